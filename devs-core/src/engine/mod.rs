@@ -1,0 +1,10 @@
+//! The root coordinator: it moves the clock and drives the outermost model.
+
+mod pacing;
+mod settings;
+mod simulator;
+mod zero_delay;
+
+pub use pacing::{Injector, Pacer};
+pub use settings::Settings;
+pub use simulator::{Simulator, Stop};

@@ -1,0 +1,136 @@
+use std::sync::Arc;
+
+use rand_distr::{Distribution, Exp};
+use serde::{Deserialize, Serialize};
+
+use super::{Factory, Jobs};
+use crate::error::{Error, ErrorKind, Result};
+use crate::model::{Behavior, Context, Next, Outputs};
+use crate::time::{IntoTime, Time};
+
+/// Sends jobs on its output `job`. `F` makes them, and `D` is the law of the gaps between them.
+///
+/// The first job comes after one gap.
+#[derive(crate::Atomic, Clone, Debug, Serialize, Deserialize)]
+#[devs(output(job: F::Job))]
+#[serde(bound(
+    serialize = "F: Serialize, F::Job: Serialize, D: Serialize",
+    deserialize = "F: Deserialize<'de>, F::Job: Deserialize<'de>, D: Deserialize<'de>"
+))]
+pub struct Generator<F: Factory = Jobs, D: Distribution<f64> = Exp<f64>> {
+    timing: Timing<D>,
+    factory: F,
+    limit: u64,
+    sent: u64,
+    /// Made ahead, since an output function has no random stream.
+    upcoming: Option<F::Job>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+enum Timing<D> {
+    Gaps(D),
+    Every(Time),
+    Recorded(Arc<[Time]>),
+}
+
+impl Generator {
+    /// A Poisson stream of `rate` jobs in each unit of time.
+    ///
+    /// # Errors
+    /// If the rate is not a finite number of at least zero.
+    pub fn poisson(rate: f64) -> Result<Self> {
+        match Exp::new(rate) {
+            Ok(gaps) if rate.is_finite() => Ok(Generator::with_gaps(gaps)),
+            _ => Err(Error::new(
+                ErrorKind::Setting,
+                format_args!("{rate} is not a rate of arrivals"),
+            )),
+        }
+    }
+
+    /// One job every `period`.
+    ///
+    /// # Errors
+    /// If the period is not a time.
+    pub fn every(period: impl IntoTime) -> Result<Self> {
+        Ok(Self::timed(Timing::Every(period.into_time()?)))
+    }
+
+    /// One job at each of these times, which may come in any order.
+    ///
+    /// # Errors
+    /// If one of them is not a time.
+    pub fn recorded(times: impl IntoIterator<Item = impl IntoTime>) -> Result<Self> {
+        let mut times =
+            times.into_iter().map(IntoTime::into_time).collect::<Result<Vec<_>, _>>()?;
+        times.sort_unstable();
+        Ok(Self::timed(Timing::Recorded(times.into())))
+    }
+}
+
+impl<D: Distribution<f64>> Generator<Jobs, D> {
+    /// Jobs with gaps drawn from any distribution.
+    pub fn with_gaps(gaps: D) -> Self {
+        Self::timed(Timing::Gaps(gaps))
+    }
+
+    fn timed(timing: Timing<D>) -> Self {
+        Self { timing, factory: Jobs, limit: u64::MAX, sent: 0, upcoming: None }
+    }
+
+    /// Sends what `factory` makes in place of plain jobs.
+    pub fn making<F: Factory>(self, factory: F) -> Generator<F, D> {
+        Generator {
+            timing: self.timing,
+            factory,
+            limit: self.limit,
+            sent: self.sent,
+            upcoming: None,
+        }
+    }
+}
+
+impl<F: Factory, D: Distribution<f64>> Generator<F, D> {
+    /// Becomes passive after this many jobs.
+    #[must_use]
+    pub fn limit(mut self, jobs: u64) -> Self {
+        self.limit = jobs;
+        self
+    }
+
+    /// The number of jobs sent so far.
+    pub fn sent(&self) -> u64 {
+        self.sent
+    }
+
+    #[inline]
+    fn prepare(&mut self, cx: &mut Context) -> Next {
+        self.upcoming = None;
+        let next = match &self.timing {
+            _ if self.sent >= self.limit => Next::never(),
+            Timing::Gaps(gaps) => Next::after(cx.sample(gaps)),
+            Timing::Every(period) => Next::after(*period),
+            Timing::Recorded(times) => {
+                times.get(self.sent as usize).map_or_else(Next::never, |time| Next::at(*time))
+            }
+        };
+        cx.ahead(next, |cx| self.upcoming = Some(self.factory.make(self.sent, cx)))
+    }
+}
+
+impl<F: Factory, D: Distribution<f64> + 'static> Behavior for Generator<F, D> {
+    fn start(&mut self, cx: &mut Context) -> Next {
+        self.prepare(cx)
+    }
+
+    #[inline]
+    fn output(&self, out: &mut Outputs<Self>) {
+        out.job.extend(self.upcoming.clone());
+    }
+
+    #[inline]
+    fn internal(&mut self, cx: &mut Context) -> Next {
+        self.sent += 1;
+        self.prepare(cx)
+    }
+}

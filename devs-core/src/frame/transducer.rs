@@ -1,0 +1,78 @@
+use std::marker::PhantomData;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Job, Stamped};
+use crate::model::{Behavior, Context, Inputs, Measures, Next};
+use crate::stats::{Quantiles, Tally};
+use crate::time::Time;
+
+/// Measures the jobs that reach its input `done`.
+///
+/// | Measure | Meaning |
+/// |---|---|
+/// | `throughput` | Jobs in each unit of time |
+/// | `sojourn_mean` | Their mean time in system |
+/// | `sojourn_p95` | Its 95th percentile |
+#[derive(crate::Atomic, Clone, Debug, Serialize, Deserialize)]
+#[devs(input(done: J))]
+#[serde(bound = "")]
+pub struct Transducer<J: Stamped = Job> {
+    warm_up: Time,
+    sojourn: Tally,
+    quantiles: Quantiles,
+    #[serde(skip)]
+    job: PhantomData<fn(J)>,
+}
+
+impl<J: Stamped> Transducer<J> {
+    /// A transducer that measures from time zero.
+    pub fn new() -> Self {
+        Self::from_time(Time::ZERO)
+    }
+
+    /// A transducer that leaves out the jobs done before `warm_up`.
+    pub fn from_time(warm_up: Time) -> Self {
+        Self { warm_up, sojourn: Tally::new(), quantiles: Quantiles::new(), job: PhantomData }
+    }
+
+    /// The jobs' times in system.
+    pub fn sojourn(&self) -> &Tally {
+        &self.sojourn
+    }
+
+    /// The quantiles of those times.
+    pub fn sojourn_quantiles(&self) -> &Quantiles {
+        &self.quantiles
+    }
+}
+
+impl<J: Stamped> Default for Transducer<J> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<J: Stamped> Behavior for Transducer<J> {
+    #[inline]
+    fn external(&mut self, input: &Inputs<Self>, cx: &mut Context) -> Next {
+        if cx.now() >= self.warm_up {
+            for job in &input.done {
+                let sojourn = (cx.now() - job.created()).as_f64();
+                self.sojourn.record(sojourn);
+                self.quantiles.record(sojourn);
+            }
+        }
+        Next::unchanged()
+    }
+
+    fn measure(&self, measures: &mut Measures) {
+        let span = (measures.now() - self.warm_up).as_f64();
+        measures.report(
+            "throughput",
+            if span > 0.0 { self.sojourn.count() as f64 / span } else { f64::NAN },
+        );
+        measures.report("sojourn_mean", self.sojourn.mean());
+        measures.report("sojourn_p95", self.quantiles.quantile(0.95));
+    }
+}

@@ -1,0 +1,43 @@
+use serde::{Deserialize, Serialize};
+
+use super::Group;
+use super::topology::{Rewire, Topology};
+use crate::error::Result;
+
+/// A group in which every member is a neighbour of every other.
+///
+/// An addressed message goes to its one member, whether it comes from outside or from a neighbour.
+pub type Broadcast<M, W = ()> = Group<M, Everyone, W>;
+
+/// The topology of a [`Broadcast`].
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Everyone;
+
+impl<M, W> Broadcast<M, W> {
+    /// A broadcast group of these members.
+    pub fn new(members: impl IntoIterator<Item = M>) -> Self {
+        Self::from_parts(members.into_iter().collect(), Everyone)
+    }
+}
+
+impl<M> Topology<M> for Everyone {
+    const KIND: &'static str = "broadcast";
+    const COMPLETE: bool = true;
+
+    fn check(&self, _: usize) -> Result<()> {
+        Ok(())
+    }
+
+    fn neighbors(&self, _: usize, _: impl FnMut(usize, usize)) {}
+}
+
+impl Rewire for Everyone {
+    fn add_member(&mut self, _: usize) -> Result<()> {
+        Ok(())
+    }
+
+    fn remove_member(&mut self, _: usize) -> Result<()> {
+        Ok(())
+    }
+}

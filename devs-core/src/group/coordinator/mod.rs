@@ -1,0 +1,188 @@
+//! The coordinator of a group. Its cost in a step follows the members that fire or get input.
+
+mod output;
+mod restructure;
+mod transition;
+
+use super::schedule::Schedule;
+use super::topology::Topology;
+use super::wiring::{Mailboxes, Wiring};
+use super::{Group, MAX_MEMBERS, ill_formed, too_many_members};
+use crate::error::{Error, Result};
+use crate::model::node::{Node, Shape};
+use crate::model::step::{Origin, Place, Start, Step};
+use crate::model::wrapper::ports_of;
+use crate::model::{Model, Watcher};
+use crate::path::Segment;
+use crate::port::set::ClassVisitor;
+use crate::time::Time;
+
+/// The companion of a group whose members have companions `C`, inputs `I` and outputs `O`.
+#[derive(Clone, Debug)]
+pub struct Coordinator<C, I, O> {
+    next: Time,
+    seats: Vec<Seat<C, I>>,
+    /// Members that hold for a positive time, and in Classic DEVS all that are not passive.
+    schedule: Schedule,
+    /// Members that hold for zero time, by index; from the output phase on, all that fire.
+    ready: Vec<u32>,
+    /// Members that have input and do not fire.
+    touched: Vec<u32>,
+    /// The output of the member that is being routed.
+    sent: O,
+    /// Input on its way to many members.
+    shared: I,
+    /// A member's output, translated for its neighbours.
+    linked: I,
+    /// Outputs that ask for a change of structure, with their senders.
+    requests: Vec<(usize, O)>,
+    place: Place,
+}
+
+type CoordinatorOf<M> =
+    Coordinator<<M as Model>::__Companion, <M as Model>::Inputs, <M as Model>::Outputs>;
+
+#[derive(Clone, Debug)]
+struct Seat<C, I> {
+    companion: C,
+    input: I,
+    /// Whether the member is in `ready` or `touched`.
+    listed: bool,
+    /// Whether the schedule has a finite time for it.
+    scheduled: bool,
+    outlet: bool,
+    vacant: bool,
+}
+
+impl<C, I> Seat<C, I> {
+    #[inline]
+    fn list(&mut self, member: usize, touched: &mut Vec<u32>) {
+        if !self.listed {
+            self.listed = true;
+            touched.push(member as u32);
+        }
+    }
+}
+
+/// The members' input bags, for addressed messages.
+struct Post<'a, C, I> {
+    seats: &'a mut [Seat<C, I>],
+    touched: &'a mut Vec<u32>,
+}
+
+impl<C, I> Mailboxes<I> for Post<'_, C, I> {
+    #[inline]
+    fn open(&mut self, member: usize, port: &'static str) -> Result<&mut I> {
+        let seat = self.seats.get_mut(member).filter(|seat| !seat.vacant);
+        let seat = seat.ok_or_else(|| no_addressee(member, port))?;
+        seat.list(member, self.touched);
+        Ok(&mut seat.input)
+    }
+}
+
+#[cold]
+pub(crate) fn no_addressee(member: usize, port: &str) -> Error {
+    ill_formed(format_args!(
+        "a message at `{port}` is addressed to member {member}, which is not there"
+    ))
+}
+
+impl<M: Model, T: Topology<M>, W: Wiring<M>> Group<M, T, W> {
+    fn seat(
+        &mut self,
+        member: usize,
+        start: &mut Start<'_>,
+    ) -> Result<Seat<M::__Companion, M::Inputs>> {
+        let mut start =
+            start.child(self.roster.stream_name(member, self.topology.place(member)))?;
+        let vacant = self.roster.is_vacant(member);
+        if vacant {
+            start.origin = Origin::Vacant;
+        }
+        let companion = self.members[member]
+            .__start(start)
+            .map_err(|error| error.within(Segment::Member(member)))?;
+        let scheduled = M::__next(&companion).is_finite();
+        let outlet = self.roster.outlets.contains(member);
+        Ok(Seat { companion, input: Default::default(), listed: false, scheduled, outlet, vacant })
+    }
+
+    fn check(&self) -> Result<()> {
+        if self.members.len() > MAX_MEMBERS {
+            return Err(too_many_members());
+        }
+        self.roster.check(self.members.len())?;
+        self.topology.check(self.members.len())
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<M: Model, T: Topology<M>, W: Wiring<M>> Model for Group<M, T, W> {
+    ports_of!(M);
+    type __Companion = CoordinatorOf<M>;
+
+    fn __start(&mut self, mut start: Start<'_>) -> Result<Self::__Companion> {
+        self.check()?;
+        let mut seats = Vec::with_capacity(self.members.len());
+        for member in 0..self.members.len() {
+            seats.push(self.seat(member, &mut start)?);
+        }
+        let schedule = match seats.iter().any(|seat| seat.scheduled) {
+            true => Schedule::of(seats.iter().map(|seat| M::__next(&seat.companion))),
+            false => Schedule::default(),
+        };
+        Ok(Coordinator {
+            next: schedule.next(),
+            seats,
+            schedule,
+            ready: Vec::new(),
+            touched: Vec::new(),
+            sent: Default::default(),
+            shared: Default::default(),
+            linked: Default::default(),
+            requests: Vec::new(),
+            place: start.place,
+        })
+    }
+
+    #[inline]
+    fn __next(companion: &Self::__Companion) -> Time {
+        companion.next
+    }
+
+    #[inline]
+    fn __output<X: Watcher>(
+        &mut self,
+        coordinator: &mut Self::__Companion,
+        output: &mut M::Outputs,
+        step: &mut Step<X>,
+    ) -> Result<()> {
+        self.output_phase(coordinator, output, step)
+    }
+
+    #[inline]
+    fn __transition<X: Watcher>(
+        &mut self,
+        coordinator: &mut Self::__Companion,
+        _fired: bool,
+        input: &M::Inputs,
+        step: &mut Step<X>,
+    ) -> Result<()> {
+        self.transition_phase(coordinator, input, step)
+    }
+
+    fn __shape<'a>(&'a self, _: Option<&'a Self::__Companion>) -> Shape<'a> {
+        Shape::Group(self)
+    }
+
+    fn __children<'a>(
+        &'a self,
+        coordinator: Option<&'a Self::__Companion>,
+        visit: &mut dyn FnMut(Segment, Node<'a>),
+    ) {
+        for (index, member) in self.indexed() {
+            let seat = coordinator.and_then(|coordinator| coordinator.seats.get(index));
+            visit(Segment::Member(index), member.__node(seat.map(|seat| &seat.companion)));
+        }
+    }
+}

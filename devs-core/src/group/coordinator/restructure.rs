@@ -1,0 +1,76 @@
+//! Members that come and go during a run.
+
+use std::collections::BTreeSet;
+
+use super::CoordinatorOf;
+use crate::error::Result;
+use crate::group::editor::Apply;
+use crate::group::topology::Topology;
+use crate::group::wiring::Wiring;
+use crate::group::{Editor, Group, MAX_MEMBERS, too_many_members};
+use crate::model::Model;
+use crate::model::step::{Origin, Start, Step};
+
+impl<M: Model, T: Topology<M>, W: Wiring<M>> Group<M, T, W> {
+    /// Creates the neighbour of `sender` that a message is on its way to.
+    #[cold]
+    pub(super) fn give_birth<X>(
+        &mut self,
+        sender: usize,
+        label: usize,
+        co: &mut CoordinatorOf<M>,
+        step: &mut Step<X>,
+    ) -> Result<()> {
+        if self.members.len() == MAX_MEMBERS {
+            return Err(too_many_members());
+        }
+        let Some(newborn) = self.topology.give_birth(sender, label) else { return Ok(()) };
+        self.members.push(newborn);
+        self.reseat(self.members.len() - 1, co, step)
+    }
+
+    /// Makes the changes that this step's messages ask for: the members' first, then the input's.
+    #[cold]
+    pub(super) fn restructure<X>(
+        &mut self,
+        co: &mut CoordinatorOf<M>,
+        input: &M::Inputs,
+        step: &mut Step<X>,
+    ) -> Result<()> {
+        let mut editor = Editor {
+            members: &mut self.members,
+            roster: &mut self.roster,
+            edges: &mut self.topology,
+            sender: None,
+            changed: BTreeSet::new(),
+            result: Ok(()),
+        };
+        for (sender, output) in co.requests.drain(..) {
+            editor.sender = Some(sender);
+            W::__editing_outputs(&mut Apply { ports: &output, editor: &mut editor });
+        }
+        editor.sender = None;
+        W::__special_inputs(&mut Apply { ports: input, editor: &mut editor });
+        let Editor { changed, result, .. } = editor;
+        result?;
+        co.ready.retain(|member| !changed.contains(&(*member as usize)));
+        changed.into_iter().try_for_each(|member| self.reseat(member, co, step))
+    }
+
+    /// Gives a fresh seat to the member that is new at this index, or vacates it.
+    fn reseat<X>(
+        &mut self,
+        member: usize,
+        co: &mut CoordinatorOf<M>,
+        step: &mut Step<X>,
+    ) -> Result<()> {
+        let origin = Origin::Fresh { stop: &mut step.stop };
+        let seat = self.seat(member, &mut Start { now: step.now, place: co.place, origin })?;
+        co.schedule.set(member as u32, M::__next(&seat.companion));
+        match co.seats.get_mut(member) {
+            Some(old) => *old = seat,
+            None => co.seats.push(seat),
+        }
+        Ok(())
+    }
+}

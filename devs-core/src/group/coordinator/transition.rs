@@ -1,0 +1,164 @@
+//! The transition phase: advance the members that fired or have input, and reschedule them.
+
+use super::{CoordinatorOf, Post, Seat};
+use crate::error::Result;
+use crate::group::Group;
+use crate::group::roster::Selection;
+use crate::group::schedule::Schedule;
+use crate::group::topology::Topology;
+use crate::group::wiring::{self, Wiring};
+use crate::model::coupled::transition_within;
+use crate::model::step::Step;
+use crate::model::{Model, Watcher};
+use crate::path::Segment;
+use crate::port::{Ports, set};
+use crate::time::Time;
+
+impl<M: Model, T: Topology<M>, W: Wiring<M>> Group<M, T, W> {
+    #[inline]
+    pub(super) fn transition_phase<X: Watcher>(
+        &mut self,
+        co: &mut CoordinatorOf<M>,
+        input: &M::Inputs,
+        step: &mut Step<X>,
+    ) -> Result<()> {
+        let fired = co.ready.len();
+        if !input.is_empty() {
+            self.take_input(co, input, step)?;
+        }
+        let (members, seats) = (self.members.as_mut_slice(), co.seats.as_mut_slice());
+        // Those that are ready again keep their order, at the front of the list.
+        let mut kept = 0;
+        for position in 0..fired {
+            let member = co.ready[position];
+            let (model, seat) = (&mut members[member as usize], &mut seats[member as usize]);
+            let segment = Segment::Member(member as usize);
+            transition_within(segment, model, &mut seat.companion, true, &seat.input, step)?;
+            seat.input.__clear();
+            if seat.reschedule(member, M::__next(&seat.companion), &mut co.schedule, step) {
+                co.ready[kept] = member;
+                kept += 1;
+            }
+        }
+        if co.ready.len() == fired {
+            co.ready.truncate(kept);
+        } else {
+            co.ready.drain(kept..fired);
+        }
+        for &member in &co.touched {
+            let (model, seat) = (&mut members[member as usize], &mut seats[member as usize]);
+            if seat.receive(model, member, None, &mut co.schedule, step)? {
+                co.ready.push(member);
+            }
+            seat.input.__clear();
+        }
+        co.touched.clear();
+        if co.ready.len() > kept && !co.ready.is_sorted() {
+            co.ready.sort_unstable();
+        }
+        if !W::__EDITING_INPUTS.is_empty() && !input.is_empty()
+            || W::__HAS_EDITING_OUTPUTS && !co.requests.is_empty()
+        {
+            self.restructure(co, input, step)?;
+        }
+        co.next = if co.ready.is_empty() { co.schedule.next() } else { step.now };
+        Ok(())
+    }
+
+    /// Hands out the group's input. A member with no other business in this step reads it where it
+    /// is and makes its transition here, so that a broadcast copies nothing.
+    fn take_input<X: Watcher>(
+        &mut self,
+        co: &mut CoordinatorOf<M>,
+        input: &M::Inputs,
+        step: &mut Step<X>,
+    ) -> Result<()> {
+        let input = if wiring::sorts_input::<M, W>() {
+            let mut post = Post { seats: &mut co.seats, touched: &mut co.touched };
+            wiring::sort_input::<M, W>(input, &mut co.shared, &mut post)?;
+            if co.shared.is_empty() {
+                return Ok(());
+            }
+            &co.shared
+        } else {
+            input
+        };
+        let mut deliver =
+            |member: usize, model: &mut M, seat: &mut Seat<M::__Companion, M::Inputs>| {
+                if seat.listed {
+                    set::append(&mut seat.input, input);
+                } else if !seat.vacant
+                    && seat.receive(model, member as u32, Some(input), &mut co.schedule, step)?
+                {
+                    co.ready.push(member as u32);
+                }
+                Result::<()>::Ok(())
+            };
+        match &self.roster.inlets {
+            Selection::All => {
+                for (member, (model, seat)) in
+                    self.members.iter_mut().zip(&mut co.seats).enumerate()
+                {
+                    deliver(member, model, seat)?;
+                }
+            }
+            Selection::Only(inlets) => {
+                for &member in inlets {
+                    deliver(member, &mut self.members[member], &mut co.seats[member])?;
+                }
+            }
+        }
+        co.shared.__clear();
+        Ok(())
+    }
+}
+
+impl<C, I> Seat<C, I> {
+    /// Makes an external transition on `shared` or else the seat's own bags, and tells whether the
+    /// member is then ready.
+    #[inline(always)]
+    fn receive<M: Model<__Companion = C, Inputs = I>, X: Watcher>(
+        &mut self,
+        model: &mut M,
+        member: u32,
+        shared: Option<&I>,
+        schedule: &mut Schedule,
+        step: &mut Step<X>,
+    ) -> Result<bool> {
+        let before = M::__next(&self.companion);
+        let input = shared.unwrap_or(&self.input);
+        transition_within(
+            Segment::Member(member as usize),
+            model,
+            &mut self.companion,
+            false,
+            input,
+            step,
+        )?;
+        let next = M::__next(&self.companion);
+        if next == before {
+            self.listed = false;
+            return Ok(false);
+        }
+        Ok(self.reschedule(member, next, schedule, step))
+    }
+
+    /// Records when the member is next due, and tells whether it belongs in the ready list.
+    #[inline(always)]
+    fn reschedule<X>(
+        &mut self,
+        member: u32,
+        next: Time,
+        schedule: &mut Schedule,
+        step: &Step<X>,
+    ) -> bool {
+        let ready = next == step.now && !step.classic;
+        let entry = if ready { Time::INFINITY } else { next };
+        self.listed = ready;
+        if self.scheduled || entry.is_finite() {
+            self.scheduled = entry.is_finite();
+            schedule.set(member, entry);
+        }
+        ready
+    }
+}

@@ -1,0 +1,194 @@
+//! Boxes, options and enums of models. They add nothing to a path.
+
+use super::node::Shape;
+use super::step::{Start, Step};
+use super::{Like, Model, Watcher};
+use crate::error::Result;
+use crate::port::set::ClassVisitor;
+use crate::time::Time;
+
+/// The items of `Model` that a model takes from the one whose ports it has.
+macro_rules! ports_of {
+    ($model:ty) => {
+        type Inputs = <$model>::Inputs;
+        type Outputs = <$model>::Outputs;
+
+        #[inline]
+        fn __classify_input(input: &Self::Inputs, visitor: &mut impl ClassVisitor) {
+            <$model>::__classify_input(input, visitor);
+        }
+
+        #[inline]
+        fn __classify_output(output: &Self::Outputs, visitor: &mut impl ClassVisitor) {
+            <$model>::__classify_output(output, visitor);
+        }
+    };
+}
+pub(crate) use ports_of;
+
+#[diagnostic::do_not_recommend]
+impl<M: Model> Model for Box<M> {
+    ports_of!(M);
+    type __Companion = Box<M::__Companion>;
+
+    fn __start(&mut self, start: Start<'_>) -> Result<Self::__Companion> {
+        M::__start(self, start).map(Box::new)
+    }
+
+    #[inline]
+    fn __next(companion: &Self::__Companion) -> Time {
+        M::__next(companion)
+    }
+
+    #[inline]
+    fn __output<W: Watcher>(
+        &mut self,
+        companion: &mut Self::__Companion,
+        output: &mut M::Outputs,
+        step: &mut Step<W>,
+    ) -> Result<()> {
+        M::__output_watched(self, companion, output, step)
+    }
+
+    #[inline]
+    fn __transition<W: Watcher>(
+        &mut self,
+        companion: &mut Self::__Companion,
+        fired: bool,
+        input: &M::Inputs,
+        step: &mut Step<W>,
+    ) -> Result<()> {
+        M::__transition_watched(self, companion, fired, input, step)
+    }
+
+    fn __shape<'a>(&'a self, companion: Option<&'a Self::__Companion>) -> Shape<'a> {
+        Shape::Wrapper(M::__node(self, companion.map(|boxed| &**boxed)))
+    }
+}
+
+/// `None` is a model that is always passive and drops its input.
+#[diagnostic::do_not_recommend]
+impl<M: Model> Model for Option<M> {
+    ports_of!(M);
+    type __Companion = Option<M::__Companion>;
+
+    fn __start(&mut self, start: Start<'_>) -> Result<Self::__Companion> {
+        match self {
+            Some(model) => model.__start(start).map(Some),
+            None => Ok(None),
+        }
+    }
+
+    #[inline]
+    fn __next(companion: &Self::__Companion) -> Time {
+        companion.as_ref().map_or(Time::INFINITY, M::__next)
+    }
+
+    #[inline]
+    fn __output<W: Watcher>(
+        &mut self,
+        companion: &mut Self::__Companion,
+        output: &mut M::Outputs,
+        step: &mut Step<W>,
+    ) -> Result<()> {
+        match (self, companion) {
+            (Some(model), Some(companion)) => model.__output_watched(companion, output, step),
+            _ => Ok(()),
+        }
+    }
+
+    #[inline]
+    fn __transition<W: Watcher>(
+        &mut self,
+        companion: &mut Self::__Companion,
+        fired: bool,
+        input: &M::Inputs,
+        step: &mut Step<W>,
+    ) -> Result<()> {
+        match (self, companion) {
+            (Some(model), Some(companion)) => {
+                model.__transition_watched(companion, fired, input, step)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn __shape<'a>(&'a self, companion: Option<&'a Self::__Companion>) -> Shape<'a> {
+        match self {
+            Some(model) => Shape::Wrapper(model.__node(companion.and_then(Option::as_ref))),
+            None => Shape::Absent,
+        }
+    }
+}
+
+/// What `#[derive(Alternatives)]` calls on a variant that must have the ports of `M`. As every call
+/// goes through this trait, a variant with other ports gives one error.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a model with the ports of `{M}`",
+    label = "all alternatives need the same ports",
+    note = "declare its ports with `#[devs(like = {M})]`"
+)]
+#[expect(missing_docs, reason = "each function is the one of `Model` with that name")]
+pub trait Alternative<M: Model> {
+    type Companion;
+    fn start(&mut self, start: Start<'_>) -> Result<Self::Companion>;
+    fn fork(companion: &Self::Companion) -> Self::Companion;
+    fn next(companion: &Self::Companion) -> Time;
+    fn output<W: Watcher>(
+        &mut self,
+        companion: &mut Self::Companion,
+        output: &mut M::Outputs,
+        step: &mut Step<W>,
+    ) -> Result<()>;
+    fn transition<W: Watcher>(
+        &mut self,
+        companion: &mut Self::Companion,
+        fired: bool,
+        input: &M::Inputs,
+        step: &mut Step<W>,
+    ) -> Result<()>;
+    fn shape<'a>(&'a self, companion: Option<&'a Self::Companion>) -> Shape<'a>;
+}
+
+#[diagnostic::do_not_recommend]
+impl<M: Model, T: Like<M>> Alternative<M> for T {
+    type Companion = T::__Companion;
+
+    fn start(&mut self, start: Start<'_>) -> Result<Self::Companion> {
+        self.__start(start)
+    }
+
+    fn fork(companion: &Self::Companion) -> Self::Companion {
+        companion.clone()
+    }
+
+    #[inline]
+    fn next(companion: &Self::Companion) -> Time {
+        T::__next(companion)
+    }
+
+    #[inline]
+    fn output<W: Watcher>(
+        &mut self,
+        companion: &mut Self::Companion,
+        output: &mut M::Outputs,
+        step: &mut Step<W>,
+    ) -> Result<()> {
+        self.__output_watched(companion, output, step)
+    }
+
+    #[inline]
+    fn transition<W: Watcher>(
+        &mut self,
+        companion: &mut Self::Companion,
+        fired: bool,
+        input: &M::Inputs,
+        step: &mut Step<W>,
+    ) -> Result<()> {
+        self.__transition_watched(companion, fired, input, step)
+    }
+
+    fn shape<'a>(&'a self, companion: Option<&'a Self::Companion>) -> Shape<'a> {
+        Shape::Wrapper(self.__node(companion))
+    }
+}

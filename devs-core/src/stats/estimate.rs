@@ -1,0 +1,35 @@
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+/// A mean with its 95% confidence interval.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// The estimated value.
+    pub mean: f64,
+    /// Half the width of the interval, if the data give one.
+    pub half_width: Option<f64>,
+}
+
+impl Estimate {
+    /// An estimate. A half width that is not finite counts as none.
+    pub fn new(mean: f64, half_width: Option<f64>) -> Self {
+        Self { mean, half_width: half_width.filter(|half_width| half_width.is_finite()) }
+    }
+
+    /// Whether the interval holds `value`. Without an interval, it does not.
+    pub fn covers(&self, value: f64) -> bool {
+        self.half_width.is_some_and(|half_width| (self.mean - value).abs() <= half_width)
+    }
+}
+
+/// Writes `0.4312 ± 0.0021`: four significant digits of the mean, unless a precision is given.
+impl fmt::Display for Estimate {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let magnitude = if self.mean.is_normal() { self.mean.abs().log10().floor() } else { 0.0 };
+        let decimals = f.precision().unwrap_or((3.0 - magnitude).clamp(0.0, 15.0) as usize);
+        write!(f, "{:.decimals$}", self.mean)?;
+        self.half_width.map_or(Ok(()), |half_width| write!(f, " ± {half_width:.decimals$}"))
+    }
+}

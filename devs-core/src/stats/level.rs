@@ -1,0 +1,51 @@
+use serde::{Deserialize, Serialize};
+
+use crate::time::Time;
+
+/// A quantity that holds its value between changes, such as a queue's length, averaged over time.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Level {
+    value: f64,
+    since: Time,
+    start: Time,
+    area: f64,
+}
+
+impl Level {
+    /// A level that stands at `value` from time zero.
+    pub fn new(value: f64) -> Self {
+        Self { value, ..Self::default() }
+    }
+
+    /// Changes the level at time `now`.
+    #[inline]
+    pub fn set(&mut self, now: Time, value: f64) {
+        self.area = self.area_until(now);
+        self.since = self.since.max(now);
+        self.value = value;
+    }
+
+    /// Forgets all before `now`, as at the end of a warm-up. The level stays where it is.
+    pub fn reset(&mut self, now: Time) {
+        *self = Self { value: self.value, since: now, start: now, area: 0.0 };
+    }
+
+    /// The level now.
+    pub fn value(&self) -> f64 {
+        self.value
+    }
+
+    /// The time-weighted mean until `now`. Over no time at all it is the level itself.
+    pub fn mean(&self, now: Time) -> f64 {
+        if now > self.start {
+            self.area_until(now) / (now - self.start).as_f64()
+        } else {
+            self.value
+        }
+    }
+
+    #[inline]
+    fn area_until(&self, now: Time) -> f64 {
+        self.area + self.value * (now - self.since).as_f64()
+    }
+}

@@ -1,0 +1,13 @@
+//! Statistics in constant memory. Reading one never changes it.
+//!
+//! A value that is not defined, such as the mean of nothing, is NaN.
+
+mod estimate;
+mod level;
+mod quantiles;
+mod tally;
+
+pub use estimate::Estimate;
+pub use level::Level;
+pub use quantiles::Quantiles;
+pub use tally::Tally;

@@ -1,0 +1,94 @@
+use serde::{Deserialize, Serialize};
+
+use super::Estimate;
+
+/// The count, mean, variance and range of a series of observations, by Welford's method.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Tally {
+    count: u64,
+    mean: f64,
+    squared_deviations: f64,
+    min: f64,
+    max: f64,
+}
+
+impl Tally {
+    /// A tally of nothing.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds an observation.
+    #[inline]
+    pub fn record(&mut self, value: f64) {
+        if self.count == 0 || value < self.min {
+            self.min = value;
+        }
+        if self.count == 0 || value > self.max {
+            self.max = value;
+        }
+        self.count += 1;
+        let deviation = value - self.mean;
+        self.mean += deviation / self.count as f64;
+        self.squared_deviations += deviation * (value - self.mean);
+    }
+
+    /// Forgets all observations, as at the end of a warm-up.
+    pub fn reset(&mut self) {
+        *self = Self::new();
+    }
+
+    /// The number of observations.
+    pub fn count(&self) -> u64 {
+        self.count
+    }
+
+    /// Their mean.
+    pub fn mean(&self) -> f64 {
+        self.with_at_least(1, self.mean)
+    }
+
+    /// Their sample variance, which needs two of them.
+    pub fn variance(&self) -> f64 {
+        self.with_at_least(2, self.squared_deviations / (self.count as f64 - 1.0))
+    }
+
+    /// The smallest.
+    pub fn min(&self) -> f64 {
+        self.with_at_least(1, self.min)
+    }
+
+    /// The largest.
+    pub fn max(&self) -> f64 {
+        self.with_at_least(1, self.max)
+    }
+
+    /// The mean with its 95% confidence interval by Student's t.
+    ///
+    /// The interval holds only for independent observations, such as one from each replication.
+    /// Successive jobs of one run are not independent.
+    pub fn estimate(&self) -> Estimate {
+        let count = self.count as f64;
+        let half_width =
+            || distrs::StudentsT::ppf(0.975, count - 1.0) * (self.variance() / count).sqrt();
+        Estimate::new(self.mean(), (self.count >= 2).then(half_width))
+    }
+
+    fn with_at_least(&self, count: u64, value: f64) -> f64 {
+        if self.count >= count { value } else { f64::NAN }
+    }
+}
+
+impl Extend<f64> for Tally {
+    fn extend<I: IntoIterator<Item = f64>>(&mut self, values: I) {
+        values.into_iter().for_each(|value| self.record(value));
+    }
+}
+
+impl FromIterator<f64> for Tally {
+    fn from_iter<I: IntoIterator<Item = f64>>(values: I) -> Self {
+        let mut tally = Self::new();
+        tally.extend(values);
+        tally
+    }
+}

@@ -1,0 +1,14 @@
+mod parts;
+
+use devs_core::prelude::*;
+use parts::*;
+
+#[derive(Coupled)]
+#[couple(source.job -> server.job)]
+#[couple(server.done -> server.job)] // mistake
+struct Shop {
+    source: Source,
+    server: Server,
+}
+
+fn main() {}

@@ -1,0 +1,13 @@
+mod parts;
+
+use devs_core::prelude::*;
+use parts::*;
+
+#[derive(Coupled)]
+#[couple(source.job -> server.done)] // mistake
+struct Shop {
+    source: Source,
+    server: Server,
+}
+
+fn main() {}

@@ -1,0 +1,6 @@
+use devs_core::prelude::*;
+
+#[derive(Atomic)]
+struct Idle; // mistake
+
+fn main() {}

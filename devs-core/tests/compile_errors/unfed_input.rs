@@ -1,0 +1,14 @@
+mod parts;
+
+use devs_core::prelude::*;
+use parts::*;
+
+#[derive(Coupled)]
+#[couple(source.job -> server.job)]
+struct Shop {
+    source: Source,
+    server: Server,
+    backup: Server, // mistake
+}
+
+fn main() {}

@@ -1,0 +1,15 @@
+mod parts;
+
+use devs_core::prelude::*;
+use parts::*;
+
+#[derive(Coupled)]
+#[devs(output(done: Job))]
+#[couple(source.job -> server.job)]
+#[couple(self.done -> server.done)] // mistake
+struct Shop {
+    source: Source,
+    server: Server,
+}
+
+fn main() {}

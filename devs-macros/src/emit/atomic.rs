@@ -1,0 +1,105 @@
+use proc_macro2::TokenStream;
+use quote::{quote, quote_spanned};
+use syn::spanned::Spanned;
+use syn::{Data, DeriveInput, Member};
+
+use super::ports::{Ports, ports};
+use super::{near, phases, relocated, scope, static_generics};
+use crate::check::name;
+use crate::parse::{Atomic, KeptField};
+
+pub(crate) fn atomic(item: &DeriveInput, atomic: &Atomic) -> TokenStream {
+    let ident = &item.ident;
+    let mut generics = static_generics(item);
+    let Ports { definitions, model_items } = ports(item, &atomic.options, &mut generics);
+    let (parameters, arguments, bounds) = generics.split_for_impl();
+    let simulate =
+        |call: TokenStream| relocated(quote!(<Self as __p::Simulate>::#call), near(ident.span()));
+    let (start, shape) = (
+        simulate(quote!(start_clock(self, __start))),
+        simulate(quote!(atomic_shape(self, __clock))),
+    );
+    let phases = phases(
+        simulate(quote!(send_output(self, __output))),
+        simulate(quote!(advance(self, __companion, __fired, __input, __step))),
+    );
+    let state_map = state_map(item, &atomic.kept);
+    let items = quote! {
+        #definitions
+
+        #[automatically_derived]
+        #[diagnostic::do_not_recommend]
+        impl #parameters __devs::Model for #ident #arguments #bounds {
+            #model_items
+            type __Companion = __p::Clock;
+            const __IS_ATOMIC: ::core::primitive::bool = true;
+
+            #[inline]
+            fn __start(&mut self, __start: __p::Start<'_>) -> __devs::Result<__p::Clock> {
+                #start
+            }
+
+            #[inline(always)]
+            fn __next(__clock: &__p::Clock) -> __devs::Time {
+                __clock.next()
+            }
+
+            #phases
+
+            fn __keep(&self, __visit: __p::KeepVisitor<'_>) {
+                #state_map
+            }
+
+            fn __shape<'__a>(&'__a self, __clock: ::core::option::Option<&'__a __p::Clock>) -> __p::Shape<'__a> {
+                #shape
+            }
+
+            fn __debug(&self) -> ::core::option::Option<&dyn ::core::fmt::Debug> {
+                use __p::{ViaDebug as _, ViaNothing as _};
+                (&__p::MaybeDebug(self)).debug()
+            }
+        }
+    };
+    scope(&atomic.options, items)
+}
+
+/// The phase, which is an enum's variant or the field `phase`, and the fields marked `keep`.
+fn state_map(item: &DeriveInput, kept: &[KeptField]) -> TokenStream {
+    let is_phase =
+        |member: &Member| matches!(member, Member::Named(ident) if name(ident) == "phase");
+    let mut code = match &item.data {
+        Data::Enum(data) if !data.variants.is_empty() => {
+            let (variants, names): (Vec<_>, Vec<_>) =
+                data.variants.iter().map(|v| (&v.ident, name(&v.ident))).unzip();
+            quote!(__visit("phase", &__p::ByText(&::core::format_args!("{}", match self { #(Self::#variants { .. } => #names,)* })));)
+        }
+        Data::Struct(data) if !kept.iter().any(|field| is_phase(&field.member)) => {
+            let keep = |member| {
+                quote! {
+                    use __p::{ViaDebug as _, ViaNothing as _};
+                    if let ::core::option::Option::Some(__phase) = (&__p::MaybeDebug(&self.#member)).debug() {
+                        __visit("phase", &__p::ByText(__phase));
+                    }
+                }
+            };
+            data.fields.members().filter(is_phase).map(keep).collect()
+        }
+        _ => TokenStream::new(),
+    };
+    for KeptField { member, function } in kept {
+        let label = match member {
+            Member::Named(ident) => name(ident),
+            Member::Unnamed(index) => index.index.to_string(),
+        };
+        let span = near(function.as_ref().map_or(member.span(), Spanned::span));
+        let value = match function {
+            Some(function) => quote!(__p::apply(&self.#member, #function)),
+            None => quote!(&self.#member),
+        };
+        code.extend(quote_spanned! {span=>
+            let __kept = #value;
+            __visit(#label, &__kept);
+        });
+    }
+    code
+}

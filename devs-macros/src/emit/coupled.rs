@@ -1,0 +1,204 @@
+use proc_macro2::TokenStream;
+use quote::{ToTokens, format_ident, quote, quote_spanned};
+use syn::{DeriveInput, Generics, Ident, parse_quote};
+
+use super::links::wire;
+use super::ports::{Ports, ports};
+use super::routing::routing;
+use super::{Blamed, companion_name, phases, relocated, scope, static_generics, without_self};
+use crate::check::{CoupledPlan, name};
+use crate::parse::{Component, Coupled, Select};
+
+/// A component, as the generated code reaches it.
+pub(super) struct Part {
+    pub(super) blamed: Blamed,
+    name: String,
+    /// `self.component`.
+    model: TokenStream,
+    /// The companion's field for the component.
+    field: Ident,
+    /// `__companion.field`.
+    pub(super) slot: TokenStream,
+}
+
+impl Part {
+    fn new(item: &DeriveInput, index: usize, Component { name: ident, model }: &Component) -> Self {
+        let blamed = Blamed::new(&syn::Type::Verbatim(without_self(model.to_token_stream(), item)));
+        let field = format_ident!("slot{index}", span = blamed.span);
+        let slot = quote_spanned!(blamed.span=> __companion.#field);
+        Self { blamed, name: name(ident), model: quote!(self.#ident), field, slot }
+    }
+
+    /// `<Type as Model>::function(arguments)`.
+    fn call(&self, function: &str, arguments: TokenStream) -> TokenStream {
+        let (as_model, function) = (&self.blamed.as_model, format_ident!("{function}"));
+        relocated(quote!(#as_model::#function(#arguments)), self.blamed.span)
+    }
+
+    fn try_call(&self, function: &str, arguments: TokenStream) -> TokenStream {
+        let call = self.call(function, arguments);
+        quote_spanned!(self.blamed.span=> #call?)
+    }
+
+    fn next(&self) -> TokenStream {
+        let slot = &self.slot;
+        self.call("__next", quote!(&#slot.companion))
+    }
+}
+
+pub(crate) fn coupled(item: &DeriveInput, model: &Coupled, plan: &CoupledPlan<'_>) -> TokenStream {
+    let ident = &item.ident;
+    let mut generics = static_generics(item);
+    for (parameter, base) in &plan.implied_bounds {
+        generics.make_where_clause().predicates.push(parse_quote!(#parameter: __devs::Like<#base>));
+    }
+    for parameter in &plan.portless {
+        generics.make_where_clause().predicates.push(parse_quote!(#parameter: __devs::Model));
+    }
+    let Ports { definitions, model_items } = ports(item, &model.options, &mut generics);
+    let (parameters, arguments, bounds) = generics.split_for_impl();
+    let parts: Vec<Part> = model
+        .components
+        .iter()
+        .enumerate()
+        .map(|(index, component)| Part::new(item, index, component))
+        .collect();
+    let companion = companion_name(item, "Coordinator");
+    let companion_items = companion_items(item, &companion, &generics, &parts);
+    let routing = routing(item, model, plan, &parts);
+    let phases = phases(output_phase(model, plan, &parts), transition_phase(&parts));
+    let (fields, next) = (parts.iter().map(|part| &part.field), parts.iter().map(Part::next));
+    let starts = parts.iter().map(|part @ Part { model, name, .. }| {
+        part.try_call("__start_field", quote!(&mut #model, #name, &mut __start))
+    });
+    let children = parts.iter().map(|part @ Part { model, name, slot, .. }| {
+        let node =
+            part.call("__node", quote!(&#model, __companion.map(|__companion| &#slot.companion)));
+        quote!(__visit(__p::Segment::Field(#name), #node);)
+    });
+    let wires = plan.routes.iter().map(|route| {
+        wire(
+            route.coupling,
+            &name(&route.coupling.from.component),
+            &name(&route.coupling.to.component),
+        )
+    });
+    let items = quote! {
+        #definitions
+        #companion_items
+
+        impl #parameters #ident #arguments #bounds {
+            #[inline(always)]
+            fn __route(
+                __companion: &mut #companion #arguments,
+                __phase: __p::Phase<'_, <Self as __devs::Model>::Inputs, <Self as __devs::Model>::Outputs>,
+            ) {
+                #routing
+            }
+        }
+
+        #[automatically_derived]
+        #[diagnostic::do_not_recommend]
+        impl #parameters __devs::Model for #ident #arguments #bounds {
+            #model_items
+            type __Companion = #companion #arguments;
+
+            fn __start(&mut self, mut __start: __p::Start<'_>) -> __devs::Result<Self::__Companion> {
+                let mut __companion = #companion {
+                    #(#fields: #starts,)*
+                    next: __devs::Time::INFINITY,
+                    model: ::core::marker::PhantomData,
+                };
+                #(__companion.next = __p::earlier(__companion.next, #next);)*
+                ::core::result::Result::Ok(__companion)
+            }
+
+            #[inline(always)]
+            fn __next(__companion: &Self::__Companion) -> __devs::Time {
+                __companion.next
+            }
+
+            #phases
+
+            fn __shape<'__a>(&'__a self, _: ::core::option::Option<&'__a Self::__Companion>) -> __p::Shape<'__a> {
+                __p::Shape::Coupled { wires: &[#(#wires),*], exposes: ::core::option::Option::None }
+            }
+
+            fn __children<'__a>(
+                &'__a self,
+                __companion: ::core::option::Option<&'__a Self::__Companion>,
+                __visit: &mut dyn ::core::ops::FnMut(__p::Segment, __p::Node<'__a>),
+            ) {
+                #(#children)*
+            }
+        }
+    };
+    scope(&model.options, items)
+}
+
+fn companion_items(
+    item: &DeriveInput,
+    companion: &Ident,
+    generics: &Generics,
+    parts: &[Part],
+) -> TokenStream {
+    let ident = &item.ident;
+    let (parameters, arguments, bounds) = generics.split_for_impl();
+    let fields = parts.iter().map(|Part { field, blamed: Blamed { span, as_model, .. }, .. }| {
+        quote_spanned!(*span=> #field: __p::Slot<#as_model::__Companion, #as_model::Inputs, #as_model::Outputs>)
+    });
+    let clones = parts.iter().map(|part @ Part { field, slot, .. }| {
+        let clone = part.call("__clone_field", quote!(&#slot));
+        quote!(#field: #clone)
+    });
+    quote! {
+        pub struct #companion #parameters #bounds {
+            #(#fields,)*
+            next: __devs::Time,
+            model: ::core::marker::PhantomData<fn() -> #ident #arguments>,
+        }
+
+        impl #parameters ::core::clone::Clone for #companion #arguments #bounds {
+            fn clone(&self) -> Self {
+                let __companion = self;
+                Self { #(#clones,)* next: self.next, model: self.model }
+            }
+        }
+    }
+}
+
+fn output_phase(model: &Coupled, plan: &CoupledPlan<'_>, parts: &[Part]) -> TokenStream {
+    let (next, priority) = (parts.iter().map(Part::next), &plan.priority);
+    let choose = match &model.options.select {
+        Some(Select::Function(select)) => {
+            let names = parts.iter().map(|part| &part.name);
+            quote!(__p::Choice::by_function(&*self, [#(#names),*], &[#(#next),*], __step.now(), #select)?)
+        }
+        _ => quote!(__p::Choice::by_priority(&[#(#priority),*], &[#(#next),*], __step.now())),
+    };
+    let outputs = parts.iter().enumerate().map(|(index, part @ Part { model, slot, name, .. })| {
+        part.try_call(
+            "__output_field",
+            quote!(&mut #model, &mut #slot, #name, __choice.allows(#index), __step),
+        )
+    });
+    quote! {
+        let __choice = if __step.is_classic() { #choose } else { __p::Choice::ALL };
+        #(#outputs;)*
+        Self::__route(__companion, __p::Phase::Output(__output));
+        ::core::result::Result::Ok(())
+    }
+}
+
+fn transition_phase(parts: &[Part]) -> TokenStream {
+    let transitions = parts.iter().map(|part @ Part { model, slot, name, .. }| {
+        part.try_call("__transition_field", quote!(&mut #model, &mut #slot, #name, __step))
+    });
+    quote! {
+        Self::__route(__companion, __p::Phase::Input(__input));
+        let __next = __devs::Time::INFINITY;
+        #(let __next = __p::earlier(__next, #transitions);)*
+        __companion.next = __next;
+        ::core::result::Result::Ok(())
+    }
+}

@@ -1,0 +1,141 @@
+//! From a checked description to Rust.
+
+mod alternatives;
+mod atomic;
+mod coupled;
+mod links;
+mod ports;
+mod routing;
+mod wiring;
+
+use proc_macro2::{Group, Span, TokenStream, TokenTree};
+use quote::{ToTokens, quote, quote_spanned};
+use syn::{DeriveInput, Generics, Ident, Type, parse_quote};
+
+pub(crate) use alternatives::alternatives;
+pub(crate) use atomic::atomic;
+pub(crate) use coupled::coupled;
+pub(crate) use wiring::wiring;
+
+use crate::parse::Options;
+
+/// Puts generated items in a scope of their own, where `__devs` is the core crate and `__p` its
+/// hidden module. Generated code names everything else by its full path.
+fn scope(options: &Options, items: TokenStream) -> TokenStream {
+    let core = options.core.as_ref().map_or_else(|| quote!(::devs_core), ToTokens::to_token_stream);
+    quote! {
+        #[allow(non_camel_case_types, non_snake_case, private_interfaces, private_bounds)]
+        const _: () = {
+            use #core as __devs;
+            use __devs::__private as __p;
+            #items
+        };
+    }
+}
+
+/// A span for generated code that rustc should underline at `span`. It resolves names as all other
+/// generated code does, even if the user's token came out of a `macro_rules`.
+fn near(span: Span) -> Span {
+    Span::call_site().located_at(span)
+}
+
+/// A model's type, and the one place at which every error about it is shown.
+struct Blamed {
+    span: Span,
+    /// `<Type as Model>`.
+    as_model: TokenStream,
+    model: TokenStream,
+}
+
+impl Blamed {
+    /// rustc prints identical errors once. So all of the type's tokens, and all code that needs
+    /// it to be a model, get the same place.
+    fn new(model: &Type) -> Self {
+        let tokens = model.to_token_stream();
+        let first =
+            tokens.clone().into_iter().next().map_or_else(Span::call_site, |tree| tree.span());
+        let (span, model) = (near(first), relocated(tokens, near(first)));
+        Self { span, as_model: quote_spanned!(span=> <#model as __devs::Model>), model }
+    }
+}
+
+fn relocated(tokens: TokenStream, place: Span) -> TokenStream {
+    let relocate = |mut tree: TokenTree| {
+        // `$crate` finds its crate through its span.
+        let span = if tree.to_string() == "$crate" { tree.span() } else { place };
+        if let TokenTree::Group(group) = &tree {
+            tree = Group::new(group.delimiter(), relocated(group.stream(), place)).into();
+        }
+        tree.set_span(span);
+        tree
+    };
+    tokens.into_iter().map(relocate).collect()
+}
+
+/// The item's generics, with the `'static` that every model needs.
+fn static_generics(item: &DeriveInput) -> Generics {
+    let mut generics = item.generics.clone();
+    for parameter in item.generics.type_params().map(|parameter| &parameter.ident) {
+        generics.make_where_clause().predicates.push(parse_quote!(#parameter: 'static));
+    }
+    for lifetime in item.generics.lifetimes().map(|parameter| &parameter.lifetime) {
+        generics.make_where_clause().predicates.push(parse_quote!(#lifetime: 'static));
+    }
+    generics
+}
+
+/// The tokens with every `Self` spelt out, for use outside an `impl` of the item.
+fn without_self(tokens: TokenStream, item: &DeriveInput) -> TokenStream {
+    let replace = |tree: TokenTree| match tree {
+        TokenTree::Ident(ident) if ident == "Self" => {
+            let (name, (_, arguments, _)) = (&item.ident, item.generics.split_for_impl());
+            quote!(#name #arguments)
+        }
+        TokenTree::Group(group) => {
+            let mut replaced = Group::new(group.delimiter(), without_self(group.stream(), item));
+            replaced.set_span(group.span());
+            replaced.into_token_stream()
+        }
+        tree => tree.into(),
+    };
+    tokens.into_iter().map(replace).collect()
+}
+
+/// A name for a generated type that belongs to `item`.
+fn companion_name(item: &DeriveInput, suffix: &str) -> Ident {
+    Ident::new(&format!("{}{suffix}", crate::check::name(&item.ident)), Span::call_site())
+}
+
+/// The type that stands for a port's name: see `devs_core::__private::Name`.
+fn name_hash(name: &str) -> u64 {
+    name.bytes().fold(0xcbf2_9ce4_8422_2325, |hash, byte| {
+        (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
+    })
+}
+
+/// The signatures of the two phases, shared by every kind of model. Their parameters are
+/// `__companion`, `__step`, `__output`, `__fired` and `__input`.
+fn phases(output: TokenStream, transition: TokenStream) -> TokenStream {
+    quote! {
+        #[inline]
+        fn __output<__W: __devs::Watcher>(
+            &mut self,
+            __companion: &mut Self::__Companion,
+            __output: &mut <Self as __devs::Model>::Outputs,
+            __step: &mut __p::Step<__W>,
+        ) -> __devs::Result<()> {
+            #output
+        }
+
+        #[inline]
+        fn __transition<__W: __devs::Watcher>(
+            &mut self,
+            __companion: &mut Self::__Companion,
+            __fired: ::core::primitive::bool,
+            __input: &<Self as __devs::Model>::Inputs,
+            __step: &mut __p::Step<__W>,
+        ) -> __devs::Result<()> {
+            #transition
+        }
+    }
+}

@@ -1,0 +1,331 @@
+//! The structs of bags, and the items of `Model` that concern them.
+
+use proc_macro2::{Span, TokenStream, TokenTree};
+use quote::{ToTokens, format_ident, quote, quote_spanned};
+use syn::spanned::Spanned;
+use syn::{DeriveInput, Generics, Ident, parse_quote};
+
+use super::{Blamed, companion_name, name_hash, near};
+use crate::check::name;
+use crate::errors::listed;
+use crate::parse::{Options, Port};
+
+pub(super) struct Ports {
+    /// Items beside the `impl Model`.
+    pub(super) definitions: TokenStream,
+    /// Items inside it.
+    pub(super) model_items: TokenStream,
+}
+
+/// Emits the ports, and adds to `generics` what their message types need.
+pub(super) fn ports(item: &DeriveInput, options: &Options, generics: &mut Generics) -> Ports {
+    if let Some(like) = &options.like {
+        return Ports {
+            definitions: TokenStream::new(),
+            model_items: ports_of(&Blamed::new(like)),
+        };
+    }
+    let inputs = Side::new(item, "input", &options.inputs, &options.outputs);
+    let outputs = Side::new(item, "output", &options.outputs, &options.inputs);
+    for message in inputs.arguments.iter().chain(&outputs.arguments) {
+        generics.make_where_clause().predicates.push(parse_quote!(#message: __devs::Message));
+    }
+    let lookup = lookup_trait(item, options);
+    let definitions = [&inputs, &outputs].map(|side| {
+        let (bags, checks) = (side.bags(), side.checks());
+        quote!(#bags #checks)
+    });
+    let (input_type, output_type) = (inputs.full_type(), outputs.full_type());
+    let (input_map, output_map) = (inputs.map(options), outputs.map(options));
+    Ports {
+        definitions: quote!(#lookup #(#definitions)*),
+        model_items: model_items([input_type, output_type], [input_map, output_map]),
+    }
+}
+
+/// The items of `Model` for one that has the ports of `base`.
+pub(super) fn ports_of(base: &Blamed) -> TokenStream {
+    let Blamed { span, as_model, .. } = base;
+    model_items(
+        [quote_spanned!(*span=> #as_model::Inputs), quote_spanned!(*span=> #as_model::Outputs)],
+        [
+            quote_spanned!(*span=> #as_model::__classify_input(__ports, __visitor);),
+            quote_spanned!(*span=> #as_model::__classify_output(__ports, __visitor);),
+        ],
+    )
+}
+
+fn model_items(
+    [inputs, outputs]: [TokenStream; 2],
+    [input_map, output_map]: [TokenStream; 2],
+) -> TokenStream {
+    quote! {
+        type Inputs = #inputs;
+        type Outputs = #outputs;
+
+        #[inline]
+        fn __classify_input(__ports: &<Self as __devs::Model>::Inputs, __visitor: &mut impl __p::ClassVisitor) {
+            #input_map
+        }
+
+        #[inline]
+        fn __classify_output(__ports: &<Self as __devs::Model>::Outputs, __visitor: &mut impl __p::ClassVisitor) {
+            #output_map
+        }
+    }
+}
+
+/// The trait whose absence rustc reports for an unknown port. It is generated for each model so
+/// that the message can list that model's ports.
+fn lookup_trait(item: &DeriveInput, options: &Options) -> TokenStream {
+    let names = |ports: &[Port]| listed(ports.iter().map(|port| name(&port.name)));
+    let (model, inputs, outputs) =
+        (name(&item.ident), names(&options.inputs), names(&options.outputs));
+    let message = format!("`{model}` has no port `{{Self}}`; inputs: {inputs}; outputs: {outputs}");
+    quote! {
+        #[diagnostic::on_unimplemented(message = #message, label = "unknown port")]
+        pub trait __KnownPort<P> {
+            type End;
+        }
+
+        #[diagnostic::do_not_recommend]
+        impl<L: __p::Label, P: __p::Lookup<L::Name>> __KnownPort<P> for L {
+            type End = P::End;
+        }
+    }
+}
+
+/// The inputs or the outputs.
+struct Side<'a> {
+    model: String,
+    direction: &'static str,
+    ports: &'a [Port],
+    opposite: &'a [Port],
+    ident: Ident,
+    /// Each port's message type as the struct knows it.
+    messages: Vec<TokenStream>,
+    /// The struct is generic over the message types that depend on the model's parameters, and over
+    /// nothing else, so that `Shop<A>` and `Shop<B>` have the same ports.
+    parameters: Vec<Ident>,
+    arguments: Vec<&'a syn::Type>,
+}
+
+impl<'a> Side<'a> {
+    fn new(
+        item: &DeriveInput,
+        direction: &'static str,
+        ports: &'a [Port],
+        opposite: &'a [Port],
+    ) -> Self {
+        let ident =
+            companion_name(item, if direction == "input" { "InputBags" } else { "OutputBags" });
+        let (mut parameters, mut arguments) = (Vec::new(), Vec::new());
+        let message = |port: &'a Port| {
+            if !is_generic(port.message.to_token_stream(), &item.generics) {
+                return port.message.to_token_stream();
+            }
+            let parameter = format_ident!("__Message{}", parameters.len());
+            parameters.push(parameter.clone());
+            arguments.push(&port.message);
+            parameter.into_token_stream()
+        };
+        let messages = ports.iter().map(message).collect();
+        Self {
+            model: name(&item.ident),
+            direction,
+            ports,
+            opposite,
+            ident,
+            messages,
+            parameters,
+            arguments,
+        }
+    }
+
+    fn full_type(&self) -> TokenStream {
+        // If a message is not `Clone + Debug`, the error shows at this type.
+        let span =
+            near(self.ports.first().map_or_else(Span::call_site, |port| port.message.span()));
+        let (ident, arguments) = (Ident::new(&self.ident.to_string(), span), &self.arguments);
+        quote_spanned!(span=> #ident<#(#arguments),*>)
+    }
+
+    fn bags(&self) -> TokenStream {
+        let Self { ident, messages, parameters, .. } = self;
+        let fields: Vec<&Ident> = self.ports.iter().map(|port| &port.name).collect();
+        let names: Vec<String> = fields.iter().map(|field| name(field)).collect();
+        let indices: Vec<usize> = (0..fields.len()).collect();
+        let this = quote!(#ident<#(#parameters),*>);
+        // The idle `for<'__a>` lets a bound on a concrete type be false without being an error here.
+        let are_messages = quote!(#(for<'__a> #messages: __devs::Message,)*);
+        let title = format!("{}s", self.direction);
+        quote! {
+            pub struct #this {
+                #(pub #fields: __devs::Bag<#messages>,)*
+            }
+
+            impl<#(#parameters),*> ::core::default::Default for #this {
+                #[inline]
+                fn default() -> Self {
+                    Self { #(#fields: __devs::Bag::new(),)* }
+                }
+            }
+
+            impl<#(#parameters),*> ::core::clone::Clone for #this where #are_messages {
+                #[inline]
+                fn clone(&self) -> Self {
+                    Self { #(#fields: ::core::clone::Clone::clone(&self.#fields),)* }
+                }
+            }
+
+            impl<#(#parameters),*> ::core::fmt::Debug for #this where #are_messages {
+                fn fmt(&self, __f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+                    __f.debug_struct(#title)#(.field(#names, &self.#fields))*.finish()
+                }
+            }
+
+            impl<#(#parameters),*> __devs::Ports for #this where #are_messages {
+                const NAMES: &'static [&'static ::core::primitive::str] = &[#(#names),*];
+
+                #[inline]
+                fn is_empty(&self) -> ::core::primitive::bool {
+                    true #(&& self.#fields.is_empty())*
+                }
+
+                #[inline]
+                fn __visit(&self, __visitor: &mut impl __p::BagVisitor) {
+                    #(__p::BagVisitor::bag(__visitor, #indices, &self.#fields);)*
+                }
+
+                #[inline]
+                fn __pair(&mut self, __other: &Self, __visitor: &mut impl __p::PairVisitor) {
+                    #(__p::PairVisitor::pair(__visitor, #indices, &mut self.#fields, &__other.#fields);)*
+                }
+
+                #[inline]
+                fn __clear(&mut self) {
+                    #(self.#fields.clear();)*
+                }
+            }
+
+            impl<#(#parameters),*> __devs::StorablePorts for #this
+            where
+                #are_messages
+                #(for<'__a> #messages: __p::Serialize + __p::DeserializeOwned,)*
+            {
+                fn __store(&self, __visitor: &mut impl __p::StoreVisitor) {
+                    #(__p::StoreVisitor::bag(__visitor, #indices, &self.#fields);)*
+                }
+
+                fn __load(&mut self, __visitor: &mut impl __p::LoadVisitor) {
+                    #(__p::LoadVisitor::bag(__visitor, #indices, &mut self.#fields);)*
+                }
+            }
+        }
+    }
+
+    /// What the code of a coupling checks its ends with: see `devs_core::__private::End`.
+    fn checks(&self) -> TokenStream {
+        let Self { ident, parameters, model, direction, .. } = self;
+        let this = quote!(#ident<#(#parameters),*>);
+        let mut fed_traits = Vec::new();
+        let mut code = TokenStream::new();
+        for (index, (port, message)) in self.ports.iter().zip(&self.messages).enumerate() {
+            let (field, text) = (&port.name, name(&port.name));
+            let (hash, fed) = (name_hash(&text), format_ident!("__Feeds_{direction}_{text}"));
+            let owner = if *direction == "input" { "component" } else { "self" };
+            let complaint = format!("nothing feeds the {direction} `{text}` of this `{model}`");
+            let remedy = format!(
+                "couple something to it, or write `#[devs(unfed({owner}.{text}))]` if that is meant"
+            );
+            code.extend(quote! {
+                impl<#(#parameters),*> __p::HasPort<#hash> for #this {
+                    type Message = #message;
+                    const INDEX: ::core::primitive::usize = #index;
+
+                    #[inline(always)]
+                    fn bag(&self) -> &__devs::Bag<#message> {
+                        &self.#field
+                    }
+
+                    #[inline(always)]
+                    fn bag_mut(&mut self) -> &mut __devs::Bag<#message> {
+                        &mut self.#field
+                    }
+                }
+
+                impl<#(#parameters),*> __p::Lookup<__p::Name<#hash>> for #this {
+                    type End = __p::Found<Self, #hash>;
+                }
+
+                #[diagnostic::on_unimplemented(message = #complaint, label = "has an unfed port", note = #remedy)]
+                pub trait #fed {}
+
+                #[diagnostic::do_not_recommend]
+                impl<F: __p::Feeds<__p::Name<#hash>>> #fed for F {}
+            });
+            fed_traits.push(fed);
+        }
+        let is_here =
+            |port: &&Port| self.ports.iter().any(|own| name(&own.name) == name(&port.name));
+        for hash in self
+            .opposite
+            .iter()
+            .filter(|port| !is_here(port))
+            .map(|port| name_hash(&name(&port.name)))
+        {
+            code.extend(quote! {
+                impl<#(#parameters),*> __p::Lookup<__p::Name<#hash>> for #this {
+                    type End = __p::Misdirected;
+                }
+            });
+        }
+        code.extend(quote! {
+            #[doc(hidden)]
+            impl<#(#parameters),*> #this {
+                #[inline(always)]
+                pub fn __port<__L: __KnownPort<Self>>(&self) -> __p::End<__L::End> {
+                    __p::End::HERE
+                }
+
+                #[inline(always)]
+                pub fn __all_fed<__F: #(#fed_traits +)*>(&self, _: __p::End<__F>) {}
+            }
+        });
+        code
+    }
+
+    /// The input or the output map.
+    fn map(&self, options: &Options) -> TokenStream {
+        let classify = |(index, port): (usize, &Port)| {
+            let field = &port.name;
+            let map = options.maps.iter().find(|map| name(&map.port) == name(field));
+            let span = near(map.map_or(field.span(), |map| map.port.span()));
+            let kept = match map.map(|map| &map.function) {
+                None => quote!(()),
+                Some(None) => quote!(__message),
+                Some(Some(function)) => quote!(__p::apply(__message, #function)),
+            };
+            quote_spanned! {span=>
+                for __message in &__ports.#field {
+                    let __kept = #kept;
+                    __p::ClassVisitor::class(__visitor, #index, &__kept);
+                }
+            }
+        };
+        self.ports.iter().enumerate().map(classify).collect()
+    }
+}
+
+fn is_generic(tokens: TokenStream, generics: &Generics) -> bool {
+    tokens.into_iter().any(|tree| match tree {
+        TokenTree::Group(group) => is_generic(group.stream(), generics),
+        TokenTree::Ident(ident) => {
+            ident == "Self"
+                || generics.type_params().any(|parameter| parameter.ident == ident)
+                || generics.const_params().any(|parameter| parameter.ident == ident)
+                || generics.lifetimes().any(|parameter| parameter.lifetime.ident == ident)
+        }
+        _ => false,
+    })
+}

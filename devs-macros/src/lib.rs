@@ -1,0 +1,174 @@
+//! The derive macros of `devs-core`, which re-exports them. Depend on that crate, not on this one.
+//!
+//! Each macro parses its attributes, checks what can be checked from names alone, and emits code.
+//! Questions about types go to rustc through that code. After a mistake a macro still emits all
+//! that it understood, so that the rest of the crate compiles and every other mistake shows too.
+
+mod check;
+mod emit;
+mod errors;
+mod parse;
+
+use proc_macro::TokenStream;
+
+use errors::Errors;
+
+/// Makes a struct or an enum an atomic model. Its functions go in an `impl Behavior`.
+///
+/// | Attribute | Meaning |
+/// |---|---|
+/// | `#[devs(input(name: Type, ..), output(name: Type, ..))]` | The ports |
+/// | `#[devs(like = Model)]` | The ports of another model, instead |
+/// | `#[devs(keep(port, port = function))]` | Input and output maps, for lumping |
+/// | `#[devs(keep)]` or `#[devs(keep = function)]` on a field | The state map, for lumping |
+/// | `#[devs(crate = path)]` | Where `devs-core` is, if it was renamed |
+#[proc_macro_derive(Atomic, attributes(devs, couple))]
+pub fn derive_atomic(item: TokenStream) -> TokenStream {
+    expand(item.into(), atomic).into()
+}
+
+/// Makes a struct a coupled model whose fields are its components.
+///
+/// | Attribute | Meaning |
+/// |---|---|
+/// | `#[devs(input(..), output(..), like = .., keep(..), crate = ..)]` | As for `Atomic` |
+/// | `#[couple(a.out -> b.job, self.job -> [a.job, b.job])]` | Couplings; `self` is this model |
+/// | `#[couple(a.out -> map(f) -> b.job)]` | A translation: `map`, `filter` or `filter_map` |
+/// | `#[devs(unfed(a.stop, self.alarm))]` | Ports that are meant to have no coupling to them |
+/// | `#[devs(select(b, a))]` or `#[devs(select = function)]` | Tie-breaking in Classic DEVS |
+/// | `#[devs(skip)]` on a field | The field is no component |
+#[proc_macro_derive(Coupled, attributes(devs, couple))]
+pub fn derive_coupled(item: TokenStream) -> TokenStream {
+    expand(item.into(), coupled).into()
+}
+
+/// Makes an enum a model that behaves as whichever variant it holds.
+///
+/// Each variant holds one model, and all have the ports of the first, or of `#[devs(like = Model)]`.
+#[proc_macro_derive(Alternatives, attributes(devs))]
+pub fn derive_alternatives(item: TokenStream) -> TokenStream {
+    expand(item.into(), alternatives).into()
+}
+
+/// Makes a type the wiring of a group.
+///
+/// | Attribute | Meaning |
+/// |---|---|
+/// | `#[devs(member = Model)]` | The members have the ports of this model |
+/// | `#[couple(member.out -> neighbor.job)]` | To every neighbour |
+/// | `#[couple(member.east -> neighbor[1].west)]` | To the neighbour with one label |
+/// | `#[devs(address(port = function))]` | Messages at this input go to one member |
+/// | `#[devs(controller = Model)]` | Allows `controller.port` in couplings, for `Controlled` |
+/// | `#[devs(restructure(member.port = function, self.port = function))]` | Changes of structure |
+/// | `#[devs(select = function)]` | Tie-breaking in Classic DEVS |
+#[proc_macro_derive(Wiring, attributes(devs, couple))]
+pub fn derive_wiring(item: TokenStream) -> TokenStream {
+    expand(item.into(), wiring).into()
+}
+
+type Expansion = Option<proc_macro2::TokenStream>;
+
+fn expand(
+    item: proc_macro2::TokenStream,
+    derive: fn(&syn::DeriveInput, &mut Errors) -> Expansion,
+) -> proc_macro2::TokenStream {
+    let mut errors = Errors::default();
+    let code = syn::parse2(item)
+        .map_err(|error| errors.push(error))
+        .ok()
+        .and_then(|item| derive(&item, &mut errors));
+    quote::quote!(#errors #code)
+}
+
+fn atomic(item: &syn::DeriveInput, errors: &mut Errors) -> Expansion {
+    let mut atomic = parse::atomic(item, errors)?;
+    check::ports(&mut atomic.options, errors);
+    Some(emit::atomic(item, &atomic))
+}
+
+fn coupled(item: &syn::DeriveInput, errors: &mut Errors) -> Expansion {
+    let mut coupled = parse::coupled(item, errors);
+    check::ports(&mut coupled.options, errors);
+    let plan = check::coupled(item, &coupled, errors);
+    Some(emit::coupled(item, &coupled, &plan))
+}
+
+fn alternatives(item: &syn::DeriveInput, errors: &mut Errors) -> Expansion {
+    Some(emit::alternatives(item, &parse::alternatives(item, errors)?))
+}
+
+fn wiring(item: &syn::DeriveInput, errors: &mut Errors) -> Expansion {
+    let wiring = parse::wiring(item, errors)?;
+    let plan = check::wiring(&wiring, errors);
+    Some(emit::wiring(item, &wiring, &plan))
+}
+
+#[cfg(test)]
+mod tests {
+    use proc_macro2::{Group, TokenStream, TokenTree};
+    use quote::quote;
+
+    use super::*;
+
+    /// Every way of stopping half-way through `tokens`, also inside brackets.
+    fn prefixes(tokens: &TokenStream) -> Vec<TokenStream> {
+        let trees: Vec<TokenTree> = tokens.clone().into_iter().collect();
+        let mut all = Vec::new();
+        for (index, tree) in trees.iter().enumerate() {
+            let before = &trees[..index];
+            all.push(quote!(#(#before)*));
+            if let TokenTree::Group(group) = tree {
+                for inner in prefixes(&group.stream()) {
+                    let cut = Group::new(group.delimiter(), inner);
+                    all.push(quote!(#(#before)* #cut));
+                }
+            }
+        }
+        all
+    }
+
+    #[test]
+    fn half_typed_attributes_still_give_a_model() {
+        let options = quote!(input(job: Vec<u8>), output(done: u8), keep(job = |j| j.len()), unfed(a.stop), select(b, a));
+        let couplings =
+            quote!(self.job -> map(|j| j[0]) -> [a.job, b.job], [a.done, b.done] -> self.done);
+        let cut_options = prefixes(&options).into_iter().map(|cut| (cut, couplings.clone()));
+        let cut_couplings = prefixes(&couplings).into_iter().map(|cut| (options.clone(), cut));
+        for (options, couplings) in cut_options.chain(cut_couplings) {
+            let item = quote!(
+                #[devs(#options)]
+                #[couple(#couplings)]
+                struct Shop {
+                    a: A,
+                    b: B,
+                }
+            );
+            let code = expand(item.clone(), coupled);
+            assert!(code.to_string().contains("Model for Shop"), "no model for {item}");
+            syn::parse2::<syn::File>(code)
+                .unwrap_or_else(|error| panic!("{error} in the code for {item}"));
+        }
+    }
+
+    #[test]
+    fn the_order_of_couplings_does_not_change_the_code() {
+        let code = |couplings| {
+            expand(
+                quote!(
+                    #[couple(#couplings)]
+                    struct Shop {
+                        a: A,
+                        b: B,
+                        c: C,
+                    }
+                ),
+                coupled,
+            )
+            .to_string()
+        };
+        assert_eq!(
+            code(quote!(a.x -> c.y, b.x -> c.y, a.w -> b.y)),
+            code(quote!(b.x -> c.y, a.w -> b.y, a.x -> c.y)),
+        );
+    }
+}
