@@ -10,12 +10,15 @@ mod error;
 mod file;
 pub mod frame;
 pub mod group;
+#[cfg(feature = "lump")]
+pub mod lump;
 mod model;
 mod path;
 mod port;
 mod random;
 pub mod stats;
 mod time;
+pub mod validation;
 
 #[doc(hidden)]
 #[path = "private.rs"]
@@ -24,6 +27,7 @@ pub mod __private;
 pub use devs_macros::{Alternatives, Atomic, Coupled, Wiring};
 pub use engine::{Injector, Pacer, Settings, Simulator, Stop};
 pub use error::{Error, ErrorKind, Result};
+pub use model::node::Lumping;
 pub use model::{
     Behavior, Context, Inputs, Like, MAX_DEPTH, Measures, Model, Next, Outputs, Watcher,
 };

@@ -2,23 +2,37 @@
 
 use std::fmt::Debug;
 
-pub use serde::Serialize;
 pub use serde::de::DeserializeOwned;
+pub use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 #[cfg(feature = "files")]
 pub use crate::file::AtomicFile;
 pub use crate::group::topology::{Rewire, Topology};
 pub use crate::group::wiring::{EditingPorts, SelectMember, SpecialInputs};
+#[cfg(feature = "lump")]
+pub use crate::lump::machine::{Delay, Flow, MAX_INSIDE_INDEX, Machine, Phase, Population, Replay};
 pub use crate::model::atomic::{Clock, Simulate};
-pub use crate::model::coupled::{Choice, Phase, Slot, earlier};
+pub use crate::model::coupled::{Choice, Routing, Slot, earlier};
 pub use crate::model::node::{Node, Shape, Wire};
 pub use crate::model::step::{Start, Step};
 pub use crate::model::wrapper::Alternative;
 pub use crate::path::Segment;
 pub use crate::port::link::*;
 pub use crate::port::set::{
-    BagVisitor, ByText, ClassVisitor, KeepVisitor, LoadVisitor, PairVisitor, StoreVisitor,
+    BagVisitor, ByText, ClassVisitor, FillVisitor, KeepVisitor, LoadVisitor, Mailboxes,
+    PairVisitor, StoreVisitor,
 };
+
+/// The trace format, for `devs-lump-gen`, which depends on this very version.
+#[cfg(feature = "lump")]
+pub mod trace {
+    pub use crate::lump::trace::*;
+}
+
+/// A type's name without module paths.
+pub fn short_name_of<T>() -> String {
+    crate::path::short_type_name(std::any::type_name::<T>())
+}
 
 /// `(&MaybeDebug(model)).debug()` gives the model if its type is `Debug`, and `None` if not:
 /// method lookup tries [`ViaDebug`] before it adds the reference that [`ViaNothing`] needs.

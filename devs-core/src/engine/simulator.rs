@@ -4,7 +4,7 @@ use std::fmt;
 use super::Settings;
 use super::zero_delay::Instant;
 use crate::error::{Error, ErrorKind, Result};
-use crate::model::node::Node;
+use crate::model::node::{Lumping, Node, Shape};
 use crate::model::step::{Origin, Place, Start, Step};
 use crate::model::{Measures, Model, Watcher};
 use crate::port::Ports;
@@ -146,6 +146,19 @@ impl<M: Model, W: Watcher> Simulator<M, W> {
     /// What the models report at this moment. Reading it changes nothing.
     pub fn measures(&self) -> Measures {
         Measures::collect(self.root(), self.now())
+    }
+
+    /// How each lumped component has fared so far, with its path: what it never saw, and whether the
+    /// run has left the frame in which it was observed.
+    pub fn lumping(&self) -> Vec<(String, Lumping)> {
+        let mut components = Vec::new();
+        self.root().walk(|path, node| {
+            if let Shape::Atomic { behavior, .. } = node.shape() {
+                components
+                    .extend(behavior.lumping(self.now()).map(|lumping| (path.to_owned(), lumping)));
+            }
+        });
+        components
     }
 
     /// Schedules input for the model. Inputs for one time arrive together, in the order given.

@@ -69,6 +69,7 @@ impl<C, M, W> Controlled<C, M, W> {
 #[diagnostic::do_not_recommend]
 impl<C: Model, M: Model, W: Control<C, M>> Model for Controlled<C, M, W> {
     ports_of!(C);
+    type __Member = Self;
     type __Companion = (SlotOf<C>, SlotOf<Broadcast<M, W>>);
 
     fn __start(&mut self, mut start: Start<'_>) -> Result<Self::__Companion> {

@@ -169,6 +169,13 @@ fn ill_formed(cause: impl fmt::Display) -> Error {
 }
 
 #[cold]
-fn too_many_members() -> Error {
+pub(crate) fn no_addressee(member: usize, port: &str) -> Error {
+    ill_formed(format_args!(
+        "a message at `{port}` is addressed to member {member}, which is not there"
+    ))
+}
+
+#[cold]
+pub(crate) fn too_many_members() -> Error {
     Error::new(ErrorKind::Limit, format_args!("a group can have at most {MAX_MEMBERS} members"))
 }

@@ -30,12 +30,6 @@ impl Schedule {
         self.nodes.get(1).map_or(Time::INFINITY, |root| root.time)
     }
 
-    /// A member that is due at the earliest time. There must be one.
-    #[inline]
-    pub(crate) fn earliest(&self) -> u32 {
-        self.nodes[1].member
-    }
-
     #[inline]
     pub(crate) fn set(&mut self, member: u32, time: Time) {
         if member as usize >= self.leaves() {
@@ -53,18 +47,24 @@ impl Schedule {
         nodes[1] = best;
     }
 
-    /// Appends all members that are due at the earliest time, in no particular order.
+    /// Appends all members that are due at the earliest time, the lowest first.
     #[inline]
     pub(crate) fn collect_earliest(&self, due: &mut Vec<u32>) {
+        self.each_earliest(|member| due.push(member));
+    }
+
+    /// Visits all members that are due at the earliest time, the lowest first.
+    #[inline]
+    pub(crate) fn each_earliest(&self, mut visit: impl FnMut(u32)) {
         let Entry { time, member } = self.nodes[1];
-        due.push(member);
         let mut node = self.leaves() + member as usize;
         while node > 1 {
             if self.nodes[node ^ 1].time == time {
-                self.collect_below(node ^ 1, time, due);
+                return self.each_below(1, time, &mut visit);
             }
             node /= 2;
         }
+        visit(member);
     }
 
     /// The lowest member that is due at the earliest time. There must be one.
@@ -76,14 +76,14 @@ impl Schedule {
         self.nodes[node].member
     }
 
-    fn collect_below(&self, node: usize, time: Time, due: &mut Vec<u32>) {
+    fn each_below(&self, node: usize, time: Time, visit: &mut impl FnMut(u32)) {
         if node >= self.leaves() {
-            due.push(self.nodes[node].member);
+            visit(self.nodes[node].member);
             return;
         }
         for child in [2 * node, 2 * node + 1] {
             if self.nodes[child].time == time {
-                self.collect_below(child, time, due);
+                self.each_below(child, time, visit);
             }
         }
     }
@@ -138,7 +138,6 @@ mod tests {
                     let expected: Vec<u32> = (0..40).filter(|m| plain[*m as usize] == earliest).collect();
                     let mut due = Vec::new();
                     schedule.collect_earliest(&mut due);
-                    due.sort_unstable();
                     prop_assert_eq!(schedule.lowest_earliest(), expected[0]);
                     prop_assert_eq!(due, expected);
                 }

@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::model::Model;
 use crate::model::node::Wire;
 use crate::port::link::{End, Port};
-use crate::port::set::PairVisitor;
+use crate::port::set::{Mailboxes, PairVisitor};
 use crate::port::{Bag, Message, Ports};
 
 /// The couplings inside a group of `M`s. Derive it; `()` is the wiring with none.
@@ -94,12 +94,6 @@ pub trait SpecialInputs<M: Model>: EditingPorts<M, M::Inputs> {
     where
         E: Port<Set = M::Inputs, Message: Clone>,
         A: Address;
-}
-
-/// The input bags of a group's members.
-pub(crate) trait Mailboxes<P> {
-    /// The bags of the member that a message at `port` is addressed to.
-    fn open(&mut self, member: usize, port: &'static str) -> Result<&mut P>;
 }
 
 /// Whether `W` sends any input elsewhere than to every inlet.

@@ -26,6 +26,12 @@ impl Clock {
         self.next
     }
 
+    /// The same clock with another random stream.
+    #[cfg(feature = "lump")]
+    pub(crate) fn with_stream(&self, key: u64) -> Self {
+        Self { stream: RandomStream::from_key(key), ..*self }
+    }
+
     #[inline]
     pub(crate) fn elapsed(&self, now: Time) -> Time {
         Time::from_ticks(now.ticks().wrapping_sub(self.last))

@@ -76,7 +76,7 @@ pub trait Behavior: Model {
     fn measure(&self, measures: &mut Measures) {}
 
     #[doc(hidden)]
-    fn __lumping(&self) -> Option<Lumping> {
+    fn __lumping(&self, now: Time) -> Option<Lumping> {
         None
     }
 }

@@ -113,7 +113,7 @@ pub(crate) fn transition_within<M: Model, W: Watcher>(
 
 /// What a coupled model is routing.
 #[derive(Debug)]
-pub enum Phase<'a, I, O> {
+pub enum Routing<'a, I, O> {
     /// Its components' output, to each other and to these bags.
     Output(&'a mut O),
     /// This input, to its components.

@@ -28,7 +28,7 @@ pub use watcher::Watcher;
 use crate::error::Result;
 use crate::path::Segment;
 use crate::port::Ports;
-use crate::port::set::{ClassVisitor, KeepVisitor};
+use crate::port::set::{self, ClassVisitor, KeepVisitor, Mailboxes};
 use crate::time::Time;
 use coupled::Slot;
 use node::{Node, Shape};
@@ -59,6 +59,14 @@ pub trait Model: Sized + 'static {
     #[doc(hidden)]
     type __Companion: Clone + 'static;
 
+    /// The type of the members of a group; for any other model, its own.
+    #[doc(hidden)]
+    type __Member: Model;
+
+    /// Whether this is a group whose members have no couplings to each other and never change.
+    #[doc(hidden)]
+    const __HAS_SEPARATE_MEMBERS: bool = false;
+
     #[doc(hidden)]
     const __IS_ATOMIC: bool = false;
 
@@ -87,6 +95,18 @@ pub trait Model: Sized + 'static {
         input: &Self::Inputs,
         step: &mut Step<W>,
     ) -> Result<()>;
+
+    /// Delivers a group's addressed messages, and appends all others to `shared`.
+    #[doc(hidden)]
+    #[inline]
+    fn __sort_input(
+        input: &Self::Inputs,
+        shared: &mut Self::Inputs,
+        _mailboxes: &mut impl Mailboxes<Self::Inputs>,
+    ) -> Result<()> {
+        set::append(shared, input);
+        Ok(())
+    }
 
     /// The input map.
     #[doc(hidden)]

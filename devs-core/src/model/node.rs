@@ -9,6 +9,7 @@ use super::{Behavior, Measures, Model};
 use crate::error::{Error, ErrorKind, Result};
 use crate::path::{self, Segment};
 use crate::port::set::{self, KeepVisitor};
+use crate::time::Time;
 
 /// A model and, during a run, its companion.
 #[derive(Clone, Copy)]
@@ -88,7 +89,7 @@ pub trait Reports {
     /// See [`Behavior::measure`].
     fn measure(&self, measures: &mut Measures);
     /// How the model has fared, if it is a lumped one.
-    fn lumping(&self) -> Option<Lumping>;
+    fn lumping(&self, now: Time) -> Option<Lumping>;
 }
 
 impl<M: Behavior> Reports for M {
@@ -96,8 +97,8 @@ impl<M: Behavior> Reports for M {
         Behavior::measure(self, measures);
     }
 
-    fn lumping(&self) -> Option<Lumping> {
-        self.__lumping()
+    fn lumping(&self, now: Time) -> Option<Lumping> {
+        self.__lumping(now)
     }
 }
 

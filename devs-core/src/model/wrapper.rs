@@ -29,6 +29,7 @@ pub(crate) use ports_of;
 #[diagnostic::do_not_recommend]
 impl<M: Model> Model for Box<M> {
     ports_of!(M);
+    type __Member = Self;
     type __Companion = Box<M::__Companion>;
 
     fn __start(&mut self, start: Start<'_>) -> Result<Self::__Companion> {
@@ -70,6 +71,7 @@ impl<M: Model> Model for Box<M> {
 #[diagnostic::do_not_recommend]
 impl<M: Model> Model for Option<M> {
     ports_of!(M);
+    type __Member = Self;
     type __Companion = Option<M::__Companion>;
 
     fn __start(&mut self, start: Start<'_>) -> Result<Self::__Companion> {

@@ -16,11 +16,18 @@ pub trait Ports: Default + Clone + Debug + 'static {
     /// The names of the ports, in the order of their declaration.
     const NAMES: &'static [&'static str];
 
+    /// The message type of the first port, which `flow` and `delay` take to be the job's.
+    #[doc(hidden)]
+    type __FirstMessage: Message;
+
     /// Whether no port holds a message.
     fn is_empty(&self) -> bool;
 
     #[doc(hidden)]
     fn __visit(&self, visitor: &mut impl BagVisitor);
+
+    #[doc(hidden)]
+    fn __fill(&mut self, visitor: &mut impl FillVisitor);
 
     /// Visits each bag together with the bag of the same port in `other`.
     #[doc(hidden)]
@@ -47,6 +54,12 @@ pub trait StorablePorts: Ports {
 pub trait BagVisitor {
     /// Called for the port with this index.
     fn bag<T: Message>(&mut self, port: usize, bag: &Bag<T>);
+}
+
+/// Changes each bag of a set of ports.
+pub trait FillVisitor {
+    /// Called for the port with this index.
+    fn bag<T: Message>(&mut self, port: usize, bag: &mut Bag<T>);
 }
 
 /// Works on the bags of one port in two sets.
@@ -118,6 +131,12 @@ pub trait ClassVisitor {
     fn class(&mut self, port: usize, kept: &impl Kept);
 }
 
+/// The input bags of a group's members.
+pub trait Mailboxes<P> {
+    /// The bags of the member that a message at `port` is addressed to.
+    fn open(&mut self, member: usize, port: &'static str) -> crate::Result<&mut P>;
+}
+
 /// Clones the messages of `source` to the end of the bags of `target`.
 #[inline]
 pub(crate) fn append<P: Ports>(target: &mut P, source: &P) {
@@ -129,6 +148,22 @@ pub(crate) fn append<P: Ports>(target: &mut P, source: &P) {
         }
     }
     target.__pair(source, &mut Append);
+}
+
+/// Adds the number of messages at each port to that port's count.
+#[cfg(feature = "lump")]
+#[inline]
+pub(crate) fn count_messages(ports: &impl Ports, counts: &mut [u64]) {
+    struct Count<'a>(&'a mut [u64]);
+    impl BagVisitor for Count<'_> {
+        #[inline]
+        fn bag<T: Message>(&mut self, port: usize, bag: &Bag<T>) {
+            if !bag.is_empty() {
+                self.0[port] += bag.len() as u64;
+            }
+        }
+    }
+    ports.__visit(&mut Count(counts));
 }
 
 /// Calls `visit` with the port's name for each message.

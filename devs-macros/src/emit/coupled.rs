@@ -91,7 +91,7 @@ pub(crate) fn coupled(item: &DeriveInput, model: &Coupled, plan: &CoupledPlan<'_
             #[inline(always)]
             fn __route(
                 __companion: &mut #companion #arguments,
-                __phase: __p::Phase<'_, <Self as __devs::Model>::Inputs, <Self as __devs::Model>::Outputs>,
+                __phase: __p::Routing<'_, <Self as __devs::Model>::Inputs, <Self as __devs::Model>::Outputs>,
             ) {
                 #routing
             }
@@ -185,7 +185,7 @@ fn output_phase(model: &Coupled, plan: &CoupledPlan<'_>, parts: &[Part]) -> Toke
     quote! {
         let __choice = if __step.is_classic() { #choose } else { __p::Choice::ALL };
         #(#outputs;)*
-        Self::__route(__companion, __p::Phase::Output(__output));
+        Self::__route(__companion, __p::Routing::Output(__output));
         ::core::result::Result::Ok(())
     }
 }
@@ -195,7 +195,7 @@ fn transition_phase(parts: &[Part]) -> TokenStream {
         part.try_call("__transition_field", quote!(&mut #model, &mut #slot, #name, __step))
     });
     quote! {
-        Self::__route(__companion, __p::Phase::Input(__input));
+        Self::__route(__companion, __p::Routing::Input(__input));
         let __next = __devs::Time::INFINITY;
         #(let __next = __p::earlier(__next, #transitions);)*
         __companion.next = __next;

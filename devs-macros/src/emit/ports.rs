@@ -62,6 +62,7 @@ fn model_items(
     quote! {
         type Inputs = #inputs;
         type Outputs = #outputs;
+        type __Member = Self;
 
         #[inline]
         fn __classify_input(__ports: &<Self as __devs::Model>::Inputs, __visitor: &mut impl __p::ClassVisitor) {
@@ -158,6 +159,7 @@ impl<'a> Side<'a> {
         let this = quote!(#ident<#(#parameters),*>);
         // The idle `for<'__a>` lets a bound on a concrete type be false without being an error here.
         let are_messages = quote!(#(for<'__a> #messages: __devs::Message,)*);
+        let first_message = messages.first().cloned().unwrap_or_else(|| quote!(()));
         let title = format!("{}s", self.direction);
         quote! {
             pub struct #this {
@@ -185,6 +187,7 @@ impl<'a> Side<'a> {
             }
 
             impl<#(#parameters),*> __devs::Ports for #this where #are_messages {
+                type __FirstMessage = #first_message;
                 const NAMES: &'static [&'static ::core::primitive::str] = &[#(#names),*];
 
                 #[inline]
@@ -195,6 +198,11 @@ impl<'a> Side<'a> {
                 #[inline]
                 fn __visit(&self, __visitor: &mut impl __p::BagVisitor) {
                     #(__p::BagVisitor::bag(__visitor, #indices, &self.#fields);)*
+                }
+
+                #[inline]
+                fn __fill(&mut self, __visitor: &mut impl __p::FillVisitor) {
+                    #(__p::FillVisitor::bag(__visitor, #indices, &mut self.#fields);)*
                 }
 
                 #[inline]

@@ -90,8 +90,8 @@ pub(super) fn routing(
         #ends
         #fed_checks
         match __phase {
-            __p::Phase::Output(__output) => { #(#from_components)* }
-            __p::Phase::Input(__input) => { #from_parent }
+            __p::Routing::Output(__output) => { #(#from_components)* }
+            __p::Routing::Input(__input) => { #from_parent }
         }
     }
 }

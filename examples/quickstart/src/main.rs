@@ -1,10 +1,16 @@
-//! generator -> server -> transducer
+//! A server and its lumped twin, each in `generator -> server -> transducer`.
 
 mod model;
 
+use devs_core::validation::Validation;
+use model::{Server, shop};
+
+devs_core::include_lumped!(LumpedServer);
+
 fn main() -> devs_core::Result<()> {
-    let mut sim = devs_core::Simulator::new(model::shop(model::Server::default())?)?;
-    sim.run_to(100_000)?;
-    sim.measures().iter().for_each(|(name, value)| println!("{name}: {value}"));
+    let (base, lumped) = (shop(Server::default())?, shop(LumpedServer::new())?);
+    let comparison = Validation::until(200_000)?.compare(&base, &lumped)?;
+    println!("{}\n\n{comparison}", LumpedServer::REPORT);
+    comparison.assert_valid();
     Ok(())
 }

@@ -6,15 +6,15 @@ mod transition;
 
 use super::schedule::Schedule;
 use super::topology::Topology;
-use super::wiring::{Mailboxes, Wiring};
-use super::{Group, MAX_MEMBERS, ill_formed, too_many_members};
-use crate::error::{Error, Result};
+use super::wiring::{self, Wiring};
+use super::{Group, MAX_MEMBERS, no_addressee, too_many_members};
+use crate::error::Result;
 use crate::model::node::{Node, Shape};
 use crate::model::step::{Origin, Place, Start, Step};
 use crate::model::wrapper::ports_of;
 use crate::model::{Model, Watcher};
 use crate::path::Segment;
-use crate::port::set::ClassVisitor;
+use crate::port::set::{ClassVisitor, Mailboxes};
 use crate::time::Time;
 
 /// The companion of a group whose members have companions `C`, inputs `I` and outputs `O`.
@@ -80,13 +80,6 @@ impl<C, I> Mailboxes<I> for Post<'_, C, I> {
     }
 }
 
-#[cold]
-pub(crate) fn no_addressee(member: usize, port: &str) -> Error {
-    ill_formed(format_args!(
-        "a message at `{port}` is addressed to member {member}, which is not there"
-    ))
-}
-
 impl<M: Model, T: Topology<M>, W: Wiring<M>> Group<M, T, W> {
     fn seat(
         &mut self,
@@ -119,7 +112,19 @@ impl<M: Model, T: Topology<M>, W: Wiring<M>> Group<M, T, W> {
 #[diagnostic::do_not_recommend]
 impl<M: Model, T: Topology<M>, W: Wiring<M>> Model for Group<M, T, W> {
     ports_of!(M);
+    type __Member = M;
     type __Companion = CoordinatorOf<M>;
+    const __HAS_SEPARATE_MEMBERS: bool =
+        W::__LINKS.is_empty() && W::__EDITING_INPUTS.is_empty() && !W::__HAS_EDITING_OUTPUTS;
+
+    #[inline]
+    fn __sort_input(
+        input: &M::Inputs,
+        shared: &mut M::Inputs,
+        mailboxes: &mut impl Mailboxes<M::Inputs>,
+    ) -> Result<()> {
+        wiring::sort_input::<M, W>(input, shared, mailboxes)
+    }
 
     fn __start(&mut self, mut start: Start<'_>) -> Result<Self::__Companion> {
         self.check()?;

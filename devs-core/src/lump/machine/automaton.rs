@@ -1,0 +1,283 @@
+//! The stochastic automaton that `phase` runs once and `population` runs for each member.
+
+use rand::Rng;
+use serde::{Deserialize, Serialize};
+
+use super::class_cache::{ClassCache, ClassNumbers, class_numbers};
+use super::monitor::Monitor;
+use super::{Source, checked_span, due_after, pick, thresholds, unsound};
+use crate::error::Result;
+use crate::lump::message_class::Mapped;
+use crate::lump::trace::messages;
+use crate::lump::v1;
+use crate::model::Context;
+use crate::port::{Ports, StorablePorts, set};
+use crate::time::Time;
+
+const NO_ROW: u32 = u32::MAX;
+
+/// [`v1::Automaton`], ready to run, with outputs of type `O`.
+#[derive(Debug, Default)]
+pub struct Automaton<O> {
+    pub(super) names: Vec<String>,
+    inputs: ClassNumbers,
+    causes: usize,
+    /// For each state and cause, the index of its first outcome.
+    rows: Vec<u32>,
+    outcomes: Vec<Outcome>,
+    samples: Vec<(Time, u32)>,
+    outputs: Vec<O>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Outcome {
+    /// The end of its interval of elapsed time.
+    below: Time,
+    threshold: u32,
+    to: u32,
+    schedule: u8,
+    /// Whether it is alone in its interval and has one sample, so that nothing need be drawn.
+    certain: bool,
+    first_sample: u32,
+    samples: u32,
+}
+
+/// Where one automaton stands.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(super) struct Cursor {
+    pub(super) state: u32,
+    pub(super) next: Time,
+    /// The last event that was scheduled for a later time.
+    deadline: Time,
+    /// The internal transition to come. It is drawn ahead, because its output comes first.
+    pending: Draw,
+}
+
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+struct Draw {
+    outcome: u32,
+    sample: u32,
+}
+
+impl Cursor {
+    pub(super) fn resting(state: u32) -> Self {
+        Self { state, next: Time::INFINITY, ..Self::default() }
+    }
+}
+
+impl<O: StorablePorts> Source<Automaton<O>> for v1::Automaton<'_> {
+    fn frame(&self) -> v1::Frame<'_> {
+        self.frame
+    }
+
+    fn prepare(&self) -> Result<Automaton<O>> {
+        let (states, causes) = (self.states.len(), self.inputs.len() + v1::FIRST_INPUT as usize);
+        let (mut rows, mut outcomes) = (vec![NO_ROW; states * causes], Vec::new());
+        for row in self.transitions.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
+            let (from, cause) = (row[0].0 as usize, row[0].1 as usize);
+            if from >= states || cause >= causes || row[row.len() - 1].2 != v1::ALWAYS {
+                return Err(unsound("a transition starts nowhere"));
+            }
+            rows[from * causes + cause] = outcomes.len() as u32;
+            for interval in row.chunk_by(|a, b| a.2 == b.2) {
+                for (transition, threshold) in
+                    interval.iter().zip(thresholds(interval.iter().map(|transition| transition.3)))
+                {
+                    let &(_, _, below, _, to, schedule, first_sample, samples) = transition;
+                    checked_span(first_sample, samples, self.samples.len())?;
+                    let (below, certain) =
+                        (Time::from_ticks(below), interval.len() == 1 && samples == 1);
+                    outcomes.push(Outcome {
+                        below,
+                        threshold,
+                        to,
+                        schedule,
+                        certain,
+                        first_sample,
+                        samples,
+                    });
+                }
+            }
+        }
+        let leads_nowhere = outcomes.iter().any(|outcome| outcome.to as usize >= states)
+            || self.samples.iter().any(|(_, output)| *output as usize >= self.outputs.len());
+        if leads_nowhere || rows.get(v1::START as usize).is_none_or(|start| *start == NO_ROW) {
+            return Err(unsound("a transition leads nowhere"));
+        }
+        Ok(Automaton {
+            names: self.states.iter().map(|name| (*name).to_owned()).collect(),
+            inputs: class_numbers(self.inputs, v1::FIRST_INPUT),
+            causes,
+            rows,
+            outcomes,
+            samples: self
+                .samples
+                .iter()
+                .map(|(hold, output)| (Time::from_ticks(*hold), *output))
+                .collect(),
+            outputs: self
+                .outputs
+                .iter()
+                .map(|text| messages::decode(text))
+                .collect::<Result<_>>()?,
+        })
+    }
+}
+
+impl<O: Ports> Automaton<O> {
+    /// The cause that this input is, if it was ever observed.
+    #[inline]
+    pub(super) fn cause(&self, input: &impl Mapped, cache: &mut ClassCache) -> Option<u32> {
+        cache.number(input.digest(), &self.inputs, || input.name())
+    }
+
+    pub(super) fn start(&self, monitor: &mut Monitor, cx: &mut Context) -> Result<Cursor> {
+        let mut cursor = Cursor::resting(0);
+        let first = self
+            .draw(0, v1::START, Time::ZERO, cx)
+            .ok_or_else(|| unsound("there is no first state"))?;
+        self.apply(&mut cursor, first, monitor, cx)?;
+        Ok(cursor)
+    }
+
+    #[inline]
+    pub(super) fn output(&self, cursor: &Cursor, out: &mut O) {
+        set::append(out, &self.outputs[self.samples[cursor.pending.sample as usize].1 as usize]);
+    }
+
+    #[inline]
+    pub(super) fn internal(
+        &self,
+        cursor: &mut Cursor,
+        monitor: &mut Monitor,
+        cx: &mut Context,
+    ) -> Result<()> {
+        cursor.next = Time::INFINITY;
+        self.apply(cursor, cursor.pending, monitor, cx)
+    }
+
+    /// Takes an input whose cause is known or not.
+    #[inline]
+    pub(super) fn external(
+        &self,
+        cursor: &mut Cursor,
+        (input, cause): (&impl Mapped, Option<u32>),
+        elapsed: Time,
+        monitor: &mut Monitor,
+        cx: &mut Context,
+    ) -> Result<()> {
+        match cause.and_then(|cause| self.draw(cursor.state, cause, elapsed, cx)) {
+            Some(draw) => self.apply(cursor, draw, monitor, cx),
+            None => self.one_by_one(cursor, input, elapsed, monitor, cx),
+        }
+    }
+
+    /// The passive state that a cause surely leads to from `state`, if there is one.
+    #[inline]
+    pub(super) fn sure_rest(&self, state: u32, cause: u32) -> Option<u32> {
+        let outcome = self.outcomes.get(self.row(state, cause) as usize)?;
+        (outcome.certain && outcome.schedule == v1::PASSIVATE && !outcome.below.is_finite())
+            .then_some(outcome.to)
+    }
+
+    pub(super) fn fits(&self, cursor: &Cursor) -> bool {
+        (cursor.state as usize) < self.names.len()
+            && (cursor.pending.outcome as usize) < self.outcomes.len()
+            && (cursor.pending.sample as usize) < self.samples.len()
+    }
+
+    /// Messages that were never observed together in this state may each have been alone.
+    #[cold]
+    fn one_by_one(
+        &self,
+        cursor: &mut Cursor,
+        input: &impl Mapped,
+        mut elapsed: Time,
+        monitor: &mut Monitor,
+        cx: &mut Context,
+    ) -> Result<()> {
+        let mut names = Vec::new();
+        input.each(|class| names.push(class.name()));
+        for name in names {
+            match self
+                .inputs
+                .get(&name)
+                .and_then(|cause| self.draw(cursor.state, *cause, elapsed, cx))
+            {
+                Some(draw) => self.apply(cursor, draw, monitor, cx)?,
+                None => monitor.unseen(|| {
+                    format!(
+                        "the input `{name}` in the state `{}`",
+                        self.names[cursor.state as usize]
+                    )
+                })?,
+            }
+            elapsed = Time::ZERO;
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn row(&self, state: u32, cause: u32) -> u32 {
+        self.rows[state as usize * self.causes + cause as usize]
+    }
+
+    #[inline]
+    fn draw(&self, state: u32, cause: u32, elapsed: Time, cx: &mut Context) -> Option<Draw> {
+        let mut index = self.row(state, cause) as usize;
+        let mut outcome = self.outcomes.get(index)?;
+        while outcome.below <= elapsed {
+            index += 1;
+            outcome = self.outcomes.get(index)?;
+        }
+        if outcome.certain {
+            return Some(Draw { outcome: index as u32, sample: outcome.first_sample });
+        }
+        let random = cx.rng().next_u64();
+        while (random >> 32) as u32 > outcome.threshold {
+            index += 1;
+            outcome = &self.outcomes[index];
+        }
+        Some(Draw {
+            outcome: index as u32,
+            sample: outcome.first_sample + pick(random, outcome.samples),
+        })
+    }
+
+    #[inline]
+    fn apply(
+        &self,
+        cursor: &mut Cursor,
+        draw: Draw,
+        monitor: &mut Monitor,
+        cx: &mut Context,
+    ) -> Result<()> {
+        let (Outcome { to, schedule, .. }, now) = (self.outcomes[draw.outcome as usize], cx.now());
+        if schedule == v1::PASSIVATE {
+            *cursor = Cursor::resting(to);
+            return Ok(());
+        }
+        if schedule == v1::CONTINUE && cursor.deadline > now {
+            if to == cursor.state && cursor.next == cursor.deadline {
+                return Ok(());
+            }
+            cursor.next = cursor.deadline;
+        } else {
+            cursor.next = due_after(now, self.samples[draw.sample as usize].0);
+            if cursor.next > now {
+                cursor.deadline = cursor.next;
+            }
+        }
+        cursor.state = to;
+        match self.draw(to, v1::INTERNAL, Time::ZERO, cx) {
+            Some(pending) => cursor.pending = pending,
+            None => {
+                *cursor = Cursor::resting(to);
+                monitor.unseen(|| {
+                    format!("the end of a hold in the state `{}`", self.names[to as usize])
+                })?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,275 @@
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use super::automaton::{Automaton, Cursor};
+use super::class_cache::ClassCache;
+use super::monitor::Monitor;
+use super::{Machine, Rules};
+use crate::error::Result;
+use crate::group::schedule::Schedule;
+use crate::group::{MAX_MEMBERS, no_addressee, too_many_members};
+use crate::lump::message_class::MappedInput;
+use crate::lump::{Method, v1};
+use crate::model::{Context, Model};
+use crate::port::Ports;
+use crate::port::set::Mailboxes;
+use crate::time::Time;
+
+const IN_CROWD: u32 = u32::MAX;
+
+/// The rules of `population`: the members of the group `B` share one automaton.
+///
+/// Most members rest in one passive state. They are the *crowd*, which has no clocks and answers a
+/// broadcast as one. Only the others are listed, so the cost of a step does not depend on the size
+/// of the group, and an addressed message still reaches the very member that it names.
+#[derive(Serialize, Deserialize)]
+#[serde(bound = "")]
+pub struct Population<B: Model> {
+    members: Members,
+    #[serde(skip)]
+    causes: ClassCache,
+    #[serde(skip)]
+    post: Post<B::Inputs>,
+    #[serde(skip)]
+    shared: B::Inputs,
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+struct Members {
+    count: usize,
+    crowd_state: u32,
+    /// Each member outside the crowd, with its index.
+    listed: Vec<(u32, Cursor)>,
+    /// Each member's position in `listed`.
+    #[serde(skip)]
+    positions: Vec<u32>,
+    /// By position in `listed`.
+    #[serde(skip)]
+    schedule: Schedule,
+    #[serde(skip)]
+    due: Vec<u32>,
+}
+
+/// The addressed messages of one step. Bags are kept between steps, so as not to allocate.
+#[derive(Clone, Default)]
+struct Post<I> {
+    letters: Vec<(usize, I)>,
+    used: usize,
+    members: usize,
+}
+
+impl<I: Default> Mailboxes<I> for Post<I> {
+    #[inline]
+    fn open(&mut self, member: usize, port: &'static str) -> Result<&mut I> {
+        if member >= self.members {
+            return Err(no_addressee(member, port));
+        }
+        if self.used == self.letters.len() {
+            self.letters.push(Default::default());
+        }
+        let (addressee, bags) = &mut self.letters[self.used];
+        *addressee = member;
+        self.used += 1;
+        Ok(bags)
+    }
+}
+
+impl<B: Model> Machine<B, Population<B>> {
+    /// Sets the number of members.
+    #[must_use]
+    pub fn with_members(mut self, members: usize) -> Self {
+        self.state.members.count = members;
+        self
+    }
+}
+
+impl Members {
+    /// The member's position in the list, to which it is added if it was in the crowd.
+    #[inline]
+    fn single_out(&mut self, member: usize) -> usize {
+        if self.positions[member] == IN_CROWD {
+            self.positions[member] = self.listed.len() as u32;
+            self.listed.push((member as u32, Cursor::resting(self.crowd_state)));
+        }
+        self.positions[member] as usize
+    }
+
+    /// Changes a listed member, and lets it join the crowd if it then belongs there. That moves the
+    /// last listed member to its position, so a loop over positions must run downwards.
+    #[inline]
+    fn change(
+        &mut self,
+        position: usize,
+        change: impl FnOnce(&mut Cursor) -> Result<()>,
+    ) -> Result<()> {
+        let crowd_is_empty = self.listed.len() == self.count;
+        let cursor = &mut self.listed[position].1;
+        let before = cursor.next;
+        change(cursor)?;
+        let Cursor { state, next, .. } = *cursor;
+        if next != before {
+            self.schedule.set(position as u32, next);
+        }
+        if !next.is_finite() && (state == self.crowd_state || crowd_is_empty) {
+            self.crowd_state = state;
+            let (member, _) = self.listed.swap_remove(position);
+            self.positions[member as usize] = IN_CROWD;
+            if let Some((moved, Cursor { next, .. })) = self.listed.get(position) {
+                self.positions[*moved as usize] = position as u32;
+                if next.is_finite() {
+                    self.schedule.set(position as u32, *next);
+                    self.schedule.set(self.listed.len() as u32, Time::INFINITY);
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+impl<B: Model> Rules<B> for Population<B> {
+    const METHOD: Method = Method::Population;
+    type Tables = Automaton<B::Outputs>;
+
+    fn start(
+        &mut self,
+        tables: &Self::Tables,
+        monitor: &mut Monitor,
+        cx: &mut Context,
+    ) -> Result<Time> {
+        let count = self.members.count;
+        if count > MAX_MEMBERS {
+            return Err(too_many_members());
+        }
+        let crowd_state = tables.sure_rest(0, v1::START);
+        self.members = Members {
+            count,
+            crowd_state: crowd_state.unwrap_or(0),
+            positions: vec![IN_CROWD; count],
+            ..Members::default()
+        };
+        if crowd_state.is_none() {
+            (0..count).for_each(|member| _ = self.members.single_out(member));
+            for position in (0..count).rev() {
+                self.members.change(position, |cursor| {
+                    tables.start(monitor, cx).map(|first| *cursor = first)
+                })?;
+            }
+        }
+        Ok(self.members.schedule.next())
+    }
+
+    #[inline]
+    fn output(&self, tables: &Self::Tables, out: &mut B::Outputs) {
+        self.members.schedule.each_earliest(|position| {
+            tables.output(&self.members.listed[position as usize].1, out)
+        });
+    }
+
+    #[inline]
+    fn internal(
+        &mut self,
+        tables: &Self::Tables,
+        monitor: &mut Monitor,
+        cx: &mut Context,
+    ) -> Result<Time> {
+        let members = &mut self.members;
+        members.schedule.collect_earliest(&mut members.due);
+        while let Some(position) = members.due.pop() {
+            members.change(position as usize, |cursor| tables.internal(cursor, monitor, cx))?;
+        }
+        Ok(members.schedule.next())
+    }
+
+    #[inline]
+    fn external(
+        &mut self,
+        tables: &Self::Tables,
+        monitor: &mut Monitor,
+        input: &B::Inputs,
+        cx: &mut Context,
+    ) -> Result<Time> {
+        let members = &mut self.members;
+        self.post.members = members.count;
+        B::__sort_input(input, &mut self.shared, &mut self.post)?;
+        for (member, letter) in &mut self.post.letters[..std::mem::take(&mut self.post.used)] {
+            let input = MappedInput::<B>(letter);
+            let (cause, position) =
+                (tables.cause(&input, &mut self.causes), members.single_out(*member));
+            members.change(position, |cursor| {
+                tables.external(cursor, (&input, cause), Time::ZERO, monitor, cx)
+            })?;
+            letter.__clear();
+        }
+        if !self.shared.is_empty() {
+            let input = MappedInput::<B>(&self.shared);
+            let cause = tables.cause(&input, &mut self.causes);
+            match cause.and_then(|cause| tables.sure_rest(members.crowd_state, cause)) {
+                Some(state) => members.crowd_state = state,
+                None => (0..members.count).for_each(|member| _ = members.single_out(member)),
+            }
+            for position in (0..members.listed.len()).rev() {
+                members.change(position, |cursor| {
+                    tables.external(cursor, (&input, cause), Time::ZERO, monitor, cx)
+                })?;
+            }
+            self.shared.__clear();
+        }
+        Ok(members.schedule.next())
+    }
+
+    fn states(tables: &Self::Tables) -> usize {
+        tables.names.len()
+    }
+
+    /// Pairs of a state and the number of members in it.
+    fn kept(&self) -> Vec<u32> {
+        let Members { count, crowd_state, listed, .. } = &self.members;
+        let mut counts =
+            std::collections::BTreeMap::from([(*crowd_state, (count - listed.len()) as u32)]);
+        listed.iter().for_each(|(_, cursor)| *counts.entry(cursor.state).or_default() += 1);
+        counts.into_iter().filter(|(_, count)| *count > 0).flat_map(<[u32; 2]>::from).collect()
+    }
+
+    fn revive(&mut self, tables: &Self::Tables) -> bool {
+        let Members { count, crowd_state, listed, positions, schedule, .. } = &mut self.members;
+        if *count > MAX_MEMBERS || !tables.fits(&Cursor::resting(*crowd_state)) {
+            return false;
+        }
+        *positions = vec![IN_CROWD; *count];
+        *schedule = Schedule::of(listed.iter().map(|(_, cursor)| cursor.next));
+        listed.iter().zip(0..).all(|((member, cursor), position)| {
+            let slot = positions.get_mut(*member as usize);
+            tables.fits(cursor)
+                && slot.is_some_and(|slot| std::mem::replace(slot, position) == IN_CROWD)
+        })
+    }
+}
+
+impl<B: Model> Default for Population<B> {
+    fn default() -> Self {
+        Self {
+            members: Members::default(),
+            causes: ClassCache::default(),
+            post: Post::default(),
+            shared: Default::default(),
+        }
+    }
+}
+
+impl<B: Model> Clone for Population<B> {
+    fn clone(&self) -> Self {
+        Self { members: self.members.clone(), causes: self.causes.clone(), ..Self::default() }
+    }
+}
+
+impl<B: Model> fmt::Debug for Population<B> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Members { count, crowd_state, listed, .. } = &self.members;
+        f.debug_struct("Population")
+            .field("members", count)
+            .field("crowd_state", crowd_state)
+            .field("listed", listed)
+            .finish()
+    }
+}

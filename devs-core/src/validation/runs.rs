@@ -1,0 +1,92 @@
+use crate::model::node::Lumping;
+use crate::stats::{Estimate, Tally};
+
+/// The results of one model's replications.
+#[derive(Clone, Debug, Default)]
+pub struct Runs {
+    replications: usize,
+    seconds: f64,
+    /// Each measure's value in each replication; NaN where one did not report it.
+    values: Vec<(String, Vec<f64>)>,
+    lumping: Option<Lumping>,
+}
+
+impl Runs {
+    /// The number of replications.
+    pub fn replications(&self) -> usize {
+        self.replications
+    }
+
+    /// The wall-clock time that they took together, setting up included.
+    pub fn seconds(&self) -> f64 {
+        self.seconds
+    }
+
+    /// The estimate of one measure.
+    pub fn estimate(&self, measure: &str) -> Option<Estimate> {
+        self.values(measure).map(estimate)
+    }
+
+    /// Each measure's name and estimate.
+    pub fn estimates(&self) -> impl Iterator<Item = (&str, Estimate)> {
+        self.values.iter().map(|(name, values)| (name.as_str(), estimate(values)))
+    }
+
+    /// One measure's value in each replication.
+    pub fn values(&self, measure: &str) -> Option<&[f64]> {
+        self.values.iter().find(|(name, _)| name == measure).map(|(_, values)| values.as_slice())
+    }
+
+    /// How the lumped components fared, if there are any, over all replications.
+    ///
+    /// With several, the method and the number of states are those of the one with most states.
+    pub fn lumping(&self) -> Option<&Lumping> {
+        self.lumping.as_ref()
+    }
+
+    #[doc(hidden)]
+    pub fn add<'a>(&mut self, measures: impl IntoIterator<Item = (&'a str, f64)>, seconds: f64) {
+        for (position, (name, value)) in measures.into_iter().enumerate() {
+            let is_it = |(known, _): &(String, Vec<f64>)| known == name;
+            let usual = self.values.get(position).is_some_and(is_it).then_some(position);
+            let index = usual.or_else(|| self.values.iter().position(is_it)).unwrap_or_else(|| {
+                self.values.push((name.to_owned(), Vec::new()));
+                self.values.len() - 1
+            });
+            self.values[index].1.resize(self.replications, f64::NAN);
+            self.values[index].1.push(value);
+        }
+        self.replications += 1;
+        self.seconds += seconds;
+        self.values.iter_mut().for_each(|(_, values)| values.resize(self.replications, f64::NAN));
+    }
+
+    pub(super) fn add_lumping(&mut self, components: Vec<(String, Lumping)>) {
+        const WARNINGS_KEPT: usize = 8;
+        let has_warned = self.lumping.as_ref().is_some_and(|total| !total.outside_frame.is_empty());
+        for (path, part) in components {
+            let total = self.lumping.get_or_insert(Lumping {
+                transitions: 0,
+                unseen: 0,
+                outside_frame: Vec::new(),
+                ..part
+            });
+            if part.states > total.states {
+                (total.method, total.states) = (part.method, part.states);
+            }
+            total.transitions += part.transitions;
+            total.unseen += part.unseen;
+            // The first replication that leaves the frame speaks for the others.
+            if !has_warned && total.outside_frame.len() < WARNINGS_KEPT {
+                let place = if path.is_empty() { String::new() } else { format!("`{path}`: ") };
+                total
+                    .outside_frame
+                    .extend(part.outside_frame.iter().map(|warning| format!("{place}{warning}")));
+            }
+        }
+    }
+}
+
+fn estimate(values: &[f64]) -> Estimate {
+    values.iter().copied().collect::<Tally>().estimate()
+}

@@ -1,0 +1,119 @@
+//! Tries the methods that apply, and takes the best.
+
+use devs_core::lump::Method;
+use devs_core::{Error, ErrorKind, Result};
+
+use crate::evidence::Evidence;
+use crate::fitted::Tables;
+use crate::lump::Options;
+use crate::report::{Findings, Report, percent};
+use crate::{automaton, passage};
+
+/// A method is passed over for a later one only if that one's error is smaller by more than this.
+/// Earlier methods know more of the mechanism, so they hold up better at other loads.
+const PREFERENCE: f64 = 0.02;
+
+/// A fitted model, and how it fared on held-out observations.
+pub(crate) struct Candidate {
+    pub(crate) method: Method,
+    /// Which form of the method, if it has several.
+    pub(crate) variant: &'static str,
+    pub(crate) tables: Tables,
+    pub(crate) error: Option<f64>,
+    pub(crate) judgement: String,
+    pub(crate) findings: Findings,
+    pub(crate) warnings: Vec<String>,
+}
+
+/// Why a method does not apply.
+pub(crate) struct Refusal {
+    pub(crate) reason: String,
+    pub(crate) kind: ErrorKind,
+}
+
+impl Refusal {
+    pub(crate) fn new(reason: impl Into<String>) -> Self {
+        Self { reason: reason.into(), kind: ErrorKind::Setting }
+    }
+}
+
+pub(crate) fn best(evidence: &Evidence, options: &Options) -> Result<(Tables, Report)> {
+    let is_wanted = |method: &Method| options.method.is_none_or(|wanted| wanted == *method);
+    let (mut candidates, mut refusals) = (Vec::new(), Vec::new());
+    let job_methods: Vec<Method> =
+        [Method::Flow, Method::Delay].into_iter().filter(is_wanted).collect();
+    if !job_methods.is_empty() {
+        match passage::fit(evidence, &job_methods)? {
+            Ok(fitted) => candidates = fitted,
+            Err(refusal) => refusals.extend(
+                job_methods.iter().map(|method| (*method, refusal.kind, refusal.reason.clone())),
+            ),
+        }
+    }
+    let passes_jobs = !candidates.is_empty();
+    let holds_up =
+        |candidate: &Candidate| candidate.error.is_some_and(|error| error <= options.tolerance);
+    let is_settled = candidates.iter().any(holds_up);
+    for method in [Method::Population, Method::Phase].into_iter().filter(is_wanted) {
+        let replays_jobs =
+            || Refusal::new("it would send observed jobs in place of those that enter");
+        match if is_settled {
+            Err(replays_jobs())
+        } else {
+            automaton::fit(evidence, method, options)?
+        } {
+            Ok(candidate) if passes_jobs && candidate.tables.sends_many_different_messages() => {
+                refusals.push((method, ErrorKind::Setting, replays_jobs().reason));
+            }
+            Ok(candidate) => candidates.push(candidate),
+            Err(Refusal { reason, kind }) => refusals.push((method, kind, reason)),
+        }
+    }
+    let refused =
+        refusals.iter().map(|(method, _, reason)| format!("`{method}` does not apply: {reason}"));
+    let error_of = |candidate: &Candidate| candidate.error.unwrap_or(f64::INFINITY);
+    let least = candidates.iter().map(error_of).fold(f64::INFINITY, f64::min);
+    let Some(chosen) =
+        candidates.iter().position(|candidate| error_of(candidate) <= least + PREFERENCE)
+    else {
+        let kind = refusals.last().map_or(ErrorKind::Setting, |(_, kind, _)| *kind);
+        return Err(Error::new(kind, refused.collect::<Vec<_>>().join("\n")));
+    };
+    let line =
+        |(index, candidate @ Candidate { method, variant, judgement, .. }): (usize, &Candidate)| {
+            let mark = match index == chosen {
+                true if error_of(candidate) > least => {
+                    ". Chosen: it is within 2 points of the best, and assumes least about the load"
+                }
+                true if candidates.len() > 1 => ". Chosen: none does better",
+                _ => "",
+            };
+            format!("`{method}`{variant}: {judgement}{mark}")
+        };
+    let lines = candidates.iter().enumerate().map(line).chain(refused).collect();
+    let Candidate { method, tables, error, findings, mut warnings, .. } =
+        candidates.swap_remove(chosen);
+    match error {
+        Some(error) if error > options.tolerance => warnings.push(format!(
+            "not valid: `{method}` is {} off on held-out observations, and the tolerance is {}",
+            percent(error),
+            percent(options.tolerance)
+        )),
+        Some(_) => {}
+        None => warnings
+            .push("too little was observed to judge the model; observe for longer".to_owned()),
+    }
+    let (states, observations) = (tables.states(), evidence.describe());
+    Ok((
+        tables,
+        Report {
+            method,
+            states,
+            observations,
+            candidates: lines,
+            findings,
+            held_out_error: error,
+            warnings,
+        },
+    ))
+}

@@ -1,0 +1,37 @@
+//! Turns observations of a `devs-core` model into the Rust source of a *lumped* model: a simpler
+//! one with the same ports.
+//!
+//! [`Lump`] is the way in. In `build.rs` it ends with [`Lump::build`], and the crate takes the
+//! result in with `devs_core::include_lumped!`. Where the data are known only at run time,
+//! [`Lump::fit`] gives a model that runs at once:
+//!
+//! ```
+//! use devs_core::frame::Generator;
+//! use devs_core::prelude::*;
+//! use devs_lump_gen::Lump;
+//!
+//! let source = Simulator::new(Generator::every(2)?)?;
+//! let fitted = Lump::new("LumpedSource").observe::<Generator>(source, "", 1000).fit()?;
+//! assert!(fitted.source()?.contains("struct LumpedSource"));
+//!
+//! let mut lumped = Simulator::new(fitted.model::<Generator>()?)?;
+//! assert_eq!(lumped.step()?, Some(Time::new(2)?));
+//! assert_eq!(lumped.outputs().job.len(), 1);
+//! # Ok::<(), devs_core::Error>(())
+//! ```
+
+mod automaton;
+mod cargo;
+mod choice;
+mod emit;
+mod evidence;
+mod fitted;
+mod lump;
+mod passage;
+mod report;
+mod strata;
+
+pub use devs_core::lump::Method;
+pub use fitted::Fitted;
+pub use lump::{Holds, Lump};
+pub use report::Report;

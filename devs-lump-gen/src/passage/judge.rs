@@ -1,0 +1,137 @@
+//! Replays the held-out arrivals through each candidate, and compares what comes out.
+
+use devs_core::__private::Replay;
+use devs_core::__private::trace::JobEvent;
+use devs_core::lump::{Method, v1};
+use devs_core::stats::{Quantiles, Tally};
+use devs_core::{Result, Time};
+
+use super::PassageTables;
+use super::collect::{Jobs, stream};
+use crate::evidence::{Evidence, Observation};
+use crate::report::percent;
+
+const FEWEST_JOBS: u64 = 10;
+/// Few held-out jobs are replayed several times, to make about this many in all.
+const JOBS_WANTED: u64 = 50_000;
+
+/// What became of the held-out jobs.
+#[derive(Clone, Default)]
+struct Outcome {
+    sojourn: Tally,
+    quantiles: Quantiles,
+    by_port: Vec<u64>,
+}
+
+/// For each candidate: its error as a share, averaged over the traces, and the same in words.
+pub(super) fn on_held_out(
+    evidence: &Evidence,
+    jobs: &Jobs,
+    candidates: &[(Method, PassageTables)],
+) -> Result<Vec<(Option<f64>, String)>> {
+    let frame = evidence.frame();
+    let replay = |(method, tables): &(Method, PassageTables)| {
+        frame.lend(|frame| tables.lend(frame, |v1| Replay::new(v1, *method)))
+    };
+    let models: Vec<Replay> = candidates.iter().map(replay).collect::<Result<_>>()?;
+    let repeats =
+        (JOBS_WANTED * evidence.observations.len() as u64 / jobs.held_out.max(1)).clamp(1, 20);
+    let mut errors = vec![<[Tally; 3]>::default(); models.len()];
+    for observation in &evidence.observations {
+        let (actual, foretold) = replay_one(observation, jobs, &models, repeats)?;
+        for (errors, foretold) in
+            errors.iter_mut().zip(foretold).filter(|_| actual.sojourn.count() >= FEWEST_JOBS)
+        {
+            errors
+                .iter_mut()
+                .zip(foretold.errors(&actual))
+                .for_each(|(tally, error)| tally.record(error));
+        }
+    }
+    let has_several_outputs = evidence.ports().0[1].len() > 1;
+    let judgement = |errors: [Tally; 3]| {
+        if errors[0].count() == 0 {
+            return (None, format!("only {} jobs were held out", jobs.held_out));
+        }
+        let [mean, tail, ports] = errors.map(|tally| tally.mean());
+        let shares = if has_several_outputs {
+            format!(", and {} of the jobs took another output", percent(ports))
+        } else {
+            String::new()
+        };
+        let words = format!(
+            "time in system was {} off in the mean and {} in the 95th percentile{shares}",
+            percent(mean),
+            percent(tail)
+        );
+        (Some(mean.max(tail).max(ports)), words)
+    };
+    Ok(errors.into_iter().map(judgement).collect())
+}
+
+fn replay_one(
+    observation: &Observation,
+    jobs: &Jobs,
+    models: &[Replay],
+    repeats: u64,
+) -> Result<(Outcome, Vec<Outcome>)> {
+    let Observation { trace, held_out, .. } = observation;
+    let blank = Outcome { by_port: vec![0; trace.header.ports.0[1].len()], ..Outcome::default() };
+    let (mut actual, mut foretold) = (blank.clone(), vec![blank; models.len()]);
+    let mut runs: Vec<Vec<Replay>> = models
+        .iter()
+        .map(|model| (0..repeats).map(|seed| model.with_seed(seed)).collect())
+        .collect();
+    // The models start empty, so they get a run-up of half the held-out time to fill.
+    let run_up = *held_out - Time::from_ticks((trace.summary.end - *held_out).ticks() / 2);
+    let mut advance = |until: Time, class: Option<u32>| {
+        for (runs, outcome) in runs.iter_mut().zip(&mut foretold) {
+            for run in runs {
+                run.advance(until, |arrival, departure, port| {
+                    outcome.record(arrival >= *held_out, departure - arrival, port)
+                });
+                class.inspect(|class| run.arrive(until, v1::ANY_JOB + 1 + class));
+            }
+        }
+    };
+    stream(observation, &mut jobs.classes.clone(), |event| match event {
+        JobEvent::Arrival { time, class } if time >= run_up => advance(time, Some(class)),
+        JobEvent::Arrival { .. } => {}
+        JobEvent::Departure { time, port, sojourn, .. } => {
+            actual.record(time - sojourn >= *held_out, sojourn, port)
+        }
+    })?;
+    advance(trace.summary.end, None);
+    Ok((actual, foretold))
+}
+
+impl Outcome {
+    #[inline]
+    fn record(&mut self, is_held_out: bool, sojourn: Time, port: u32) {
+        if is_held_out {
+            self.sojourn.record(sojourn.as_f64());
+            self.quantiles.record(sojourn.as_f64());
+            self.by_port[port as usize] += 1;
+        }
+    }
+
+    /// The errors in the mean, in the 95th percentile, and in the shares of the outputs.
+    fn errors(&self, actual: &Outcome) -> [f64; 3] {
+        let relative = |own: f64, actual: f64| match (own / actual - 1.0).abs() {
+            _ if own == actual => 0.0,
+            error if error.is_finite() => error,
+            _ => 1.0,
+        };
+        let share = |outcome: &Outcome, port: usize| {
+            outcome.by_port[port] as f64 / outcome.sojourn.count().max(1) as f64
+        };
+        [
+            relative(self.sojourn.mean(), actual.sojourn.mean()),
+            relative(self.quantiles.quantile(0.95), actual.quantiles.quantile(0.95)),
+            (0..self.by_port.len())
+                .map(|port| (share(self, port) - share(actual, port)).abs())
+                .sum::<f64>()
+                / 2.0,
+        ]
+    }
+}

@@ -1,0 +1,103 @@
+use std::fmt;
+
+use devs_core::lump::Method;
+
+/// What the generator did and why: what it fitted on, how each method fared, and what it found.
+///
+/// Its judgement rests on held-out observations of the component alone. Only a
+/// [`Validation`](devs_core::validation::Validation) shows how the whole model behaves with it.
+#[derive(Clone, Debug)]
+pub struct Report {
+    pub(crate) method: Method,
+    pub(crate) states: usize,
+    pub(crate) observations: Vec<String>,
+    pub(crate) candidates: Vec<String>,
+    pub(crate) findings: Findings,
+    pub(crate) held_out_error: Option<f64>,
+    pub(crate) warnings: Vec<String>,
+}
+
+/// What fitting an automaton brings to light.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Findings {
+    pub(crate) notes: Vec<String>,
+    pub(crate) traps: Vec<String>,
+    pub(crate) is_homomorphism: Option<bool>,
+}
+
+impl Report {
+    /// The method that was used.
+    pub fn method(&self) -> Method {
+        self.method
+    }
+
+    /// The number of states. For `flow` and `delay` it counts the ranges of the number of jobs
+    /// inside that the model tells apart, for each class of job.
+    pub fn states(&self) -> usize {
+        self.states
+    }
+
+    /// The model's error on held-out observations as a share, unless there were too few to tell.
+    pub fn held_out_error(&self) -> Option<f64> {
+        self.held_out_error
+    }
+
+    /// The states from which, for want of observations, the model would never have sent anything
+    /// again. The transitions into them were left out.
+    pub fn traps(&self) -> &[String] {
+        &self.findings.traps
+    }
+
+    /// For `phase` and `population`: whether the state map was an exact homomorphism on what was
+    /// observed. If not, the report's text shows two transitions that break it.
+    pub fn is_homomorphism(&self) -> Option<bool> {
+        self.findings.is_homomorphism
+    }
+
+    /// What the modeller should know before using the model.
+    pub fn warnings(&self) -> impl Iterator<Item = String> {
+        self.warnings.iter().map(|warning| one_line(warning))
+    }
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Lumped by `{}`, with {} states.", self.method, self.states)?;
+        let sections = [
+            ("Fitted on", &self.observations),
+            ("Methods, judged on the last quarter of each observation", &self.candidates),
+            ("Findings", &self.findings.notes),
+            ("Warnings", &self.warnings),
+        ];
+        for (title, lines) in sections.into_iter().filter(|(_, lines)| !lines.is_empty()) {
+            write!(f, "\n{title}:")?;
+            lines.iter().try_for_each(|line| write!(f, "\n- {}", one_line(line)))?;
+        }
+        Ok(())
+    }
+}
+
+/// Users' text ends up in comments and in messages to Cargo, and must not break out of its line.
+fn one_line(text: &str) -> String {
+    let mut line = String::new();
+    for character in text.chars() {
+        match character {
+            '"' | '\'' | '\\' => line.push(character),
+            _ => line.extend(character.escape_debug()),
+        }
+    }
+    line
+}
+
+/// A share as a percentage.
+pub(crate) fn percent(share: f64) -> String {
+    format!("{:.1}%", 100.0 * share)
+}
+
+/// The start of a long name.
+pub(crate) fn abridged(name: &str) -> String {
+    const SHOWN: usize = 300;
+    name.char_indices()
+        .nth(SHOWN)
+        .map_or_else(|| name.to_owned(), |(end, _)| format!("{} ...", &name[..end]))
+}
