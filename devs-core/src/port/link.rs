@@ -20,27 +20,28 @@ pub trait Label {
     type Name;
 }
 
-/// Access to the bag of the port whose name has this hash.
-pub trait HasPort<const HASH: u64> {
-    /// The type of the port's messages.
-    type Message;
+/// Access to the bag of the port whose name has this hash, and whose messages are `T`s.
+///
+/// `T` is a parameter, here and in [`Lookup`], because it may be private and the sets of ports are
+/// public: rustc would refuse it as an associated type.
+pub trait HasPort<const HASH: u64, T> {
     /// The port's index among the ports of its direction.
     const INDEX: usize;
     /// The port's bag.
-    fn bag(&self) -> &Bag<Self::Message>;
+    fn bag(&self) -> &Bag<T>;
     /// The port's bag.
-    fn bag_mut(&mut self) -> &mut Bag<Self::Message>;
+    fn bag_mut(&mut self) -> &mut Bag<T>;
 }
 
 /// Implemented by a set of ports for the name of each port of its model.
-pub trait Lookup<N> {
+pub trait Lookup<N, T> {
     /// [`Found`] or [`Misdirected`].
     type End;
 }
 
 /// A port that the set `P` has.
 #[derive(Debug)]
-pub struct Found<P, const HASH: u64>(PhantomData<P>);
+pub struct Found<P, const HASH: u64, T>(PhantomData<(P, T)>);
 
 /// A port that the model has, but in the other direction.
 #[derive(Debug)]
@@ -77,18 +78,18 @@ pub trait Port {
     fn bag_mut(set: &mut Self::Set) -> &mut Bag<Self::Message>;
 }
 
-impl<P: HasPort<HASH>, const HASH: u64> Port for Found<P, HASH> {
+impl<P: HasPort<HASH, T>, const HASH: u64, T> Port for Found<P, HASH, T> {
     type Set = P;
-    type Message = P::Message;
+    type Message = T;
     const INDEX: usize = P::INDEX;
 
     #[inline(always)]
-    fn bag(set: &P) -> &Bag<P::Message> {
+    fn bag(set: &P) -> &Bag<T> {
         set.bag()
     }
 
     #[inline(always)]
-    fn bag_mut(set: &mut P) -> &mut Bag<P::Message> {
+    fn bag_mut(set: &mut P) -> &mut Bag<T> {
         set.bag_mut()
     }
 }
@@ -105,7 +106,7 @@ pub trait Source {
 }
 
 #[diagnostic::do_not_recommend]
-impl<P: HasPort<HASH>, const HASH: u64> Source for Found<P, HASH> {
+impl<P: HasPort<HASH, T>, const HASH: u64, T> Source for Found<P, HASH, T> {
     type Port = Self;
 }
 
@@ -121,7 +122,7 @@ pub trait Target {
 }
 
 #[diagnostic::do_not_recommend]
-impl<P: HasPort<HASH>, const HASH: u64> Target for Found<P, HASH> {
+impl<P: HasPort<HASH, T>, const HASH: u64, T> Target for Found<P, HASH, T> {
     type Port = Self;
 }
 
@@ -131,7 +132,7 @@ pub trait Then<T> {
     type Next;
 }
 
-impl<P, const HASH: u64, T> Then<T> for Found<P, HASH> {
+impl<P, const HASH: u64, M, T> Then<T> for Found<P, HASH, M> {
     type Next = T;
 }
 

@@ -68,7 +68,7 @@ impl Ends {
         self.labels.insert(name(port));
         self.cached((side, owner, port), |span| {
             let label = Ident::new_raw(&name(port), span);
-            quote_spanned!(span=> #set.__port::<__ports::#label>())
+            quote_spanned!(span=> #set.__port::<__ports::#label, _>())
         })
     }
 

@@ -84,12 +84,12 @@ fn lookup_trait(item: &DeriveInput, options: &Options) -> TokenStream {
     let message = format!("`{model}` has no port `{{Self}}`; inputs: {inputs}; outputs: {outputs}");
     quote! {
         #[diagnostic::on_unimplemented(message = #message, label = "unknown port")]
-        pub trait __KnownPort<P> {
+        pub trait __KnownPort<P, T> {
             type End;
         }
 
         #[diagnostic::do_not_recommend]
-        impl<L: __p::Label, P: __p::Lookup<L::Name>> __KnownPort<P> for L {
+        impl<L: __p::Label, P: __p::Lookup<L::Name, T>, T> __KnownPort<P, T> for L {
             type End = P::End;
         }
     }
@@ -239,8 +239,7 @@ impl<'a> Side<'a> {
                 "couple something to it, or write `#[devs(unfed({owner}.{text}))]` if that is meant"
             );
             code.extend(quote! {
-                impl<#(#parameters),*> __p::HasPort<#hash> for #this {
-                    type Message = #message;
+                impl<#(#parameters),*> __p::HasPort<#hash, #message> for #this {
                     const INDEX: ::core::primitive::usize = #index;
 
                     #[inline(always)]
@@ -254,8 +253,8 @@ impl<'a> Side<'a> {
                     }
                 }
 
-                impl<#(#parameters),*> __p::Lookup<__p::Name<#hash>> for #this {
-                    type End = __p::Found<Self, #hash>;
+                impl<#(#parameters),*> __p::Lookup<__p::Name<#hash>, #message> for #this {
+                    type End = __p::Found<Self, #hash, #message>;
                 }
 
                 #[diagnostic::on_unimplemented(message = #complaint, label = "has an unfed port", note = #remedy)]
@@ -275,7 +274,7 @@ impl<'a> Side<'a> {
             .map(|port| name_hash(&name(&port.name)))
         {
             code.extend(quote! {
-                impl<#(#parameters),*> __p::Lookup<__p::Name<#hash>> for #this {
+                impl<#(#parameters),*> __p::Lookup<__p::Name<#hash>, ()> for #this {
                     type End = __p::Misdirected;
                 }
             });
@@ -284,7 +283,7 @@ impl<'a> Side<'a> {
             #[doc(hidden)]
             impl<#(#parameters),*> #this {
                 #[inline(always)]
-                pub fn __port<__L: __KnownPort<Self>>(&self) -> __p::End<__L::End> {
+                pub fn __port<__L: __KnownPort<Self, __T>, __T>(&self) -> __p::End<__L::End> {
                     __p::End::HERE
                 }
 
