@@ -2,7 +2,7 @@ use std::collections::BTreeSet;
 
 use syn::{DeriveInput, Ident, Type};
 
-use super::{Seen, name};
+use super::{Seen, name, open_parameters};
 use crate::errors::{Errors, listed};
 use crate::parse::{Coupled, Coupling, Endpoint, Port, Select};
 
@@ -253,44 +253,18 @@ impl<'a> Checker<'a, '_> {
     /// ports cannot be known.
     fn imply_bounds(&mut self, item: &'a DeriveInput, plan: &mut CoupledPlan<'a>) -> Vec<Owner> {
         let mut portless = Vec::new();
-        for parameter in item.generics.type_params().filter(|parameter| parameter.bounds.is_empty())
-        {
+        for (parameter, users) in open_parameters(item, &self.model.components) {
             let ident = &parameter.ident;
-            let mut predicates =
-                item.generics.where_clause.iter().flat_map(|clause| &clause.predicates);
-            let bounded = predicates.any(|predicate| matches!(predicate, syn::WherePredicate::Type(bound) if stands_for(&bound.bounded_ty, ident)));
-            let components = self.model.components.iter().enumerate();
-            let users: Vec<_> =
-                components.filter(|(_, component)| stands_for(&component.model, ident)).collect();
-            if bounded || users.is_empty() {
-                continue;
-            }
             match &parameter.default {
                 Some((_, base)) => plan.implied_bounds.push((ident, base)),
                 None => {
                     self.errors.at(ident, format_args!("say which ports `{ident}` has: `{ident}: Like<Model>` or `{ident} = Model`"));
                     plan.portless.push(ident);
-                    portless.extend(users.iter().map(|(index, _)| Owner::Component(*index)));
+                    portless.extend(users.into_iter().map(Owner::Component));
                 }
             }
         }
         portless
-    }
-}
-
-/// Whether `model` is the type parameter, or a box, option or group of it.
-fn stands_for(model: &Type, parameter: &Ident) -> bool {
-    const TRANSPARENT: [&str; 6] =
-        ["Box", "Option", "Broadcast", "Hypercube", "Cellular", "Network"];
-    match model {
-        Type::Group(group) => stands_for(&group.elem, parameter),
-        Type::Path(path) if path.path.is_ident(parameter) => true,
-        Type::Path(path) => path.path.segments.last().is_some_and(|last| {
-            let syn::PathArguments::AngleBracketed(arguments) = &last.arguments else { return false };
-            TRANSPARENT.iter().any(|wrapper| last.ident == wrapper)
-                && matches!(arguments.args.first(), Some(syn::GenericArgument::Type(inner)) if stands_for(inner, parameter))
-        }),
-        _ => false,
     }
 }
 

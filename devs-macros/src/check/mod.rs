@@ -1,6 +1,7 @@
 //! The checks that need only names. What is wrong is reported and left out.
 
 mod coupled;
+mod parameters;
 mod ports;
 mod wiring;
 
@@ -10,6 +11,7 @@ use syn::Ident;
 use syn::ext::IdentExt;
 
 pub(crate) use coupled::{CoupledPlan, Owner, Route, coupled};
+pub(crate) use parameters::open_parameters;
 pub(crate) use ports::ports;
 pub(crate) use wiring::{WiringPlan, wiring};
 

@@ -1,19 +1,25 @@
 use proc_macro2::TokenStream;
-use quote::{ToTokens, quote, quote_spanned};
-use syn::{DeriveInput, Type};
+use quote::{ToTokens, format_ident, quote, quote_spanned};
+use syn::{DeriveInput, Type, parse_quote};
 
 use super::ports::ports_of;
 use super::{Blamed, companion_name, phases, scope, static_generics, without_self};
+use crate::check::open_parameters;
 use crate::parse::Alternatives;
 
 pub(crate) fn alternatives(item: &DeriveInput, model: &Alternatives) -> TokenStream {
     let ident = &item.ident;
-    let generics = static_generics(item);
+    let mut generics = static_generics(item);
+    for (parameter, _) in open_parameters(item, &model.variants) {
+        if let (ident, Some((_, base))) = (&parameter.ident, &parameter.default) {
+            generics.make_where_clause().predicates.push(parse_quote!(#ident: __devs::Like<#base>));
+        }
+    }
     let (parameters, arguments, bounds) = generics.split_for_impl();
     let blame =
         |model: &Type| Blamed::new(&Type::Verbatim(without_self(model.to_token_stream(), item)));
     let base = blame(model.options.like.as_ref().unwrap_or(&model.variants[0].model));
-    let companion = companion_name(item, "Companion");
+    let companion = format_ident!("__{}", companion_name(item, "Companion"));
     let variants: Vec<_> = model.variants.iter().map(|variant| &variant.name).collect();
     let blamed: Vec<Blamed> = model.variants.iter().map(|variant| blame(&variant.model)).collect();
     // `<Variant as Alternative<Base>>::item`, for each variant.
@@ -51,60 +57,60 @@ pub(crate) fn alternatives(item: &DeriveInput, model: &Alternatives) -> TokenStr
     );
     let model_items = ports_of(&base);
     let items = quote! {
-           #[allow(clippy::large_enum_variant)]
-           pub enum #companion #parameters #bounds {
-               #(#variants(#inner_type),)*
-               __Never(::core::convert::Infallible, ::core::marker::PhantomData<fn() -> #ident #arguments>),
-           }
+        #[allow(clippy::large_enum_variant)]
+        pub enum #companion #parameters #bounds {
+            #(#variants(#inner_type),)*
+            __Never(::core::convert::Infallible, ::core::marker::PhantomData<fn() -> #ident #arguments>),
+        }
 
-           impl #parameters ::core::clone::Clone for #companion #arguments #bounds {
-               fn clone(&self) -> Self {
-                   match self {
-                       #(Self::#variants(#inner) => Self::#variants(#clone),)*
-                       Self::__Never(__never, _) => match *__never {},
-                   }
-               }
-           }
+        impl #parameters ::core::clone::Clone for #companion #arguments #bounds {
+            fn clone(&self) -> Self {
+                match self {
+                    #(Self::#variants(#inner) => Self::#variants(#clone),)*
+                    Self::__Never(__never, _) => match *__never {},
+                }
+            }
+        }
 
-           #[automatically_derived]
-           #[diagnostic::do_not_recommend]
-           impl #parameters __devs::Model for #ident #arguments #bounds {
-               #model_items
-               type __Companion = #companion #arguments;
+        #[automatically_derived]
+        #[diagnostic::do_not_recommend]
+        impl #parameters __devs::Model for #ident #arguments #bounds {
+            #model_items
+            type __Companion = #companion #arguments;
 
-               fn __start(&mut self, __start: __p::Start<'_>) -> __devs::Result<Self::__Companion> {
-                   match self {
-                       #(Self::#variants(__model) => {
-    let __started = #start;
-    ::core::result::Result::map(__started, #companion::#variants)
-    },)*
-                       #refused
-                   }
-               }
+            fn __start(&mut self, __start: __p::Start<'_>) -> __devs::Result<Self::__Companion> {
+                match self {
+                    #(Self::#variants(__model) => {
+                        let __started = #start;
+                        ::core::result::Result::map(__started, #companion::#variants)
+                    },)*
+                    #refused
+                }
+            }
 
-               #[inline]
-               fn __next(__companion: &Self::__Companion) -> __devs::Time {
-                   match __companion {
-                       #(#companion::#variants(#inner) => #next,)*
-                       #companion::__Never(__never, _) => match *__never {},
-                   }
-               }
+            #[inline]
+            fn __next(__companion: &Self::__Companion) -> __devs::Time {
+                match __companion {
+                    #(#companion::#variants(#inner) => #next,)*
+                    #companion::__Never(__never, _) => match *__never {},
+                }
+            }
 
-               #phases
+            #phases
 
-               fn __shape<'__a>(&'__a self, __companion: ::core::option::Option<&'__a Self::__Companion>) -> __p::Shape<'__a> {
-                   match self {
-                       #(Self::#variants(__model) => {
-                           let #inner = match __companion {
-                               ::core::option::Option::Some(#companion::#variants(#inner)) => ::core::option::Option::Some(#inner),
-                               _ => ::core::option::Option::None,
-                           };
-                           #shape
-                       })*
-                       #refused
-                   }
-               }
-           }
-       };
+            fn __shape<'__a>(&'__a self, __companion: ::core::option::Option<&'__a Self::__Companion>) -> __p::Shape<'__a> {
+                match self {
+                    #(Self::#variants(__model) => {
+                        let #inner = match __companion {
+                            ::core::option::Option::Some(#companion::#variants(#inner)) => ::core::option::Option::Some(#inner),
+                            _ => ::core::option::Option::None,
+                        };
+                        #shape
+                    })*
+                    #refused
+                }
+            }
+        }
+    };
     scope(&model.options, items)
 }

@@ -63,7 +63,7 @@ pub(crate) fn coupled(item: &DeriveInput, model: &Coupled, plan: &CoupledPlan<'_
         .enumerate()
         .map(|(index, component)| Part::new(item, index, component))
         .collect();
-    let companion = companion_name(item, "Coordinator");
+    let companion = format_ident!("__{}", companion_name(item, "Coordinator"));
     let companion_items = companion_items(item, &companion, &generics, &parts);
     let routing = routing(item, model, plan, &parts);
     let phases = phases(output_phase(model, plan, &parts), transition_phase(&parts));
