@@ -32,6 +32,15 @@ pub use random::RandomStream;
 pub use time::{IntoTime, Time, TimeError};
 pub use {rand, rand_distr};
 
+/// For modules under `#![no_implicit_prelude]` only: `use ::devs_core::diagnostic;`.
+///
+/// That attribute hides the compiler's `diagnostic` attributes, with which the derives word their
+/// errors. This module stands in for them. The same mistakes are caught, in plainer words.
+pub mod diagnostic {
+    #[doc(hidden)]
+    pub use devs_macros::{ignored as do_not_recommend, ignored as on_unimplemented};
+}
+
 /// What nearly every model needs: `use devs_core::prelude::*;`.
 pub mod prelude {
     pub use crate::group::{Broadcast, Cellular, Controlled, Hypercube, Network};

@@ -66,6 +66,13 @@ pub fn derive_wiring(item: TokenStream) -> TokenStream {
     expand(item.into(), wiring).into()
 }
 
+/// Leaves its item as it is. It stands in for the attributes of `diagnostic`.
+#[doc(hidden)]
+#[proc_macro_attribute]
+pub fn ignored(_: TokenStream, item: TokenStream) -> TokenStream {
+    item
+}
+
 type Expansion = Option<proc_macro2::TokenStream>;
 
 fn expand(
