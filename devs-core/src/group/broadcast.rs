@@ -7,6 +7,7 @@ use crate::error::Result;
 /// A group in which every member is a neighbour of every other.
 ///
 /// An addressed message goes to its one member, whether it comes from outside or from a neighbour.
+/// A member is not its own neighbour, so addressing itself is an error.
 pub type Broadcast<M, W = ()> = Group<M, Everyone, W>;
 
 /// The topology of a [`Broadcast`].
@@ -27,6 +28,10 @@ impl<M> Topology<M> for Everyone {
 
     fn check(&self, _: usize) -> Result<()> {
         Ok(())
+    }
+
+    fn labels(&self) -> Option<usize> {
+        Some(1)
     }
 
     fn neighbors(&self, _: usize, _: impl FnMut(usize, usize)) {}

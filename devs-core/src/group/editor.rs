@@ -39,18 +39,19 @@ impl<M> Editor<'_, M> {
     /// Adds a member, which starts now with a random stream of its own, and returns its index: the
     /// lowest that is free, so possibly that of a member removed earlier.
     pub fn add(&mut self, member: M) -> usize {
-        let index = self.roster.admit(self.members.len());
-        match self.members.get_mut(index) {
-            Some(slot) => *slot = member,
-            None => self.members.push(member),
-        }
-        self.changed.insert(index);
+        let index = self.roster.free_index(self.members.len());
         self.attempt(|editor| {
             if index >= MAX_MEMBERS {
-                Err(too_many_members())
-            } else {
-                editor.edges.add_member(index)
+                return Err(too_many_members());
             }
+            editor.edges.add_member(index)?;
+            editor.roster.admit(index);
+            match editor.members.get_mut(index) {
+                Some(slot) => *slot = member,
+                None => editor.members.push(member),
+            }
+            editor.changed.insert(index);
+            Ok(())
         });
         index
     }

@@ -85,11 +85,14 @@ impl Roster {
     }
 
     /// The index for a new member: the lowest vacant one, or else `slots`.
-    pub(super) fn admit(&mut self, slots: usize) -> usize {
-        let index = self.vacant.pop_first().unwrap_or(slots);
+    pub(super) fn free_index(&self, slots: usize) -> usize {
+        self.vacant.first().copied().unwrap_or(slots)
+    }
+
+    pub(super) fn admit(&mut self, index: usize) {
+        self.vacant.remove(&index);
         self.added.insert(index, self.additions);
         self.additions = self.additions.wrapping_add(1);
-        index
     }
 
     pub(super) fn dismiss(&mut self, index: usize) {

@@ -14,6 +14,11 @@ pub trait Topology<M>: Rewire + 'static {
     /// Checks that the topology fits a group of this many members.
     fn check(&self, members: usize) -> Result<()>;
 
+    /// The number of labels, where a wiring that names a higher one must be a mistake.
+    fn labels(&self) -> Option<usize> {
+        None
+    }
+
     /// Calls `visit` with the label and the index of each neighbour.
     fn neighbors(&self, member: usize, visit: impl FnMut(usize, usize));
 

@@ -4,11 +4,13 @@ use serde::{Deserialize, Serialize};
 
 use super::Neighborhood;
 use crate::digest;
-use crate::error::Result;
+use crate::error::{Error, ErrorKind, Result};
 use crate::group::ill_formed;
 use crate::group::topology::{Rewire, Topology};
 
 const NO_CELL: u32 = u32::MAX;
+/// The most cells times offsets in a box: a table of 4 GiB.
+const MAX_LINKS: usize = 1 << 30;
 
 /// The topology of a [`Cellular`](super::Cellular) model.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -33,6 +35,13 @@ impl<M> Grid<M> {
         space: Space<M>,
         cells: usize,
     ) -> Result<Self> {
+        let offsets = pattern.0.len();
+        if cells.saturating_mul(offsets) > MAX_LINKS {
+            let cause = format!(
+                "{cells} cells with {offsets} neighbours each are more than the {MAX_LINKS} links that a space can have"
+            );
+            return Err(Error::new(ErrorKind::Limit, cause));
+        }
         let mut grid = Self { dimension, pattern, space, links: Vec::new() };
         grid.check_pattern()?;
         (0..cells).for_each(|cell| grid.link_outgoing(cell));
@@ -146,6 +155,10 @@ impl<M: Clone + 'static> Topology<M> for Grid<M> {
         } else {
             Err(ill_formed("the cell space does not fit its cells"))
         }
+    }
+
+    fn labels(&self) -> Option<usize> {
+        Some(self.pattern.0.len())
     }
 
     #[inline]

@@ -20,8 +20,8 @@ impl<M: Clone, W> Cellular<M, W> {
     /// A box of cells, made from their positions. Messages that would leave the box are dropped.
     ///
     /// # Errors
-    /// If there would be more than [`MAX_MEMBERS`], or an offset is zero, repeated or of another
-    /// dimension.
+    /// If there would be more than [`MAX_MEMBERS`] or more than 2<sup>30</sup> cells times
+    /// offsets, or an offset is zero, repeated or of another dimension.
     pub fn bounded(
         extent: &[usize],
         pattern: Neighborhood,

@@ -68,11 +68,16 @@ impl<C, I> Seat<C, I> {
 struct Post<'a, C, I> {
     seats: &'a mut [Seat<C, I>],
     touched: &'a mut Vec<u32>,
+    /// The member whose messages these are, or `None` for the group's input.
+    sender: Option<usize>,
 }
 
 impl<C, I> Mailboxes<I> for Post<'_, C, I> {
     #[inline]
     fn open(&mut self, member: usize, port: &'static str) -> Result<&mut I> {
+        if self.sender == Some(member) {
+            return Err(addressed_to_sender(member, port));
+        }
         let seat = self.seats.get_mut(member).filter(|seat| !seat.vacant);
         let seat = seat.ok_or_else(|| no_addressee(member, port))?;
         seat.list(member, self.touched);
@@ -84,6 +89,13 @@ impl<C, I> Mailboxes<I> for Post<'_, C, I> {
 pub(crate) fn no_addressee(member: usize, port: &str) -> Error {
     ill_formed(format_args!(
         "a message at `{port}` is addressed to member {member}, which is not there"
+    ))
+}
+
+#[cold]
+fn addressed_to_sender(member: usize, port: &str) -> Error {
+    ill_formed(format_args!(
+        "a message at `{port}` is addressed to its own sender, member {member}"
     ))
 }
 
@@ -110,6 +122,15 @@ impl<M: Model, T: Topology<M>, W: Wiring<M>> Group<M, T, W> {
     fn check(&self) -> Result<()> {
         if self.members.len() > MAX_MEMBERS {
             return Err(too_many_members());
+        }
+        if let (Some(label), Some(labels)) =
+            (W::__LABELS.iter().flatten().max(), self.topology.labels())
+            && *label >= labels
+        {
+            return Err(ill_formed(format_args!(
+                "the wiring names `neighbor[{label}]`, but the labels of this {} group are below {labels}",
+                T::KIND
+            )));
         }
         self.roster.check(self.members.len())?;
         self.topology.check(self.members.len())

@@ -112,8 +112,10 @@ impl<M: Model, T: Topology<M>, W: Wiring<M>> Group<M, T, W> {
 
     fn route_to_all(sender: usize, co: &mut CoordinatorOf<M>) -> Result<()> {
         W::__link(&co.sent, 0, &mut co.linked);
-        let mut post = Post { seats: &mut co.seats, touched: &mut co.touched };
-        wiring::sort_input::<M, W>(&co.linked, &mut co.shared, &mut post)?;
+        let mut post =
+            Post { seats: &mut co.seats, touched: &mut co.touched, sender: Some(sender) };
+        wiring::sort_input::<M, W>(&co.linked, &mut co.shared, &mut post)
+            .map_err(|error| error.within(Segment::Member(sender)))?;
         co.linked.__clear();
         if !co.shared.is_empty() {
             for (member, seat) in co.seats.iter_mut().enumerate() {

@@ -74,7 +74,7 @@ impl<M: Model, T: Topology<M>, W: Wiring<M>> Group<M, T, W> {
         step: &mut Step<X>,
     ) -> Result<()> {
         let input = if wiring::sorts_input::<M, W>() {
-            let mut post = Post { seats: &mut co.seats, touched: &mut co.touched };
+            let mut post = Post { seats: &mut co.seats, touched: &mut co.touched, sender: None };
             wiring::sort_input::<M, W>(input, &mut co.shared, &mut post)?;
             if co.shared.is_empty() {
                 return Ok(());
