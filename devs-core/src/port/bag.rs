@@ -11,6 +11,9 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 /// Messages from siblings come first, by the senders' field order (or index in a group), then by
 /// the name of the sending port, then as sent. Messages from the parent's inputs follow. The order
 /// in which couplings are declared plays no part.
+///
+/// In a group, two things come before the port's name. One sender's addressed messages precede
+/// those for all members, and several edges or offsets between two members deliver in their order.
 #[derive(Clone)]
 pub struct Bag<T> {
     // Most bags never hold more than one message, and then they never touch the heap.
