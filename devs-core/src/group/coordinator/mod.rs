@@ -7,8 +7,8 @@ mod transition;
 use super::schedule::Schedule;
 use super::topology::Topology;
 use super::wiring::{self, Wiring};
-use super::{Group, MAX_MEMBERS, no_addressee, too_many_members};
-use crate::error::Result;
+use super::{Group, MAX_MEMBERS, ill_formed, no_addressee, too_many_members};
+use crate::error::{Error, Result};
 use crate::model::node::{Node, Shape};
 use crate::model::step::{Origin, Place, Start, Step};
 use crate::model::wrapper::ports_of;
@@ -68,16 +68,28 @@ impl<C, I> Seat<C, I> {
 struct Post<'a, C, I> {
     seats: &'a mut [Seat<C, I>],
     touched: &'a mut Vec<u32>,
+    /// The member whose messages these are, or `None` for the group's input.
+    sender: Option<usize>,
 }
 
 impl<C, I> Mailboxes<I> for Post<'_, C, I> {
     #[inline]
     fn open(&mut self, member: usize, port: &'static str) -> Result<&mut I> {
+        if self.sender == Some(member) {
+            return Err(addressed_to_sender(member, port));
+        }
         let seat = self.seats.get_mut(member).filter(|seat| !seat.vacant);
         let seat = seat.ok_or_else(|| no_addressee(member, port))?;
         seat.list(member, self.touched);
         Ok(&mut seat.input)
     }
+}
+
+#[cold]
+fn addressed_to_sender(member: usize, port: &str) -> Error {
+    ill_formed(format_args!(
+        "a message at `{port}` is addressed to its own sender, member {member}"
+    ))
 }
 
 impl<M: Model, T: Topology<M>, W: Wiring<M>> Group<M, T, W> {
@@ -103,6 +115,15 @@ impl<M: Model, T: Topology<M>, W: Wiring<M>> Group<M, T, W> {
     fn check(&self) -> Result<()> {
         if self.members.len() > MAX_MEMBERS {
             return Err(too_many_members());
+        }
+        if let (Some(label), Some(labels)) =
+            (W::__LABELS.iter().flatten().max(), self.topology.labels())
+            && *label >= labels
+        {
+            return Err(ill_formed(format_args!(
+                "the wiring names `neighbor[{label}]`, but the labels of this {} group are below {labels}",
+                T::KIND
+            )));
         }
         self.roster.check(self.members.len())?;
         self.topology.check(self.members.len())
