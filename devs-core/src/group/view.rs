@@ -3,6 +3,7 @@
 use super::Group;
 use super::topology::Topology;
 use super::wiring::Wiring;
+use crate::error::Result;
 use crate::model::Model;
 use crate::model::node::{GroupEnd, GroupView, Wire};
 use crate::port::Ports;
@@ -14,6 +15,16 @@ impl<M: Model, T: Topology<M>, W: Wiring<M>> GroupView for Group<M, T, W> {
 
     fn is_symmetric(&self) -> bool {
         T::COMPLETE && self.roster.is_uniform()
+    }
+
+    fn check(&self) -> Result<()> {
+        Group::check(self)
+    }
+
+    fn may_grow(&self) -> bool {
+        !W::__EDITING_INPUTS.is_empty()
+            || W::__HAS_EDITING_OUTPUTS
+            || self.indexed().any(|(member, _)| self.topology.unborn_neighbor(member, 0).is_some())
     }
 
     fn complete_wires(&self) -> &'static [Wire] {

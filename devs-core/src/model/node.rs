@@ -1,7 +1,7 @@
 //! A view of any model without its type, for all that is not the fast path: finding components,
 //! drawing, checkpoints, measures and state maps.
 
-use std::any::Any;
+use std::any::{Any, TypeId};
 use std::fmt::Debug;
 
 use super::atomic::Clock;
@@ -61,6 +61,10 @@ pub trait GroupView {
     fn kind(&self) -> &'static str;
     /// Whether the members' order plays no part, so that a state map may count them.
     fn is_symmetric(&self) -> bool;
+    /// Checks that the group is well formed, which [`Self::wires`] relies on.
+    fn check(&self) -> Result<()>;
+    /// Whether members can come into being during a run.
+    fn may_grow(&self) -> bool;
     /// The couplings that join every member to every other.
     fn complete_wires(&self) -> &'static [Wire];
     /// Every other coupling, with its translation.
@@ -176,6 +180,10 @@ impl<'a> Node<'a> {
         path::short_type_name(self.unwrapped().model.type_name())
     }
 
+    pub(crate) fn model_type(self) -> TypeId {
+        (self.unwrapped().model as &dyn Any).type_id()
+    }
+
     pub(crate) fn signature(self) -> Signature {
         self.model.signature()
     }
@@ -248,7 +256,7 @@ impl<'a> Node<'a> {
         })
     }
 
-    fn no_component(self, path: &str, reached: &[Segment]) -> Error {
+    pub(crate) fn no_component(self, path: &str, reached: &[Segment]) -> Error {
         let (mut fields, mut members) = (Vec::new(), 0);
         self.children(&mut |segment, _| match segment {
             Segment::Field(name) => fields.push(name),

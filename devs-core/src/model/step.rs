@@ -88,6 +88,6 @@ impl Start<'_> {
 }
 
 #[cold]
-fn too_deep() -> Error {
+pub(crate) fn too_deep() -> Error {
     Error::new(ErrorKind::Limit, format_args!("components are nested more than {MAX_DEPTH} deep"))
 }

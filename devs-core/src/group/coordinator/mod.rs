@@ -107,7 +107,7 @@ impl<M: Model, T: Topology<M>, W: Wiring<M>> Group<M, T, W> {
         Ok(Seat { companion, input: Default::default(), listed: false, scheduled, outlet, vacant })
     }
 
-    fn check(&self) -> Result<()> {
+    pub(super) fn check(&self) -> Result<()> {
         if self.members.len() > MAX_MEMBERS {
             return Err(too_many_members());
         }
