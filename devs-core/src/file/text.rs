@@ -7,7 +7,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 /// How deep a stored value may be nested, so that reading it cannot overflow the stack.
-const MAX_NESTING: usize = 256;
+pub(crate) const MAX_NESTING: usize = 128;
 
 pub(crate) fn encode(value: &impl Serialize, text: &mut String) -> Result<(), ron::Error> {
     ron::Options::default().with_recursion_limit(MAX_NESTING).to_writer(text, value)
