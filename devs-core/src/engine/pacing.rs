@@ -49,15 +49,24 @@ impl<M: Model> Pacer<M> {
         }
         let end = end.into_time()?;
         let (began, origin) = (Instant::now(), simulator.now());
+        // The first round does not wait, so that a pending stop or an error shows at once.
+        let mut reached = origin.min(end);
         loop {
+            let stop = simulator.run_receiving(reached, &mut receive)?;
+            if stop != Stop::Time || reached == end {
+                return Ok(stop);
+            }
             let target = simulator.next_time().min(end);
             let due =
                 Duration::try_from_secs_f64((target - origin).as_f64() * self.unit.as_secs_f64());
-            let wait = due.unwrap_or(Duration::MAX).saturating_sub(began.elapsed());
-            let reached = match self.inputs.recv_timeout(wait) {
+            let wait = || due.as_ref().unwrap_or(&Duration::MAX).saturating_sub(began.elapsed());
+            reached = match self.inputs.recv_timeout(wait()) {
                 Ok(input) => {
-                    let passed = Time::new(began.elapsed().div_duration_f64(self.unit))?;
-                    let time = (origin + passed).min(target).max(simulator.now());
+                    let time = match Time::new(began.elapsed().div_duration_f64(self.unit)) {
+                        Ok(passed) => (origin + passed).clamp(simulator.now(), target),
+                        Err(_) if target.is_finite() => target,
+                        Err(error) => return Err(error.into()),
+                    };
                     simulator.inject(time, |bags| set::append(bags, &input))?;
                     time
                 }
@@ -65,15 +74,12 @@ impl<M: Model> Pacer<M> {
                     return Ok(Stop::Passive);
                 }
                 Err(RecvTimeoutError::Disconnected) => {
-                    std::thread::sleep(wait);
+                    // The last injector may have gone part of the way through the wait.
+                    std::thread::sleep(wait());
                     target
                 }
                 Err(RecvTimeoutError::Timeout) => target,
             };
-            let stop = simulator.run_receiving(reached, &mut receive)?;
-            if stop != Stop::Time || reached == end {
-                return Ok(stop);
-            }
         }
     }
 }
