@@ -3,9 +3,12 @@
 // The derives name this crate as `::devs_core`, also inside it.
 extern crate self as devs_core;
 
+#[cfg(feature = "checkpoint")]
+mod checkpoint;
 mod digest;
 mod engine;
 mod error;
+mod event_log;
 #[cfg(feature = "files")]
 mod file;
 pub mod frame;
@@ -15,6 +18,7 @@ mod path;
 mod port;
 mod random;
 pub mod stats;
+pub mod structure;
 mod time;
 
 #[doc(hidden)]
@@ -24,6 +28,7 @@ pub mod __private;
 pub use devs_macros::{Alternatives, Atomic, Coupled, Wiring};
 pub use engine::{Injector, Pacer, Settings, Simulator, Stop};
 pub use error::{Error, ErrorKind, Result};
+pub use event_log::{EventLog, LogFormat};
 pub use model::{
     Behavior, Context, Inputs, Like, MAX_DEPTH, Measures, Model, Next, Outputs, Watcher,
 };

@@ -1,7 +1,5 @@
 //! The simulator of an atomic model, which `#[derive(Atomic)]` delegates to.
 
-use serde::{Deserialize, Serialize};
-
 use super::node::Shape;
 use super::step::{Origin, Start, Step};
 use super::{Behavior, Context, Model};
@@ -11,7 +9,7 @@ use crate::random::RandomStream;
 use crate::time::Time;
 
 /// The companion of an atomic model.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Clock {
     /// The tick of the last transition. It wraps below zero for an initial elapsed time.
     last: u64,
@@ -29,6 +27,17 @@ impl Clock {
     #[inline]
     pub(crate) fn elapsed(&self, now: Time) -> Time {
         Time::from_ticks(now.ticks().wrapping_sub(self.last))
+    }
+}
+
+#[cfg(feature = "checkpoint")]
+impl Clock {
+    pub(crate) fn resumed(now: Time, elapsed: Time, next: Time, stream: RandomStream) -> Self {
+        Self { last: now.ticks().wrapping_sub(elapsed.ticks()), next, stream }
+    }
+
+    pub(crate) fn stream(&self) -> &RandomStream {
+        &self.stream
     }
 }
 

@@ -8,7 +8,7 @@ use super::atomic::Clock;
 use super::{Behavior, Measures, Model};
 use crate::error::{Error, ErrorKind, Result};
 use crate::path::{self, Segment};
-use crate::port::set::{self, KeepVisitor};
+use crate::port::set::{self, KeepVisitor, Ports};
 
 /// A model and, during a run, its companion.
 #[derive(Clone, Copy)]
@@ -111,6 +111,7 @@ pub(crate) type Signature = [Vec<(String, String)>; 2];
 trait Erased: Any {
     fn type_name(&self) -> &'static str;
     fn signature(&self) -> Signature;
+    fn port_names(&self) -> [&'static [&'static str]; 2];
     fn debug(&self) -> Option<&dyn Debug>;
     fn keep(&self, visit: KeepVisitor<'_>);
     fn shape<'a>(&'a self, companion: Option<&'a dyn Any>) -> Shape<'a>;
@@ -128,6 +129,10 @@ impl<M: Model> Erased for M {
 
     fn signature(&self) -> Signature {
         signature::<M>()
+    }
+
+    fn port_names(&self) -> [&'static [&'static str]; 2] {
+        [M::Inputs::NAMES, M::Outputs::NAMES]
     }
 
     fn debug(&self) -> Option<&dyn Debug> {
@@ -186,6 +191,11 @@ impl<'a> Node<'a> {
 
     pub(crate) fn signature(self) -> Signature {
         self.model.signature()
+    }
+
+    /// The names of the inputs, and of the outputs.
+    pub(crate) fn port_names(self) -> [&'static [&'static str]; 2] {
+        self.model.port_names()
     }
 
     pub(crate) fn debug(self) -> Option<&'a dyn Debug> {
