@@ -9,7 +9,7 @@ use crate::error::{Error, ErrorKind, Result};
 
 /// How many looks at a component or a coupling [`Structure::difference`] may spend on pairings that
 /// fail. It takes very regular models to come near it.
-pub const MAX_SEARCH_STEPS: u64 = 20_000_000;
+pub const MAX_SEARCH_STEPS: u64 = 5_000_000;
 
 /// What a model must share with its partner, apart from its inside.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -52,12 +52,15 @@ pub(super) fn classify(structures: [&Structure; 2], budget: u64) -> Result<[Vec<
     Ok(classes)
 }
 
+/// The inside of a model, and its class.
+type Example = (Graph, usize);
+
 #[derive(Default)]
 struct Classifier<'a> {
     /// Models that are equal even in their numbering need no search.
     seen: HashMap<(Outside<'a>, Graph), usize>,
     /// One example of each class, filed under what is quick to compare.
-    examples: HashMap<(Outside<'a>, Vec<Profile>), Vec<(Graph, usize)>>,
+    examples: HashMap<(Outside<'a>, Vec<Profile>), Vec<Example>>,
     budget: u64,
 }
 
