@@ -3,9 +3,12 @@
 // The derives name this crate as `::devs_core`, also inside it.
 extern crate self as devs_core;
 
+#[cfg(feature = "checkpoint")]
+mod checkpoint;
 mod digest;
 mod engine;
 mod error;
+mod event_log;
 #[cfg(feature = "files")]
 mod file;
 pub mod frame;
@@ -17,6 +20,7 @@ mod path;
 mod port;
 mod random;
 pub mod stats;
+pub mod structure;
 mod time;
 pub mod validation;
 
@@ -28,6 +32,7 @@ pub use devs_macros::{Alternatives, Atomic, Coupled, Wiring};
 pub use engine::{Injector, Pacer, Settings, Simulator, Stop};
 pub use error::{Error, ErrorKind, Result};
 pub use model::node::Lumping;
+pub use event_log::{EventLog, LogFormat};
 pub use model::{
     Behavior, Context, Inputs, Like, MAX_DEPTH, Measures, Model, Next, Outputs, Watcher,
 };

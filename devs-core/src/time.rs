@@ -43,6 +43,12 @@ impl Time {
         value.into_time()
     }
 
+    /// The time of this many whole units, all of which are in range.
+    #[inline]
+    pub const fn from_units(units: u32) -> Time {
+        Time(units as u64 * Self::TICKS_PER_UNIT)
+    }
+
     /// The time of this many ticks. `u64::MAX` is infinity.
     #[inline]
     pub const fn from_ticks(ticks: u64) -> Time {

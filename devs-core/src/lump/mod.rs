@@ -8,6 +8,7 @@ pub(crate) mod machine;
 mod macros;
 mod message_class;
 mod observe;
+pub(crate) mod parcel;
 pub(crate) mod trace;
 pub mod v1;
 

@@ -1,15 +1,15 @@
 //! A view of any model without its type, for all that is not the fast path: finding components,
 //! drawing, checkpoints, measures and state maps.
 
-use std::any::Any;
+use std::any::{Any, TypeId};
 use std::fmt::Debug;
 
 use super::atomic::Clock;
 use super::{Behavior, Measures, Model};
 use crate::error::{Error, ErrorKind, Result};
 use crate::path::{self, Segment};
-use crate::port::set::{self, KeepVisitor};
 use crate::time::Time;
+use crate::port::set::{self, KeepVisitor, Ports};
 
 /// A model and, during a run, its companion.
 #[derive(Clone, Copy)]
@@ -62,6 +62,10 @@ pub trait GroupView {
     fn kind(&self) -> &'static str;
     /// Whether the members' order plays no part, so that a state map may count them.
     fn is_symmetric(&self) -> bool;
+    /// Checks that the group is well formed, which [`Self::wires`] relies on.
+    fn check(&self) -> Result<()>;
+    /// Whether members can come into being during a run.
+    fn may_grow(&self) -> bool;
     /// The couplings that join every member to every other.
     fn complete_wires(&self) -> &'static [Wire];
     /// Every other coupling, with its translation.
@@ -108,6 +112,7 @@ pub(crate) type Signature = [Vec<(String, String)>; 2];
 trait Erased: Any {
     fn type_name(&self) -> &'static str;
     fn signature(&self) -> Signature;
+    fn port_names(&self) -> [&'static [&'static str]; 2];
     fn debug(&self) -> Option<&dyn Debug>;
     fn keep(&self, visit: KeepVisitor<'_>);
     fn shape<'a>(&'a self, companion: Option<&'a dyn Any>) -> Shape<'a>;
@@ -125,6 +130,10 @@ impl<M: Model> Erased for M {
 
     fn signature(&self) -> Signature {
         signature::<M>()
+    }
+
+    fn port_names(&self) -> [&'static [&'static str]; 2] {
+        [M::Inputs::NAMES, M::Outputs::NAMES]
     }
 
     fn debug(&self) -> Option<&dyn Debug> {
@@ -177,8 +186,17 @@ impl<'a> Node<'a> {
         path::short_type_name(self.unwrapped().model.type_name())
     }
 
+    pub(crate) fn model_type(self) -> TypeId {
+        (self.unwrapped().model as &dyn Any).type_id()
+    }
+
     pub(crate) fn signature(self) -> Signature {
         self.model.signature()
+    }
+
+    /// The names of the inputs, and of the outputs.
+    pub(crate) fn port_names(self) -> [&'static [&'static str]; 2] {
+        self.model.port_names()
     }
 
     pub(crate) fn debug(self) -> Option<&'a dyn Debug> {
@@ -249,7 +267,7 @@ impl<'a> Node<'a> {
         })
     }
 
-    fn no_component(self, path: &str, reached: &[Segment]) -> Error {
+    pub(crate) fn no_component(self, path: &str, reached: &[Segment]) -> Error {
         let (mut fields, mut members) = (Vec::new(), 0);
         self.children(&mut |segment, _| match segment {
             Segment::Field(name) => fields.push(name),

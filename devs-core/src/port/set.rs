@@ -16,10 +16,6 @@ pub trait Ports: Default + Clone + Debug + 'static {
     /// The names of the ports, in the order of their declaration.
     const NAMES: &'static [&'static str];
 
-    /// The message type of the first port, which `flow` and `delay` take to be the job's.
-    #[doc(hidden)]
-    type __FirstMessage: Message;
-
     /// Whether no port holds a message.
     fn is_empty(&self) -> bool;
 

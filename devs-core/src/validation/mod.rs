@@ -19,6 +19,8 @@
 //! # Ok::<(), devs_core::Error>(())
 //! ```
 
+#[cfg(feature = "cli")]
+mod command;
 mod comparison;
 mod display;
 mod json;
@@ -26,6 +28,8 @@ mod runs;
 
 use std::time::Instant;
 
+#[cfg(feature = "cli")]
+pub use command::Sides;
 pub use comparison::{Agreement, Comparison, Verdict};
 pub use runs::Runs;
 

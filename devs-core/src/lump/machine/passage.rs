@@ -1,6 +1,5 @@
 //! What `flow` and `delay` share: their tables, and how jobs get from ports to them and back.
 
-use std::any::Any;
 use std::fmt::Debug;
 
 use rand::Rng;
@@ -13,16 +12,17 @@ use super::monitor::Monitor;
 use super::{Rules, Source, checked_span, pick, thresholds, unsound};
 use crate::error::{Error, ErrorKind, Result};
 use crate::lump::message_class::{Mapped, MappedInput};
+use crate::lump::parcel::Parcel;
 use crate::lump::{Method, v1};
 use crate::model::{Context, Model};
-use crate::port::set::{BagVisitor, FillVisitor};
+use crate::port::set::BagVisitor;
 use crate::port::{Bag, Message, Ports};
 use crate::time::Time;
 
 /// The largest number inside at which a table may still change.
 pub const MAX_INSIDE_INDEX: u32 = 1 << 16;
 
-type JobOf<B> = <<B as Model>::Inputs as Ports>::__FirstMessage;
+type JobOf<B> = Parcel<<B as Model>::Inputs>;
 
 /// The rules of `flow` for the base model `B`.
 pub type Flow<B> = Through<Fifo<JobOf<B>>>;
@@ -177,7 +177,7 @@ impl<H> Through<H> {
     }
 }
 
-impl<B: Model, H: Holder> Rules<B> for Through<H> {
+impl<B: Model, H: Holder<Job = JobOf<B>>> Rules<B> for Through<H> {
     const METHOD: Method = H::METHOD;
     type Tables = Passage;
 
@@ -189,7 +189,7 @@ impl<B: Model, H: Holder> Rules<B> for Through<H> {
     #[inline]
     fn output(&self, _: &Passage, out: &mut B::Outputs) {
         if let Some((port, job)) = self.holder.leaving() {
-            out.__fill(&mut SendJob { port: port as usize, job });
+            job.unpack(out, port as usize);
         }
     }
 
@@ -211,7 +211,7 @@ impl<B: Model, H: Holder> Rules<B> for Through<H> {
             self.classify::<B>(input, tables, monitor)?;
         }
         let mut admit =
-            Admit { rules: self, tables, monitor, cx, names: B::Inputs::NAMES, result: Ok(()) };
+            Admit { rules: self, tables, monitor, cx,  result: Ok(()) };
         input.__visit(&mut admit);
         admit.result.map(|()| self.holder.next_departure())
     }
@@ -229,39 +229,23 @@ impl<B: Model, H: Holder> Rules<B> for Through<H> {
     }
 }
 
-struct SendJob<'a, J> {
-    port: usize,
-    job: &'a J,
-}
-
-impl<J: Message> FillVisitor for SendJob<'_, J> {
-    #[inline]
-    fn bag<T: Message>(&mut self, port: usize, bag: &mut Bag<T>) {
-        if let Some(job) = (self.job as &dyn Any).downcast_ref::<T>().filter(|_| port == self.port)
-        {
-            bag.send(job.clone());
-        }
-    }
-}
-
 struct Admit<'a, 'c, H> {
     rules: &'a mut Through<H>,
     tables: &'a Passage,
     monitor: &'a mut Monitor,
     cx: &'a mut Context<'c>,
-    names: &'static [&'static str],
     result: Result<()>,
 }
 
-impl<H: Holder> BagVisitor for Admit<'_, '_, H> {
+impl<P: Ports, H: Holder<Job = Parcel<P>>> BagVisitor for Admit<'_, '_, H> {
     #[inline]
     fn bag<T: Message>(&mut self, port: usize, bag: &Bag<T>) {
         for message in bag {
-            let Some(job) = (message as &dyn Any).downcast_ref::<H::Job>() else {
-                return self.result = Err(not_a_job(self.names[port]));
+            let Some(job) = Parcel::pack(message) else {
+                return self.result = Err(not_a_job(P::NAMES[port]));
             };
             let class = self.rules.classes.pop().unwrap_or(v1::ANY_JOB);
-            self.rules.holder.admit(job.clone(), class, self.cx.now(), self.tables, self.cx.rng());
+            self.rules.holder.admit(job, class, self.cx.now(), self.tables, self.cx.rng());
             if self.rules.holder.inside() as u64 > self.tables.most_inside && self.result.is_ok() {
                 self.result = self.monitor.crowded(self.tables.most_inside);
             }

@@ -8,6 +8,7 @@ use super::Identify;
 use super::automaton::class_number;
 use super::session::Halt;
 use crate::digest;
+use crate::lump::parcel::Parcel;
 use crate::lump::message_class::{Mapped, MappedInput};
 use crate::lump::trace::{JobEvent, Record, TraceWriter};
 use crate::model::Model;
@@ -112,8 +113,7 @@ impl JobRecorder {
 
     /// The port and the identity of each message.
     fn identities<M: Model, P: Ports>(&self, ports: &P) -> Result<Vec<(usize, u64)>, Halt> {
-        let job_type = TypeId::of::<<M::Inputs as Ports>::__FirstMessage>();
-        let mut visitor = Identities { identify: &self.identify, job_type, found: Ok(Vec::new()) };
+        let mut visitor = Identities { identify: &self.identify, job_type: Parcel::<M::Inputs>::job_type(), found: Ok(Vec::new()) };
         ports.__visit(&mut visitor);
         visitor.found.map_err(|(port, problem)| {
             Halt::GaveUp(format!("the messages at `{}` {problem}", P::NAMES[port]))
@@ -123,7 +123,7 @@ impl JobRecorder {
 
 struct Identities<'a> {
     identify: &'a Option<Identify>,
-    job_type: TypeId,
+    job_type: Option<TypeId>,
     found: Result<Vec<(usize, u64)>, (usize, &'static str)>,
 }
 
@@ -132,7 +132,7 @@ impl BagVisitor for Identities<'_> {
     fn bag<T: Message>(&mut self, port: usize, bag: &Bag<T>) {
         for job in bag {
             let identity = match self.identify {
-                _ if TypeId::of::<T>() != self.job_type => {
+                _ if Some(TypeId::of::<T>()) != self.job_type => {
                     Err("are not of the first input's type, so they are not jobs")
                 }
                 Some(identify) => {

@@ -1,0 +1,80 @@
+//! The command line of a program that compares a base model with a lumped one.
+
+use std::fmt::Display;
+use std::io::Write;
+
+use serde::Serialize;
+
+use super::{Runs, Validation};
+use crate::error::{Error, ErrorKind, Result};
+use crate::model::Model;
+
+/// The flags of a comparison, to flatten into a `clap` parser: `--seed`, `--replications`,
+/// `--base-only`, `--lumped-only` and `--json`.
+#[derive(Clone, Debug, clap::Args)]
+#[command(about = None, long_about = None)]
+pub struct Sides {
+    /// The seed of the random numbers
+    #[arg(long, default_value_t = 1)]
+    seed: u64,
+    /// The number of independent runs of each model
+    #[arg(long, default_value_t = 10, value_parser = clap::value_parser!(u64).range(1..=1_000_000))]
+    replications: u64,
+    /// Runs the base model only
+    #[arg(long, conflicts_with = "lumped_only")]
+    base_only: bool,
+    /// Runs the lumped model only
+    #[arg(long)]
+    lumped_only: bool,
+    /// Prints one JSON object in place of the table
+    #[arg(long)]
+    json: bool,
+}
+
+impl Sides {
+    /// One replication's share of a total, rounded up.
+    pub fn share(&self, total: u64) -> u64 {
+        total.div_ceil(self.replications)
+    }
+
+    /// Whether no lumped model is needed.
+    pub fn is_base_only(&self) -> bool {
+        self.base_only
+    }
+
+    /// Runs the models that the flags ask for, with their seed and replications, and prints the result.
+    ///
+    /// # Errors
+    /// As for [`Validation::compare`], and if standard output is closed.
+    pub fn print(&self, validation: Validation, base: &(impl Model + Clone), lumped: &(impl Model + Clone)) -> Result<()> {
+        if self.base_only {
+            self.print_base(validation, base)
+        } else if self.lumped_only {
+            self.print_side("lumped", &self.apply(validation).run(lumped)?)
+        } else {
+            let comparison = self.apply(validation).compare(base, lumped)?;
+            self.write(&comparison, &comparison)
+        }
+    }
+
+    /// As [`Sides::print`] with `--base-only`.
+    ///
+    /// # Errors
+    /// As for [`Sides::print`].
+    pub fn print_base(&self, validation: Validation, base: &(impl Model + Clone)) -> Result<()> {
+        self.print_side("base", &self.apply(validation).run(base)?)
+    }
+
+    fn apply(&self, validation: Validation) -> Validation {
+        validation.seed(self.seed).replications(self.replications)
+    }
+
+    fn print_side(&self, side: &str, runs: &Runs) -> Result<()> {
+        self.write(runs, &std::collections::BTreeMap::from([(side, runs)]))
+    }
+
+    fn write(&self, text: &impl Display, json: &impl Serialize) -> Result<()> {
+        let text = if self.json { serde_json::to_string(json).map_err(|error| Error::new(ErrorKind::Io, error))? } else { text.to_string() };
+        writeln!(std::io::stdout(), "{text}").map_err(|error| Error::new(ErrorKind::Io, format_args!("cannot print: {error}")))
+    }
+}

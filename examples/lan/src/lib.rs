@@ -1,0 +1,9 @@
+//! The local area network of Sevinc's thesis, with its stations in full and lumped.
+
+pub mod lumping;
+pub mod model;
+
+use model::Stations;
+
+devs_core::include_lumped!(PhaseStations);
+devs_core::include_lumped!(PopulationStations);
