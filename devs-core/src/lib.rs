@@ -14,6 +14,8 @@ mod model;
 mod path;
 mod port;
 mod random;
+#[cfg(feature = "records")]
+pub mod records;
 pub mod stats;
 mod time;
 

@@ -1,0 +1,135 @@
+//! What the names of columns mean.
+
+use super::{Reader, Unit};
+
+/// The usual names for one role, the most telling group first.
+pub(super) type Vocabulary = &'static [&'static str];
+
+pub(super) const ARRIVAL: Vocabulary = &[
+    "arrival arrive arrived arr submit submitted submission received enqueue enqueued queued",
+    "created creation opened open entered enter entry admitted admission checkin in",
+    "start started begin began",
+];
+pub(super) const TIME: Vocabulary = &["timestamp datetime ts", "time t when epoch", "date"];
+pub(super) const DEPARTURE: Vocabulary = &[
+    "departure depart departed dep exit exited leave left discharge discharged checkout out",
+    "end ended finish finished complete completed completion done stop stopped closed close",
+    "resolved",
+];
+pub(super) const DURATION: Vocabulary =
+    &["sojourn insystem system turnaround flow lead response latency", "duration elapsed taken"];
+/// Durations that leave out the wait.
+pub(super) const SERVICE: Vocabulary = &["service run processing execution handling handle"];
+pub(super) const WAIT: Vocabulary = &["wait waiting queue queueing"];
+pub(super) const DATE: Vocabulary = &["date day"];
+pub(super) const CASE: Vocabulary = &["case caseid caseconceptname casenumber caseno casekey"];
+/// Identifiers that name a case only if there is a further sign of an event log.
+pub(super) const IDENTIFIER: Vocabulary = &[
+    "job jobid request requestid task taskid order orderid ticket ticketid traceid incidentid",
+    "id",
+];
+pub(super) const EVENT: Vocabulary =
+    &["activity activityname conceptname event eventname eventtype", "action step"];
+pub(super) const CLASS: Vocabulary = &["class", "type", "category", "kind"];
+pub(super) const OUTCOME: Vocabulary = &["outcome", "result", "status"];
+
+const PREFIXES: [&str; 14] = [
+    "", "job", "case", "request", "task", "order", "ticket", "call", "event", "time", "date",
+    "timeof", "dateof", "t",
+];
+const SUFFIXES: [&str; 8] = ["", "s", "time", "times", "timestamp", "date", "datetime", "ts"];
+const PREPOSITIONS: [&str; 2] = ["at", "on"];
+
+/// The letters and digits of a name, in lower case.
+pub(super) fn plain(name: &str) -> String {
+    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+/// Where `wanted` is among `names`: as written, or else whatever the case and spacing.
+pub(super) fn position<'a>(
+    mut names: impl Iterator<Item = &'a str> + Clone,
+    wanted: &str,
+) -> Option<usize> {
+    names.clone().position(|name| name == wanted).or_else(|| {
+        let wanted = plain(wanted);
+        names.position(|name| !wanted.is_empty() && plain(name) == wanted)
+    })
+}
+
+/// The unit in a cell such as `[ms]`.
+pub(super) fn unit_alone(cell: &str) -> Option<Unit> {
+    Unit::named(&plain(cell))
+}
+
+/// A name without its last word if that is a unit, as in `wait_ms`, `Wait (s)` or `waitMs`.
+pub(super) fn split_unit(name: &str) -> (String, Option<Unit>) {
+    let name = name.trim_end_matches(|c: char| !c.is_alphanumeric());
+    let last_word = name.rsplit(|c: char| !c.is_alphanumeric()).next().unwrap_or(name);
+    let whole = plain(name);
+    // Joined to the name, a lone "s" is a plural and "ns" may be the end of "durations".
+    let joined = ["milliseconds", "microseconds", "nanoseconds", "seconds", "minutes", "hours"]
+        .into_iter()
+        .chain(["days", "millis", "micros", "nanos", "msec", "usec", "nsec", "secs", "sec", "ms"])
+        .find(|unit| whole.ends_with(unit));
+    let camel =
+        last_word.rfind(char::is_uppercase).filter(|_| !last_word.ends_with(char::is_uppercase));
+    [Some(last_word), camel.map(|start| &last_word[start..]), joined]
+        .into_iter()
+        .flatten()
+        .find_map(|word| {
+            let rest = whole.strip_suffix(&plain(word))?;
+            Some((without_in(rest).to_owned(), Some(unit_alone(word)?)))
+        })
+        .unwrap_or((whole, None))
+}
+
+/// Drops the "in" of "duration in seconds".
+fn without_in(name: &str) -> &str {
+    name.strip_suffix("in").filter(|rest| !rest.ends_with("beg")).unwrap_or(name)
+}
+
+/// How well a name fits a role: 0 is best.
+pub(super) fn rank(name: &str, vocabulary: Vocabulary) -> Option<usize> {
+    const LONGEST: usize = 64;
+    if name.len() > LONGEST {
+        return None;
+    }
+    let (name, _) = split_unit(name);
+    let name = name.strip_suffix("utc").unwrap_or(&name);
+    // "Order date" is a time, and does not identify an order.
+    let is_label = [CASE, IDENTIFIER, EVENT, CLASS, OUTCOME].contains(&vocabulary);
+    let may_follow = |rest: &str| {
+        rest.is_empty() || !is_label && (SUFFIXES.contains(&rest) || PREPOSITIONS.contains(&rest))
+    };
+    let stems: Vec<_> = PREFIXES.iter().filter_map(|prefix| name.strip_prefix(prefix)).collect();
+    vocabulary.iter().position(|group| {
+        let fits = |word| stems.iter().any(|stem| stem.strip_prefix(word).is_some_and(may_follow));
+        group.split(' ').any(fits)
+    })
+}
+
+/// Whether a column holds the times between arrivals.
+pub(super) fn is_gap(name: &str) -> bool {
+    let name = plain(name);
+    ["interarrival", "interval", "gap", "between"].iter().any(|word| name.contains(word))
+}
+
+/// Every column that the user named.
+pub(super) fn given(options: &Reader) -> impl Iterator<Item = &str> + Clone {
+    let Reader { case, arrival, departure, duration, wait, time, date, .. } = options;
+    [case, arrival, departure, duration, wait, time, date]
+        .into_iter()
+        .chain([&options.class, &options.outcome, &options.event])
+        .flatten()
+        .chain(&options.number_columns)
+        .map(String::as_str)
+}
+
+/// Whether a cell looks like part of the header.
+pub(super) fn is_known(cell: &str, options: &Reader) -> bool {
+    const ALL: [Vocabulary; 9] =
+        [ARRIVAL, TIME, DEPARTURE, DURATION, SERVICE, CASE, IDENTIFIER, EVENT, CLASS];
+    cell.contains(char::is_alphabetic)
+        && (ALL.iter().any(|vocabulary| rank(cell, vocabulary).is_some())
+            || position(given(options), cell).is_some())
+}

@@ -1,0 +1,121 @@
+//! The choices that a [`Reader`](super::Reader) offers.
+
+use std::fmt;
+
+use serde::Serialize;
+
+/// How a log is divided into rows and columns.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Format {
+    /// CSV, TSV and the like, or a bare column of times.
+    #[cfg_attr(feature = "cli", value(alias = "csv", alias = "tsv"))]
+    Delimited,
+    /// One JSON object on each line.
+    #[cfg_attr(feature = "cli", value(alias = "jsonl"))]
+    JsonLines,
+    /// The Standard Workload Format.
+    Swf,
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Delimited => "delimited text",
+            Self::JsonLines => "JSON Lines",
+            Self::Swf => "Standard Workload Format",
+        })
+    }
+}
+
+/// The order of the parts of a date such as `01/02/03`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum DateOrder {
+    /// Day, month, year.
+    #[cfg_attr(feature = "cli", value(name = "dmy", alias = "day-first"))]
+    DayFirst,
+    /// Month, day, year.
+    #[cfg_attr(feature = "cli", value(name = "mdy", alias = "month-first"))]
+    MonthFirst,
+    /// Year, month, day.
+    #[cfg_attr(feature = "cli", value(name = "ymd", alias = "year-first"))]
+    YearFirst,
+}
+
+/// The sign before the fraction of a number. The other sign may separate thousands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum DecimalMark {
+    /// As in 1,234.5.
+    #[cfg_attr(feature = "cli", value(alias = "."))]
+    Point,
+    /// As in 1.234,5.
+    #[cfg_attr(feature = "cli", value(alias = ","))]
+    Comma,
+}
+
+/// What a number in a column of times or durations counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum Unit {
+    /// Nanoseconds.
+    #[cfg_attr(feature = "cli", value(name = "ns", alias = "nanoseconds"))]
+    Nanoseconds,
+    /// Microseconds.
+    #[cfg_attr(feature = "cli", value(name = "us", alias = "microseconds"))]
+    Microseconds,
+    /// Milliseconds.
+    #[cfg_attr(feature = "cli", value(name = "ms", alias = "milliseconds"))]
+    Milliseconds,
+    /// Seconds.
+    #[cfg_attr(feature = "cli", value(name = "s", alias = "seconds"))]
+    Seconds,
+    /// Minutes.
+    #[cfg_attr(feature = "cli", value(name = "min", alias = "minutes"))]
+    Minutes,
+    /// Hours.
+    #[cfg_attr(feature = "cli", value(name = "h", alias = "hours"))]
+    Hours,
+    /// Days of 24 hours, as in a spreadsheet's serial dates.
+    #[cfg_attr(feature = "cli", value(name = "d", alias = "days"))]
+    Days,
+}
+
+impl Unit {
+    pub(super) const fn nanoseconds(self) -> i128 {
+        match self {
+            Self::Nanoseconds => 1,
+            Self::Microseconds => 1_000,
+            Self::Milliseconds => 1_000_000,
+            Self::Seconds => 1_000_000_000,
+            Self::Minutes => 60_000_000_000,
+            Self::Hours => 3_600_000_000_000,
+            Self::Days => 86_400_000_000_000,
+        }
+    }
+
+    pub(super) fn named(lowercase: &str) -> Option<Self> {
+        Some(match lowercase {
+            "ns" | "nsec" | "nano" | "nanos" | "nanoseconds" => Self::Nanoseconds,
+            "us" | "µs" | "μs" | "usec" | "micros" | "microseconds" => Self::Microseconds,
+            "ms" | "msec" | "millis" | "milliseconds" => Self::Milliseconds,
+            "s" | "sec" | "secs" | "seconds" => Self::Seconds,
+            "min" | "mins" | "minutes" => Self::Minutes,
+            "h" | "hr" | "hrs" | "hours" => Self::Hours,
+            "d" | "days" => Self::Days,
+            _ => return None,
+        })
+    }
+}
+
+impl fmt::Display for Unit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&format!("{self:?}").to_lowercase())
+    }
+}
