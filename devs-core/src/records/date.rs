@@ -83,7 +83,8 @@ pub(super) fn parse(text: &str) -> Option<Stamp> {
             offset = Some(zone_offset(word)?);
         }
     }
-    let before = text[..start].trim_start_matches('[').trim_end_matches([' ', 'T', 't', '_', ':']);
+    let before = text[..start].trim_start_matches('[').trim_end_matches(['T', '_', ':']);
+    let before = before.strip_suffix('t').unwrap_or(before).trim_end();
     if !zone_name.is_empty() && offset.is_none() {
         None
     } else if before.is_empty() && year.is_none() {

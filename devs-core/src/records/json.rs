@@ -20,6 +20,8 @@ pub(super) struct Keys {
     pub(super) names: Vec<String>,
     /// Holds each spelling, and the plain form that spellings share.
     columns: HashMap<String, usize>,
+    /// Keys that the user named, and that no object has had yet.
+    pub(super) awaited: Vec<usize>,
     source: String,
 }
 
@@ -47,8 +49,15 @@ impl Keys {
         parser.end()
     }
 
+    /// Makes a column of a key that may first appear further down.
+    pub(super) fn expect(&mut self, key: &str) {
+        let known = self.names.len();
+        let column = self.column(key).filter(|&column| column >= known);
+        self.awaited.extend(column);
+    }
+
     /// The column of a key, unless there is no room for it.
-    pub(super) fn column(&mut self, key: &str) -> Option<usize> {
+    fn column(&mut self, key: &str) -> Option<usize> {
         if let Some(&column) = self.columns.get(key) {
             return Some(column);
         }
@@ -102,6 +111,7 @@ impl<'de> Visitor<'de> for Object<'_> {
                 text => text.into(),
             };
             if let Some(column) = self.keys.column(&key) {
+                self.keys.awaited.retain(|&awaited| awaited != column);
                 self.row.set(column, &cell);
             }
         }

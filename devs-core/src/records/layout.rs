@@ -35,6 +35,8 @@ pub(super) const SWF_STATUS: usize = 10;
 
 /// The header must be among this many rows.
 const HEADER_ROWS: usize = 100;
+/// It is recognised by this many of its cells.
+const HEADER_CELLS: usize = 200;
 
 pub(super) fn detect(path: &Path, lines: &Lines, options: &Reader) -> Result<Layout> {
     if lines.head.iter().all(|line| trim(line).is_empty()) && lines.is_short {
@@ -91,10 +93,7 @@ fn json_lines(lines: &Lines, options: &Reader) -> Result<Layout> {
     }
     let mut layout = table.layout;
     if !lines.is_short {
-        // A key that the user names may first appear further down.
-        for name in names::given(options) {
-            layout.keys.column(name);
-        }
+        names::given(options).for_each(|name| layout.keys.expect(name));
     }
     layout.names = layout.keys.names.clone();
     Ok(layout)
@@ -124,10 +123,14 @@ impl Attempt {
         let width = widths.get(widths.len() / 2).copied().unwrap_or(0);
 
         // "Date,2024-03-01" above a table has a known name too, but beside a value.
-        let known = |index: usize| {
-            let count = rows[index].cells().filter(|cell| names::is_known(cell, options)).count();
-            if has_time[index] && count < 2 { 0 } else { count }
+        let count_known = |(row, &has_time): (&Row, &bool)| {
+            let cells = row.cells().take(HEADER_CELLS);
+            let count = cells.filter(|cell| names::is_known(cell, options)).count();
+            if has_time && count < 2 { 0 } else { count }
         };
+        let counts: Vec<_> =
+            rows.iter().zip(&has_time).take(HEADER_ROWS).map(count_known).collect();
+        let known = |index: usize| counts[index];
         let first_data = timed().find(|&index| rows[index].len() >= width);
         let last_chance = timed().next_back().unwrap_or(rows.len()).min(HEADER_ROWS);
         let by_names = (0..last_chance)
@@ -164,6 +167,8 @@ impl Attempt {
         };
         layout.names = header.cells().enumerate().map(name).collect();
         layout.header_line = Some(header.line);
+        let is_data = |row: &&Row| row.len() >= self.width && row.cells().any(looks_like_time);
+        layout.data_above_header = self.rows[..index].iter().find(is_data).map(|row| row.line);
         let mut below = self.rows[index + 1..].iter().peekable();
         layout.units = below.next_if(|row| is_units(row)).cloned().unwrap_or_default();
         layout.first_line =

@@ -20,7 +20,7 @@ pub(super) const DURATION: Vocabulary =
     &["sojourn insystem system turnaround flow lead response latency", "duration elapsed taken"];
 /// Durations that leave out the wait.
 pub(super) const SERVICE: Vocabulary = &["service run processing execution handling handle"];
-pub(super) const WAIT: Vocabulary = &["wait waiting queue queueing"];
+pub(super) const WAIT: Vocabulary = &["wait waiting", "queueing queuetime"];
 pub(super) const DATE: Vocabulary = &["date day"];
 pub(super) const CASE: Vocabulary = &["case caseid caseconceptname casenumber caseno casekey"];
 /// Identifiers that name a case only if there is a further sign of an event log.
@@ -90,12 +90,16 @@ fn without_in(name: &str) -> &str {
 
 /// How well a name fits a role: 0 is best.
 pub(super) fn rank(name: &str, vocabulary: Vocabulary) -> Option<usize> {
+    rank_of_stem(&stem(name)?, vocabulary)
+}
+
+fn stem(name: &str) -> Option<String> {
     const LONGEST: usize = 64;
-    if name.len() > LONGEST {
-        return None;
-    }
-    let (name, _) = split_unit(name);
-    let name = name.strip_suffix("utc").unwrap_or(&name);
+    (name.len() <= LONGEST).then(|| split_unit(name).0)
+}
+
+fn rank_of_stem(name: &str, vocabulary: Vocabulary) -> Option<usize> {
+    let name = name.strip_suffix("utc").unwrap_or(name);
     // "Order date" is a time, and does not identify an order.
     let is_label = [CASE, IDENTIFIER, EVENT, CLASS, OUTCOME].contains(&vocabulary);
     let may_follow = |rest: &str| {
@@ -129,7 +133,7 @@ pub(super) fn given(options: &Reader) -> impl Iterator<Item = &str> + Clone {
 pub(super) fn is_known(cell: &str, options: &Reader) -> bool {
     const ALL: [Vocabulary; 9] =
         [ARRIVAL, TIME, DEPARTURE, DURATION, SERVICE, CASE, IDENTIFIER, EVENT, CLASS];
+    let is_usual = |stem: String| ALL.iter().any(|words| rank_of_stem(&stem, words).is_some());
     cell.contains(char::is_alphabetic)
-        && (ALL.iter().any(|vocabulary| rank(cell, vocabulary).is_some())
-            || position(given(options), cell).is_some())
+        && (stem(cell).is_some_and(is_usual) || position(given(options), cell).is_some())
 }

@@ -13,6 +13,8 @@ pub(super) struct Layout {
     pub(super) format: Format,
     pub(super) delimiter: u8,
     pub(super) header_line: Option<u64>,
+    /// The first line of the title that could be a row.
+    pub(super) data_above_header: Option<u64>,
     /// The line on which the rows start.
     pub(super) first_line: u64,
     pub(super) names: Vec<String>,
@@ -24,7 +26,16 @@ pub(super) struct Layout {
 impl Layout {
     pub(super) fn new(format: Format, delimiter: u8) -> Self {
         let (names, units, keys) = Default::default();
-        Self { format, delimiter, header_line: None, first_line: 1, names, units, keys }
+        Self {
+            format,
+            delimiter,
+            header_line: None,
+            data_above_header: None,
+            first_line: 1,
+            names,
+            units,
+            keys,
+        }
     }
 }
 

@@ -2,4 +2,6 @@
 
 mod behavior;
 mod parts;
+#[cfg(feature = "records")]
+mod records;
 mod time;
