@@ -3,7 +3,7 @@
 use jiff::SignedDuration;
 use jiff::civil::Date;
 
-use super::{DecimalMark, Unit, number};
+use super::{DecimalMark, Unit, number, row};
 
 const SECOND: i128 = Unit::Seconds.nanoseconds();
 const MINUTE: i128 = Unit::Minutes.nanoseconds();
@@ -62,7 +62,7 @@ pub(super) fn parse(text: &str) -> Option<Stamp> {
     if text.len() > LONGEST {
         return None;
     }
-    if let Some(spelled_out) = expand_compact(text) {
+    if let Some(spelled_out) = row::narrowed(text).or_else(|| expand_compact(text)) {
         return parse(&spelled_out);
     }
     let Some(start) = clock_start(text) else {

@@ -168,7 +168,13 @@ impl Attempt {
         layout.names = header.cells().enumerate().map(name).collect();
         layout.header_line = Some(header.line);
         let is_data = |row: &&Row| row.len() >= self.width && row.cells().any(looks_like_time);
-        layout.data_above_header = self.rows[..index].iter().find(is_data).map(|row| row.line);
+        layout.notes.extend(self.rows[..index].iter().find(is_data).map(|row| {
+            format!("line {} looks like a row, but is above the header and is not read", row.line)
+        }));
+        if self.known_names == 0 {
+            let (line, text) = (header.line, quoted(&header.source));
+            layout.notes.push(format!("line {line} ({text}) is taken as the header"));
+        }
         let mut below = self.rows[index + 1..].iter().peekable();
         layout.units = below.next_if(|row| is_units(row)).cloned().unwrap_or_default();
         layout.first_line =

@@ -100,12 +100,12 @@ impl Lines {
         // Files that were joined have a byte-order mark on later lines too.
         let bytes = self.bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&self.bytes);
         line.clear();
-        match str::from_utf8(bytes) {
-            Ok(text) => line.push_str(text),
-            // Every code page has the same digits, and this one keeps different names different.
-            Err(_) => {
+        for chunk in bytes.utf8_chunks() {
+            line.push_str(chunk.valid());
+            // Every code page has the same digits, and this one has a letter for every byte.
+            if !chunk.invalid().is_empty() {
                 self.first_guess.get_or_insert(self.fetched);
-                line.push_str(&WINDOWS_1252.decode_without_bom_handling(bytes).0);
+                line.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
             }
         }
         Ok(true)

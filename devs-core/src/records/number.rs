@@ -1,6 +1,6 @@
 //! Decimal numbers, read exactly: an `f64` cannot hold the nanoseconds of an epoch time.
 
-use super::DecimalMark;
+use super::{DecimalMark, row};
 
 /// `digits` times ten to the power of `exponent`.
 #[derive(Clone, Copy, PartialEq)]
@@ -12,7 +12,7 @@ pub(super) struct Decimal {
 impl Decimal {
     /// The nearest whole number to this one times `factor`. It saturates far outside any log.
     pub(super) fn times(self, factor: i128) -> i128 {
-        const FAR: i128 = 1 << 120;
+        const FAR: i128 = 1 << 100;
         let product = self.digits.saturating_mul(factor);
         let power = 10_i128.saturating_pow(self.exponent.unsigned_abs());
         let scaled = match self.exponent {
@@ -43,6 +43,9 @@ pub(super) fn readings(text: &str) -> [Option<Decimal>; 2] {
 pub(super) fn parse(text: &str, mark: DecimalMark) -> Option<Decimal> {
     /// Further digits are dropped, so that a day's nanoseconds times the rest fit an `i128`.
     const PRECISION: i128 = 10_i128.pow(23);
+    if let Some(text) = row::narrowed(text) {
+        return parse(&text, mark);
+    }
     let (point, group) = if mark == DecimalMark::Point { ('.', ',') } else { (',', '.') };
     let unsigned = text.strip_prefix(['-', '−']);
     let rest = unsigned.or_else(|| text.strip_prefix('+')).unwrap_or(text);

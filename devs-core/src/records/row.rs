@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use unicode_normalization::UnicodeNormalization;
+
 /// Reused from row to row, so that reading allocates nothing.
 #[derive(Clone, Default)]
 pub(super) struct Row {
@@ -30,7 +32,12 @@ impl Row {
             self.cells.resize(column + 1, 0..0);
         }
         let start = self.text.len();
-        self.text.push_str(trim(cell));
+        if cell.is_ascii() {
+            self.text.push_str(trim(cell));
+        } else {
+            // An accent is the same whether or not it is stored apart from its letter.
+            self.text.extend(trim(cell).nfc());
+        }
         self.cells[column] = start..self.text.len();
     }
 
@@ -56,6 +63,12 @@ impl Row {
 /// Removes spaces, the padding of fixed-width exports and the end-of-file mark of DOS.
 pub(super) fn trim(text: &str) -> &str {
     text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\0' | '\x1a' | '\u{200b}'))
+}
+
+/// The text in ASCII, if it has full-width digits.
+pub(super) fn narrowed(text: &str) -> Option<String> {
+    let is_wide = |c| matches!(c, '０'..='９');
+    (!text.is_ascii() && text.contains(is_wide)).then(|| text.nfkc().collect())
 }
 
 /// Whether a cell says that there is no value.

@@ -161,12 +161,23 @@ impl Evidence<'_> {
             .or_else(|| names::split_unit(&self.layout.names[column]).1)
     }
 
+    fn numbers(&self, column: usize) -> impl Iterator<Item = f64> {
+        values(self.sample, column)
+            .filter_map(|cell| number::readings(cell).into_iter().flatten().next())
+            .map(number::Decimal::to_f64)
+    }
+
+    /// Whether a column has long fractions, and all of them are whole seconds of a day.
+    fn has_seconds_as_days(&self, column: usize) -> bool {
+        let is_whole = |number: f64| (number - number.round()).abs() < 0.005;
+        self.numbers(column).all(|days| is_whole(days * 86_400.0))
+            && !self.numbers(column).all(|days| is_whole(days * 1e5))
+    }
+
     /// Whether nine in ten of a column's numbers, divided by `divisor`, lie in a range.
     fn mostly_within(&self, column: usize, divisor: f64, range: &RangeInclusive<f64>) -> bool {
-        let numbers = values(self.sample, column)
-            .filter_map(|cell| number::readings(cell).into_iter().flatten().next())
-            .map(|number| number.to_f64() / divisor)
-            .filter(|&number| number > 0.0);
+        let numbers =
+            self.numbers(column).map(|number| number / divisor).filter(|&number| number > 0.0);
         let (inside, outside): (Vec<_>, Vec<_>) =
             numbers.partition(|number| range.contains(number));
         !inside.is_empty() && inside.len() >= 9 * outside.len()
@@ -181,8 +192,9 @@ impl Evidence<'_> {
             .find(|unit| {
                 self.mostly_within(column, 1e9 / unit.nanoseconds() as f64, &EPOCH_SECONDS)
             });
-        let is_serial = names::plain(&self.layout.names[column]).contains("date")
-            && self.mostly_within(column, 1.0, &SERIAL_DAYS);
+        let is_serial = self.mostly_within(column, 1.0, &SERIAL_DAYS)
+            && (names::plain(&self.layout.names[column]).contains("date")
+                || self.has_seconds_as_days(column));
         Some(match spelling_of(self.sample, column)? {
             Spelling::Clock => Scale::Clock,
             Spelling::Date if unit.is_some() && is_numeric() => Scale::Numbers(unit),

@@ -13,8 +13,8 @@ pub(super) struct Layout {
     pub(super) format: Format,
     pub(super) delimiter: u8,
     pub(super) header_line: Option<u64>,
-    /// The first line of the title that could be a row.
-    pub(super) data_above_header: Option<u64>,
+    /// Doubts about lines that were taken as a title or as the header.
+    pub(super) notes: Vec<String>,
     /// The line on which the rows start.
     pub(super) first_line: u64,
     pub(super) names: Vec<String>,
@@ -30,7 +30,7 @@ impl Layout {
             format,
             delimiter,
             header_line: None,
-            data_above_header: None,
+            notes: Vec::new(),
             first_line: 1,
             names,
             units,

@@ -122,7 +122,11 @@ impl Values {
         let unreadable = |column| flaw(column)(Doubt::Unreadable);
         if let Scale::Epoch(_) | Scale::Numbers(_) = scale {
             let number = self.conventions.number(cell).map_err(flaw(column))?;
-            let time = number.times(scale.unit().unwrap_or(Unit::Seconds).nanoseconds());
+            let time = match scale.unit().unwrap_or(Unit::Seconds) {
+                // A spreadsheet's days are good to the millisecond; the rest is rounding noise.
+                Unit::Days => number.times(86_400_000) * 1_000_000,
+                unit => number.times(unit.nanoseconds()),
+            };
             // Seconds among milliseconds, or a zero for "unknown", would land in 1970.
             let is_stray =
                 matches!(scale, Scale::Epoch(_)) && time < (*EPOCH_SECONDS.start() * 1e7) as i128;

@@ -109,9 +109,6 @@ impl Pass<'_> {
                 format!("quotes join several lines into one row, first on line {line}")
             }),
         );
-        self.notes.extend(layout.data_above_header.map(|line| {
-            format!("line {line} looks like a row, but is above the header and is not read")
-        }));
         let late_keys = layout.keys.names.iter().skip(layout.names.len());
         let late_keys = late_keys.filter(|key| names::is_known(key, self.options));
         self.notes.extend(late_keys.take(5).map(|key| {

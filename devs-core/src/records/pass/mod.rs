@@ -25,7 +25,7 @@ pub(super) fn read(path: &Path, options: &Reader) -> Result<Log> {
     if sample.iter().any(|row| !row.is_malformed) {
         sample.retain(|row| !row.is_malformed);
     }
-    let mut notes = Vec::new();
+    let mut notes = layout.notes.clone();
     let roles = Roles::detect(&layout, &sample, options, &mut notes)?;
     let evidence = Evidence { layout: &layout, sample: &sample, options, notes: &mut notes };
     let scales = evidence.scales(&roles)?;

@@ -8,6 +8,7 @@ fn a_bare_column_is_a_log_of_arrivals() {
     assert_eq!(times(&log), "0 1.5 4");
     assert_eq!((log.summary().unfinished, log.summary().header_line), (0, None));
     assert_eq!(times(&read("Ankunft\n3\n4\n")), "0 1");
+    assert!(warns(&read("#DIV/0!\n3\n4\n"), "line 1 (\"#DIV/0!\") is taken as the header"));
     assert!(warns(&read("3\ntime\n4\n5\n"), "line 1 looks like a row"));
 }
 

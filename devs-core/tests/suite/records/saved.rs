@@ -39,6 +39,9 @@ fn encodings_and_gzip_change_nothing() {
     let western = assert_clean(encoding_rs::WINDOWS_1252.encode(CLEAN).0);
     assert!(warns(&western, "line 2 is not UTF-8") && warns(&western, "--encoding"));
 
+    assert_clean(CLEAN.replace('é', "e\u{301}").replace("10.5", "１０．５"));
+    assert_eq!(read(b"time,class\n1,\xe9t\xc3\xa9\n").classes(), ["été"]);
+
     let cyrillic = encoding_rs::WINDOWS_1251.encode("time,class\n1,чай\n").0;
     assert_eq!(read_with(Reader::new().encoding("cp1251"), cyrillic).unwrap().classes(), ["чай"]);
 }

@@ -89,6 +89,7 @@ fn units_come_from_headers_sizes_and_flags() {
     assert_eq!(times(&read("ts,latency_ms\n1710421800.5,250\n1710421801,1\n")), "0-0.25 0.5-0.501");
     assert_eq!(times(&read("Arrival (min),Time in system (h)\n1,1\n2,0.5\n")), "0-3600 60-1860");
     assert_eq!(times(&read("date\n45352.25\n45353\n")), "0 64800");
+    assert_eq!(times(&read("start,end\n45352.375,45352.375347222\n")), "0-30");
     assert!(warns(&read("time\n45352.25\n45353\n"), "--time-unit d"));
     assert!(!read("5\n7\n").summary().in_seconds);
 
