@@ -19,6 +19,8 @@ mod model;
 mod path;
 mod port;
 mod random;
+#[cfg(feature = "records")]
+pub mod records;
 pub mod stats;
 pub mod structure;
 mod time;
@@ -31,8 +33,8 @@ pub mod __private;
 pub use devs_macros::{Alternatives, Atomic, Coupled, Wiring};
 pub use engine::{Injector, Pacer, Settings, Simulator, Stop};
 pub use error::{Error, ErrorKind, Result};
-pub use model::node::Lumping;
 pub use event_log::{EventLog, LogFormat};
+pub use model::node::Lumping;
 pub use model::{
     Behavior, Context, Inputs, Like, MAX_DEPTH, Measures, Model, Next, Outputs, Watcher,
 };

@@ -62,7 +62,8 @@ struct Put<'a, J> {
 impl<J: Message> FillVisitor for Put<'_, J> {
     #[inline]
     fn bag<T: Message>(&mut self, port: usize, bag: &mut Bag<T>) {
-        if let Some(job) = (self.job as &dyn Any).downcast_ref::<T>().filter(|_| port == self.port) {
+        if let Some(job) = (self.job as &dyn Any).downcast_ref::<T>().filter(|_| port == self.port)
+        {
             bag.send(job.clone());
         }
     }

@@ -8,8 +8,8 @@ use super::atomic::Clock;
 use super::{Behavior, Measures, Model};
 use crate::error::{Error, ErrorKind, Result};
 use crate::path::{self, Segment};
-use crate::time::Time;
 use crate::port::set::{self, KeepVisitor, Ports};
+use crate::time::Time;
 
 /// A model and, during a run, its companion.
 #[derive(Clone, Copy)]

@@ -13,7 +13,7 @@ use crate::model::Model;
 /// `--base-only`, `--lumped-only` and `--json`.
 #[derive(Clone, Debug, clap::Args)]
 #[command(about = None, long_about = None)]
-pub struct Sides {
+pub struct Flags {
     /// The seed of the random numbers
     #[arg(long, default_value_t = 1)]
     seed: u64,
@@ -31,7 +31,7 @@ pub struct Sides {
     json: bool,
 }
 
-impl Sides {
+impl Flags {
     /// One replication's share of a total, rounded up.
     pub fn share(&self, total: u64) -> u64 {
         total.div_ceil(self.replications)
@@ -46,7 +46,12 @@ impl Sides {
     ///
     /// # Errors
     /// As for [`Validation::compare`], and if standard output is closed.
-    pub fn print(&self, validation: Validation, base: &(impl Model + Clone), lumped: &(impl Model + Clone)) -> Result<()> {
+    pub fn print(
+        &self,
+        validation: Validation,
+        base: &(impl Model + Clone),
+        lumped: &(impl Model + Clone),
+    ) -> Result<()> {
         if self.base_only {
             self.print_base(validation, base)
         } else if self.lumped_only {
@@ -57,12 +62,20 @@ impl Sides {
         }
     }
 
-    /// As [`Sides::print`] with `--base-only`.
+    /// As [`Flags::print`] with `--base-only`.
     ///
     /// # Errors
-    /// As for [`Sides::print`].
+    /// As for [`Flags::print`].
     pub fn print_base(&self, validation: Validation, base: &(impl Model + Clone)) -> Result<()> {
         self.print_side("base", &self.apply(validation).run(base)?)
+    }
+
+    /// Prints `text` and an empty line, unless the output is JSON.
+    ///
+    /// # Errors
+    /// If standard output is closed.
+    pub fn explain(&self, text: impl Display) -> Result<()> {
+        if self.json { Ok(()) } else { print_line(format_args!("{text}\n")) }
     }
 
     fn apply(&self, validation: Validation) -> Validation {
@@ -74,7 +87,16 @@ impl Sides {
     }
 
     fn write(&self, text: &impl Display, json: &impl Serialize) -> Result<()> {
-        let text = if self.json { serde_json::to_string(json).map_err(|error| Error::new(ErrorKind::Io, error))? } else { text.to_string() };
-        writeln!(std::io::stdout(), "{text}").map_err(|error| Error::new(ErrorKind::Io, format_args!("cannot print: {error}")))
+        let text = if self.json {
+            serde_json::to_string(json).map_err(|error| Error::new(ErrorKind::Io, error))?
+        } else {
+            text.to_string()
+        };
+        print_line(text)
     }
+}
+
+fn print_line(text: impl Display) -> Result<()> {
+    writeln!(std::io::stdout(), "{text}")
+        .map_err(|error| Error::new(ErrorKind::Io, format_args!("cannot print: {error}")))
 }

@@ -29,7 +29,7 @@ mod runs;
 use std::time::Instant;
 
 #[cfg(feature = "cli")]
-pub use command::Sides;
+pub use command::Flags;
 pub use comparison::{Agreement, Comparison, Verdict};
 pub use runs::Runs;
 

@@ -1,17 +1,19 @@
 //! The integration tests, in one binary so that they link once.
 
 mod behavior;
-mod derives;
-mod groups;
-mod reference;
 #[cfg(feature = "checkpoint")]
 mod checkpoint;
 #[cfg(feature = "checkpoint")]
 mod checkpoint_files;
+mod derives;
 mod diagram;
 mod event_log;
+mod groups;
 mod isomorphism;
 mod pacing;
 mod parts;
+#[cfg(feature = "records")]
+mod records;
+mod reference;
 mod structure;
 mod time;

@@ -159,7 +159,7 @@ impl<'a> Side<'a> {
         let this = quote!(#ident<#(#parameters),*>);
         // The idle `for<'__a>` lets a bound on a concrete type be false without being an error here.
         let are_messages = quote!(#(for<'__a> #messages: __devs::Message,)*);
-        
+
         let title = format!("{}s", self.direction);
         quote! {
             pub struct #this {
@@ -187,7 +187,7 @@ impl<'a> Side<'a> {
             }
 
             impl<#(#parameters),*> __devs::Ports for #this where #are_messages {
-                
+
                 const NAMES: &'static [&'static ::core::primitive::str] = &[#(#names),*];
 
                 #[inline]

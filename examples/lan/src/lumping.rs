@@ -14,19 +14,30 @@ const SEED: u64 = u64::MAX;
 /// The thesis's method: all stations together are one automaton, which holds for this many only.
 pub fn phase(stations: usize) -> Result<Lump> {
     let packets = (200_000 / stations as u64).clamp(1_000, 40_000);
-    observe(Lump::new("PhaseStations").method(Method::Phase).probe_depth(2), stations, &[0.3, 0.6, 1.0], packets)
+    observe(
+        Lump::new("PhaseStations").method(Method::Phase).probe_depth(2),
+        stations,
+        &[0.3, 0.6, 1.0],
+        packets,
+    )
 }
 
 /// One automaton for a station, learnt from ten of them. The heaviest load shows the long queues
 /// that a few stations have at an ordinary one.
 pub fn population() -> Result<Lump> {
-    observe(Lump::new("PopulationStations").method(Method::Population), 10, &[0.6, 0.25, 1.1, 3.0], 40_000)
+    observe(
+        Lump::new("PopulationStations").method(Method::Population),
+        10,
+        &[0.6, 0.25, 1.1, 3.0],
+        40_000,
+    )
 }
 
 fn observe(lump: Lump, stations: usize, loads: &[f64], packets: u64) -> Result<Lump> {
     loads.iter().zip(0..).try_fold(lump.base("Stations").public(), |lump, (load, replication)| {
         let lan = Traffic::poisson(stations, *load, Lengths::THESIS, packets)?.base();
-        let simulator = Simulator::with_settings(lan, Settings::new().seed(SEED).replication(replication))?;
+        let simulator =
+            Simulator::with_settings(lan, Settings::new().seed(SEED).replication(replication))?;
         Ok(lump.observe::<Stations>(simulator, "stations", Time::INFINITY))
     })
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::{Parser, ValueEnum, value_parser};
 use devs_core::frame::Generator;
 use devs_core::records::Reader;
-use devs_core::validation::{Sides, Validation};
+use devs_core::validation::{Flags, Validation};
 use devs_core::{Error, ErrorKind, Like, Result};
 use lan::model::{Lengths, SENSING_DELAY, Stations, Traffic};
 use lan::{PhaseStations, PopulationStations, lumping};
@@ -33,7 +33,7 @@ struct Options {
     #[arg(long, value_name = "FILE")]
     arrivals: Option<PathBuf>,
     #[command(flatten)]
-    sides: Sides,
+    flags: Flags,
     #[command(flatten, next_help_heading = "Reading the log")]
     reader: Reader,
 }
@@ -45,7 +45,10 @@ enum Method {
 }
 
 fn positive(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|load: &f64| load.is_normal() && *load > 0.0).ok_or("expected a number above zero")
+    text.parse()
+        .ok()
+        .filter(|load: &f64| load.is_normal() && *load > 0.0)
+        .ok_or("expected a number above zero")
 }
 
 fn main() -> Result<()> {
@@ -53,21 +56,29 @@ fn main() -> Result<()> {
     let method = options.method.unwrap_or(Method::Population);
     let usual_stations = if method == Method::Phase { lumping::PHASE_STATIONS } else { 1000 };
     let stations = options.stations.map_or(usual_stations, |stations| stations as usize);
-    let lengths = options.length.map_or(Lengths::THESIS, |length| Lengths { shortest: length, longest: length });
-    let mut traffic = Traffic::poisson(stations, options.load, lengths, options.sides.share(options.packets))?;
+    let lengths = options
+        .length
+        .map_or(Lengths::THESIS, |length| Lengths { shortest: length, longest: length });
+    let mut traffic =
+        Traffic::poisson(stations, options.load, lengths, options.flags.share(options.packets))?;
     if let Some(file) = &options.arrivals {
         replay(file, &options, &mut traffic)?;
     }
     let validation = Validation::until_stopped();
     match method {
-        _ if options.length.is_some() || options.sides.is_base_only() => options.sides.print_base(validation, &traffic.base()),
+        _ if options.length.is_some() || options.flags.is_base_only() => {
+            options.flags.print_base(validation, &traffic.base())
+        }
         Method::Population => {
             let validation = validation.tolerance("delivered", 0.02).tolerance("collided", 0.04);
             compare(&options, validation, &traffic, PopulationStations::new(stations))
         }
-        Method::Phase if stations == lumping::PHASE_STATIONS => {
-            compare(&options, validation.tolerance("delivered", 0.05), &traffic, PhaseStations::new())
-        }
+        Method::Phase if stations == lumping::PHASE_STATIONS => compare(
+            &options,
+            validation.tolerance("delivered", 0.05),
+            &traffic,
+            PhaseStations::new(),
+        ),
         // A phase model holds for one number of stations, so any other is observed now.
         Method::Phase => {
             let lumped = lumping::phase(stations)?.fit()?.model::<Stations>()?;
@@ -76,15 +87,21 @@ fn main() -> Result<()> {
     }
 }
 
-fn compare(options: &Options, validation: Validation, traffic: &Traffic, lumped: impl Like<Stations> + Clone) -> Result<()> {
-    options.sides.print(validation, &traffic.base(), &traffic.through(lumped))
+fn compare(
+    options: &Options,
+    validation: Validation,
+    traffic: &Traffic,
+    lumped: impl Like<Stations> + Clone,
+) -> Result<()> {
+    options.flags.print(validation, &traffic.base(), &traffic.through(lumped))
 }
 
 /// Takes the arrivals from a log, with its time stretched so that they offer the load.
 fn replay(file: &Path, options: &Options, traffic: &mut Traffic) -> Result<()> {
     let times: Vec<f64> = options.reader.read(file)?.arrivals().map(|time| time.as_f64()).collect();
     let Some(span) = times.last().filter(|span| **span > 0.0) else {
-        let cause = format!("{}: a load needs arrivals at two different times at least", file.display());
+        let cause =
+            format!("{}: a load needs arrivals at two different times at least", file.display());
         return Err(Error::new(ErrorKind::Setting, cause));
     };
     let stretch = times.len() as f64 * traffic.lengths.mean() / options.load / span;

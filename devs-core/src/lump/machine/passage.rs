@@ -210,8 +210,7 @@ impl<B: Model, H: Holder<Job = JobOf<B>>> Rules<B> for Through<H> {
         if !tables.classless {
             self.classify::<B>(input, tables, monitor)?;
         }
-        let mut admit =
-            Admit { rules: self, tables, monitor, cx,  result: Ok(()) };
+        let mut admit = Admit { rules: self, tables, monitor, cx, result: Ok(()) };
         input.__visit(&mut admit);
         admit.result.map(|()| self.holder.next_departure())
     }

@@ -8,8 +8,8 @@ use super::Identify;
 use super::automaton::class_number;
 use super::session::Halt;
 use crate::digest;
-use crate::lump::parcel::Parcel;
 use crate::lump::message_class::{Mapped, MappedInput};
+use crate::lump::parcel::Parcel;
 use crate::lump::trace::{JobEvent, Record, TraceWriter};
 use crate::model::Model;
 use crate::port::set::{BagVisitor, ByText};
@@ -113,7 +113,11 @@ impl JobRecorder {
 
     /// The port and the identity of each message.
     fn identities<M: Model, P: Ports>(&self, ports: &P) -> Result<Vec<(usize, u64)>, Halt> {
-        let mut visitor = Identities { identify: &self.identify, job_type: Parcel::<M::Inputs>::job_type(), found: Ok(Vec::new()) };
+        let mut visitor = Identities {
+            identify: &self.identify,
+            job_type: Parcel::<M::Inputs>::job_type(),
+            found: Ok(Vec::new()),
+        };
         ports.__visit(&mut visitor);
         visitor.found.map_err(|(port, problem)| {
             Halt::GaveUp(format!("the messages at `{}` {problem}", P::NAMES[port]))

@@ -47,7 +47,12 @@ impl Channel {
 impl Behavior for Channel {
     fn external(&mut self, input: &Inputs<Self>, cx: &mut Context) -> Next {
         let sensed = cx.now() + Time::from_units(SENSING_DELAY);
-        self.pending.extend(input.transmit.iter().map(|length| Reverse((sensed, sensed + Time::from_units(*length)))));
+        self.pending.extend(
+            input
+                .transmit
+                .iter()
+                .map(|length| Reverse((sensed, sensed + Time::from_units(*length)))),
+        );
         self.checked |= !input.check.is_empty();
         self.schedule()
     }

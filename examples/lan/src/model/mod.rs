@@ -57,8 +57,18 @@ pub struct Traffic {
 
 impl Traffic {
     /// Poisson arrivals of `load` packets in each mean packet time.
-    pub fn poisson(stations: usize, load: f64, lengths: Lengths, packets: u64) -> devs_core::Result<Self> {
-        Ok(Self { arrivals: Generator::poisson(load / lengths.mean())?, stations, lengths, packets })
+    pub fn poisson(
+        stations: usize,
+        load: f64,
+        lengths: Lengths,
+        packets: u64,
+    ) -> devs_core::Result<Self> {
+        Ok(Self {
+            arrivals: Generator::poisson(load / lengths.mean())?,
+            stations,
+            lengths,
+            packets,
+        })
     }
 
     /// The network as it is modelled in full.

@@ -79,7 +79,9 @@ impl Behavior for Sender {
                 self.length = self.lengths.draw(cx);
                 self.enter(Sending::Starting, Next::now())
             }
-            Sending::Transmitting if !input.collision.is_empty() => self.enter(Sending::Colliding, Next::unchanged()),
+            Sending::Transmitting if !input.collision.is_empty() => {
+                self.enter(Sending::Colliding, Next::unchanged())
+            }
             _ => Next::unchanged(),
         }
     }
@@ -105,7 +107,9 @@ impl Behavior for Sender {
                 }
             }
             Sending::Pausing => self.enter(Sending::Requesting, Next::now()),
-            Sending::Requesting | Sending::Idle | Sending::Waiting => self.enter(Sending::Waiting, Next::never()),
+            Sending::Requesting | Sending::Idle | Sending::Waiting => {
+                self.enter(Sending::Waiting, Next::never())
+            }
         }
     }
 }
