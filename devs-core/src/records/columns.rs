@@ -17,6 +17,8 @@ pub(super) struct Roles {
     pub(super) duration: Option<usize>,
     pub(super) wait: Option<usize>,
     pub(super) date: Option<usize>,
+    /// The date of the departure, if it has a column of its own.
+    pub(super) end_date: Option<usize>,
     pub(super) case: Option<usize>,
     pub(super) event: Option<usize>,
     pub(super) class: Option<usize>,
@@ -37,6 +39,8 @@ impl Roles {
             Some(column) => column,
             None => chooser.arrival()?,
         };
+        roles.date = roles.date.or_else(|| chooser.date_before(roles.arrival));
+        chooser.taken.extend(roles.date);
         if roles.date.is_none() && chooser.spelling(roles.arrival) == Some(Spelling::Clock) {
             roles.date = chooser.pick("--date", names::DATE, Spelling::is_date)?;
         }
@@ -44,6 +48,7 @@ impl Roles {
         if !options.arrivals_only && options.time.is_none() {
             chooser.ends(&mut roles, notes)?;
         }
+        roles.end_date = roles.departure.and_then(|column| chooser.date_before(column));
         if layout.format != Format::Swf {
             chooser.case(&mut roles, options, notes);
         }
@@ -114,6 +119,7 @@ impl Chooser<'_> {
             duration: take(&options.duration)?,
             wait: take(&options.wait)?,
             date: take(&options.date)?,
+            end_date: None,
             case: take(&options.case)?,
             event: take(&options.event)?,
             class: take(&options.class)?,
@@ -148,6 +154,15 @@ impl Chooser<'_> {
         scale::spelling_of(self.sample, column)
     }
 
+    /// The column before a time of day, if it holds the date that goes with it.
+    fn date_before(&self, column: usize) -> Option<usize> {
+        column.checked_sub(1).filter(|&before| {
+            self.spelling(column) == Some(Spelling::Clock)
+                && self.spelling(before) == Some(Spelling::Date)
+                && !scale::has_date_and_time(self.sample, before)
+        })
+    }
+
     /// The free columns whose names fit a role, best first.
     fn ranked(&self, vocabulary: Vocabulary) -> Vec<(usize, usize)> {
         let rank = |column: usize| Some((names::rank(&self.names[column], vocabulary)?, column));
@@ -165,6 +180,14 @@ impl Chooser<'_> {
     ) -> Result<Option<usize>> {
         let mut ranked = self.ranked(vocabulary);
         ranked.retain(|&(_, column)| self.spelling(column).is_none_or(suits));
+        // "Start date" and "Start time" are one time, not two.
+        ranked.dedup_by(|later, earlier| {
+            let is_pair = self.date_before(later.1) == Some(earlier.1);
+            if is_pair {
+                *earlier = *later;
+            }
+            is_pair
+        });
         if let [(best, one), (next, other), ..] = ranked[..]
             && best == next
         {
@@ -216,6 +239,9 @@ impl Chooser<'_> {
                 self.listing()
             )));
         };
+        let has_clock = self.date_before(column + 1).is_some()
+            && self.names.get(column + 1).is_some_and(|name| !is_something_else(name));
+        let column = column + usize::from(has_clock);
         self.taken.insert(column);
         Ok(column)
     }
@@ -258,8 +284,8 @@ impl Chooser<'_> {
 
     /// Finds the case column, if this is an event log.
     fn case(&mut self, roles: &mut Roles, options: &Reader, notes: &mut Vec<String>) {
-        roles.event = roles.event.or_else(|| self.label(names::EVENT));
         roles.case = roles.case.or_else(|| self.label(names::CASE));
+        roles.event = roles.event.or_else(|| self.label(names::EVENT));
         if roles.case.is_some() {
             return;
         }

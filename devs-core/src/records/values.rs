@@ -134,7 +134,8 @@ impl Values {
         }
         let stamp = date::parse(cell).ok_or_else(|| unreadable(column))?;
         let clock = stamp.clock.unwrap_or(0);
-        let (dates, source) = match (scale, stamp.dates, self.roles.date) {
+        let end_date = self.roles.end_date.filter(|_| self.roles.departure == Some(column));
+        let (dates, source) = match (scale, stamp.dates, end_date.or(self.roles.date)) {
             (Scale::Dates, dates, _) => (dates, column),
             (_, None, Some(other)) => {
                 (date::parse(row.cell(other)).and_then(|day| day.dates), other)

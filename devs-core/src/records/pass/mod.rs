@@ -111,7 +111,7 @@ impl Pass<'_> {
         let Values { roles, conventions, .. } = &mut self.values;
         let times = [Some(roles.arrival), roles.departure, roles.duration, roles.wait, roles.date];
         let mut answers = |row: &Row| {
-            let mut columns = times.iter().flatten().chain(&roles.numbers);
+            let mut columns = times.iter().flatten().chain(&roles.end_date).chain(&roles.numbers);
             !row.is_malformed
                 && columns.any(|&column| conventions.learn(question, row.cell(column)))
         };

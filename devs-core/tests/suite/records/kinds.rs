@@ -58,6 +58,7 @@ fn a_case_with_an_open_event_is_unfinished() {
 #[test]
 fn an_identifier_joins_rows_only_beside_events() {
     assert_eq!(times(&read("job,event,time\na,in,1\na,out,3\n")), "0-2");
+    assert_eq!(times(&read("case:concept:name,concept:name,time:timestamp\na,x,1\na,y,3")), "0-2");
     let log = read("id,arrival,departure\na,1,2\na,3,4\n");
     assert_eq!(times(&log), "0-1 2-3");
     assert!(warns(&log, "--case"));

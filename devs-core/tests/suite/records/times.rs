@@ -79,6 +79,9 @@ fn local_times_follow_the_zone_that_is_given() {
 #[test]
 fn dates_and_times_of_day_may_be_apart() {
     assert_eq!(times(&read("Date,Time\n2024-03-01,23:59:30\n2024-03-02,00:00:10\n")), "0 40");
+    assert_eq!(times(&read("2024-03-01 23:59:30 GET\n2024-03-02 00:00:10 PUT\n")), "0 40");
+    let pairs = "Start date,Start time,End date,End time\n2024-03-01,9:00,2024-03-02,10:00\n";
+    assert_eq!(times(&read(pairs)), "0-90000");
     let log = read("arrival,departure\n9:00,9:05:30\n");
     assert_eq!(times(&log), "0-330");
     assert!(warns(&log, "--date"));
