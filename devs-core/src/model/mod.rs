@@ -140,10 +140,15 @@ pub trait Model: Sized + 'static {
     // Generated code reaches a component only through `<Type as Model>::...`. If the type is no
     // model, every such call then gives the very same error, which rustc prints once.
 
+    /// The box keeps the caller's frame small: a deep model has one on the stack for each level.
     #[doc(hidden)]
     #[inline]
-    fn __start_field(&mut self, name: &'static str, start: &mut Start<'_>) -> Result<SlotOf<Self>> {
-        Slot::start(self, name, start)
+    fn __start_field(
+        &mut self,
+        name: &'static str,
+        start: &mut Start<'_>,
+    ) -> Result<Box<SlotOf<Self>>> {
+        Slot::start(self, name, start).map(Box::new)
     }
 
     #[doc(hidden)]

@@ -6,6 +6,9 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::time::Time;
 
 /// The deepest that components may be nested. A deeper model is refused when its run starts.
+///
+/// Each level takes some stack, and more if it has many components. With a few components at each
+/// level, a model this deep needs about 4 MiB in a debug build: more than a test's thread has.
 pub const MAX_DEPTH: usize = 2_048;
 
 /// The state of the current step, shared by all components.

@@ -5,6 +5,7 @@ mod behavior;
 mod checkpoint;
 #[cfg(feature = "checkpoint")]
 mod checkpoint_files;
+mod depth;
 mod derives;
 mod diagram;
 mod event_log;

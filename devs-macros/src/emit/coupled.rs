@@ -67,10 +67,7 @@ pub(crate) fn coupled(item: &DeriveInput, model: &Coupled, plan: &CoupledPlan<'_
     let companion_items = companion_items(item, &companion, &generics, &parts);
     let routing = routing(item, model, plan, &parts);
     let phases = phases(output_phase(model, plan, &parts), transition_phase(&parts));
-    let (fields, next) = (parts.iter().map(|part| &part.field), parts.iter().map(Part::next));
-    let starts = parts.iter().map(|part @ Part { model, name, .. }| {
-        part.try_call("__start_field", quote!(&mut #model, #name, &mut __start))
-    });
+    let start = start(&companion, &parts);
     let children = parts.iter().map(|part @ Part { model, name, slot, .. }| {
         let node =
             part.call("__node", quote!(&#model, __companion.map(|__companion| &#slot.companion)));
@@ -104,13 +101,7 @@ pub(crate) fn coupled(item: &DeriveInput, model: &Coupled, plan: &CoupledPlan<'_
             type __Companion = #companion #arguments;
 
             fn __start(&mut self, mut __start: __p::Start<'_>) -> __devs::Result<Self::__Companion> {
-                let mut __companion = #companion {
-                    #(#fields: #starts,)*
-                    next: __devs::Time::INFINITY,
-                    model: ::core::marker::PhantomData,
-                };
-                #(__companion.next = __p::earlier(__companion.next, #next);)*
-                ::core::result::Result::Ok(__companion)
+                #start
             }
 
             #[inline(always)]
@@ -164,6 +155,35 @@ fn companion_items(
                 Self { #(#clones,)* next: self.next, model: self.model }
             }
         }
+    }
+}
+
+/// The companion is put together in a closure, whose large frame is thus not on the stack while
+/// the components start.
+fn start(companion: &Ident, parts: &[Part]) -> TokenStream {
+    let started = |part: &Part| format_ident!("__{}", part.field, span = part.blamed.span);
+    let starts = parts.iter().map(|part @ Part { model, name, .. }| {
+        let call = part.try_call("__start_field", quote!(&mut #model, #name, &mut __start));
+        let started = started(part);
+        quote_spanned!(part.blamed.span=> let #started = #call;)
+    });
+    let fields = parts.iter().map(|part @ Part { field, .. }| {
+        let started = started(part);
+        quote_spanned!(part.blamed.span=> #field: *#started)
+    });
+    let next = parts.iter().map(Part::next);
+    quote! {
+        #(#starts)*
+        let __assemble = move || -> __devs::Result<Self::__Companion> {
+            let mut __companion: Self::__Companion = #companion {
+                #(#fields,)*
+                next: __devs::Time::INFINITY,
+                model: ::core::marker::PhantomData,
+            };
+            #(__companion.next = __p::earlier(__companion.next, #next);)*
+            ::core::result::Result::Ok(__companion)
+        };
+        __assemble()
     }
 }
 
