@@ -1,0 +1,60 @@
+//! The workloads do the work that they claim, and allocate nothing once warm.
+
+use allocation_counter::measure;
+use devs_benches::mm1::Mm1;
+use devs_benches::ring::ring;
+use devs_core::prelude::*;
+use devstone::{DevStone, Kind, Shape};
+
+/// Runs to `warm` and then to `end`, and gives the model and the allocations of the second part.
+fn allocations_once_warm<M: Model>(model: M, warm: u32, end: u32) -> (M, u64) {
+    let mut started = None;
+    let cold =
+        measure(|| started.insert(Simulator::new(model).unwrap()).run_to(warm).map(drop).unwrap());
+    assert!(cold.count_total > 0, "the allocator does not count");
+    let mut sim = started.unwrap();
+    let allocations = measure(|| sim.run_to(end).map(drop).unwrap()).count_total;
+    (sim.finish().unwrap(), allocations)
+}
+
+#[test]
+fn mm1_has_the_time_in_system_of_theory_and_does_not_allocate() {
+    let (model, allocations) = allocations_once_warm(Mm1::new(u64::MAX), 500_000, 1_000_000);
+    // The server's own queue doubles if it passes its record length, which grows as a logarithm.
+    assert!(allocations <= 1, "{allocations} allocations");
+    // 1 / (mu - lambda) is 10, and the mean of 900,000 jobs has a standard error of 0.2.
+    let mean = model.time_in_system().as_f64() / model.jobs_done() as f64;
+    assert!((mean - 10.0).abs() < 4.0 * 0.2, "mean time in system {mean}");
+}
+
+#[test]
+fn a_ring_fires_at_its_rate_and_does_not_allocate() {
+    for members in [100, 10_000] {
+        let end = 200_000 / members;
+        let (model, allocations) = allocations_once_warm(ring(members as usize), end / 2, end);
+        assert_eq!(allocations, 0, "ring of {members}");
+        // A Poisson count of mean 200,000 has a standard deviation of 447.
+        let received: u64 = model.iter().map(|member| member.received).sum();
+        assert!(received.abs_diff(200_000) < 4 * 447, "{received} messages among {members}");
+    }
+}
+
+#[test]
+fn devstone_does_not_allocate_after_its_first_round() {
+    for kind in Kind::ALL {
+        let shape = Shape::new(kind, 12, 12).unwrap();
+        let (model, allocations) =
+            allocations_once_warm(DevStone::repeated(shape, 3).unwrap(), 0, 2);
+        assert_eq!(allocations, 0, "{shape}");
+        assert_eq!(model.counts().events, 3 * shape.predicted().events, "{shape}");
+    }
+}
+
+/// Past a million events in one instant, the engine looks once for a cycle of zero delays.
+#[test]
+fn a_long_cascade_allocates_only_to_look_for_a_cycle() {
+    let shape = Shape::new(Kind::Hi, 200, 60).unwrap();
+    let (model, allocations) = allocations_once_warm(DevStone::repeated(shape, 2).unwrap(), 0, 1);
+    assert!(model.counts().internal > 2_000_000);
+    assert!(allocations < 32, "{allocations} allocations");
+}
