@@ -17,7 +17,7 @@ pub(super) struct Ends {
     labels: BTreeSet<String>,
     variables: BTreeMap<(&'static str, String, String), Ident>,
     statements: TokenStream,
-    count: usize,
+    defined: Vec<Ident>,
 }
 
 /// The variables that hold a coupling's ends.
@@ -89,9 +89,9 @@ impl Ends {
     }
 
     pub(super) fn define(&mut self, span: Span, value: TokenStream) -> Ident {
-        let variable = format_ident!("__end{}", self.count, span = span);
-        self.count += 1;
-        self.statements.extend(quote!(let #variable = #value;));
+        let variable = format_ident!("__end{}", self.defined.len(), span = span);
+        self.defined.push(variable.clone());
+        self.statements.extend(quote!(#variable = #value;));
         variable
     }
 }
@@ -101,7 +101,8 @@ impl ToTokens for Ends {
         let labels: Vec<Ident> =
             self.labels.iter().map(|label| Ident::new_raw(label, Span::call_site())).collect();
         let hashes = self.labels.iter().map(|label| name_hash(label));
-        let statements = &self.statements;
+        // Each `let` opens a scope inside the last, and some thousands overflow rustc's stack.
+        let (variables, statements) = (&self.defined, &self.statements);
         tokens.extend(quote! {
             mod __ports {
                 #(pub(super) enum #labels {})*
@@ -109,6 +110,7 @@ impl ToTokens for Ends {
             #(impl __p::Label for __ports::#labels {
                 type Name = __p::Name<#hashes>;
             })*
+            let (#(#variables,)*);
             #statements
         });
     }
