@@ -12,7 +12,7 @@ pub use crate::group::wiring::{EditingPorts, SelectMember, SpecialInputs};
 #[cfg(feature = "lump")]
 pub use crate::lump::machine::{Delay, Flow, MAX_INSIDE_INDEX, Machine, Phase, Population, Replay};
 pub use crate::model::atomic::{Clock, Simulate};
-pub use crate::model::coupled::{Choice, Routing, Slot, earlier};
+pub use crate::model::coupled::{Choice, Routing, Slot, apart, earlier};
 pub use crate::model::node::{Node, Shape, Wire};
 pub use crate::model::step::{Start, Step};
 pub use crate::model::wrapper::Alternative;

@@ -120,6 +120,12 @@ pub enum Routing<'a, I, O> {
     Input(&'a I),
 }
 
+/// Runs `work` in a stack frame of its own.
+#[inline(never)]
+pub fn apart<T>(work: impl FnOnce() -> T) -> T {
+    work()
+}
+
 /// The earlier of two times.
 #[inline(always)]
 pub fn earlier(a: Time, b: Time) -> Time {

@@ -140,9 +140,9 @@ pub trait Model: Sized + 'static {
     // Generated code reaches a component only through `<Type as Model>::...`. If the type is no
     // model, every such call then gives the very same error, which rustc prints once.
 
-    /// The box keeps the caller's frame small: a deep model has one on the stack for each level.
+    /// The box and the call keep the caller's frame small: a deep model has one for each level.
     #[doc(hidden)]
-    #[inline]
+    #[inline(never)]
     fn __start_field(
         &mut self,
         name: &'static str,

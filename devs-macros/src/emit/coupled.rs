@@ -183,7 +183,7 @@ fn start(companion: &Ident, parts: &[Part]) -> TokenStream {
             #(__companion.next = __p::earlier(__companion.next, #next);)*
             ::core::result::Result::Ok(__companion)
         };
-        __assemble()
+        __p::apart(__assemble)
     }
 }
 
