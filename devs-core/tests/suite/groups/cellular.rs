@@ -25,7 +25,7 @@ fn a_row_ends_or_wraps() {
 #[test]
 fn a_tiny_wrapped_space_has_double_neighbours_but_no_loops() {
     assert_eq!(gossip(&[2], true, Neighborhood::von_neumann(1)), [[1, 1], [0, 0]]);
-    assert_eq!(gossip(&[1], true, Neighborhood::von_neumann(1)), [[]]);
+    assert_eq!(gossip(&[1], true, Neighborhood::von_neumann(1)), [[0u32; 0]]);
 }
 
 #[test]

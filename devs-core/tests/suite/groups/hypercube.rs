@@ -16,7 +16,7 @@ fn influencees_are_the_lowest_bits() {
     let (group, _) = run(cube::<Gossip>(3).influencees(1), &[]);
     assert_eq!(heard(&group), [[1], [0], [3], [2], [5], [4], [7], [6]]);
     let (group, _) = run(cube::<Gossip>(2).influencees(0), &[]);
-    assert_eq!(heard(&group), [[]; 4]);
+    assert_eq!(heard(&group), [[0u32; 0]; 4]);
 }
 
 #[test]

@@ -20,7 +20,7 @@ fn a_ring_closes() {
     let ring = |size| heard(&run(Network::<_, Gossip>::ring((0..size).map(Talker::once)), &[]).0);
     assert_eq!(ring(4), [[3], [0], [1], [2]]);
     assert_eq!(ring(2), [[1], [0]]);
-    assert_eq!(ring(1), [[]]);
+    assert_eq!(ring(1), [[0u32; 0]]);
     assert!(ring(0).is_empty());
 }
 
