@@ -57,8 +57,10 @@ pub(crate) fn best(evidence: &Evidence, options: &Options) -> Result<(Tables, Re
     for method in [Method::Population, Method::Phase].into_iter().filter(is_wanted) {
         let replays_jobs =
             || Refusal::new("it would send observed jobs in place of those that enter");
+        let is_needless =
+            || Refusal::new("jobs pass through, and a method that hands them on does well enough");
         match if is_settled {
-            Err(replays_jobs())
+            Err(is_needless())
         } else {
             automaton::fit(evidence, method, options)?
         } {
@@ -70,7 +72,7 @@ pub(crate) fn best(evidence: &Evidence, options: &Options) -> Result<(Tables, Re
         }
     }
     let refused =
-        refusals.iter().map(|(method, _, reason)| format!("`{method}` does not apply: {reason}"));
+        refusals.iter().map(|(method, _, reason)| format!("`{method}` is not used: {reason}"));
     let error_of = |candidate: &Candidate| candidate.error.unwrap_or(f64::INFINITY);
     let least = candidates.iter().map(error_of).fold(f64::INFINITY, f64::min);
     let Some(chosen) =

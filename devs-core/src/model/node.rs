@@ -54,7 +54,7 @@ pub struct Wire {
 }
 
 /// One end of a coupling inside a group: a member, or `None` for the group itself, and a port.
-pub type GroupEnd = (Option<usize>, &'static str);
+pub(crate) type GroupEnd = (Option<usize>, &'static str);
 
 /// What can be asked of a group without its type.
 pub trait GroupView {
@@ -113,7 +113,6 @@ trait Erased: Any {
     fn type_name(&self) -> &'static str;
     fn signature(&self) -> Signature;
     fn port_names(&self) -> [&'static [&'static str]; 2];
-    fn debug(&self) -> Option<&dyn Debug>;
     fn keep(&self, visit: KeepVisitor<'_>);
     fn shape<'a>(&'a self, companion: Option<&'a dyn Any>) -> Shape<'a>;
     fn children<'a>(
@@ -134,10 +133,6 @@ impl<M: Model> Erased for M {
 
     fn port_names(&self) -> [&'static [&'static str]; 2] {
         [M::Inputs::NAMES, M::Outputs::NAMES]
-    }
-
-    fn debug(&self) -> Option<&dyn Debug> {
-        self.__debug()
     }
 
     fn keep(&self, visit: KeepVisitor<'_>) {
@@ -197,10 +192,6 @@ impl<'a> Node<'a> {
     /// The names of the inputs, and of the outputs.
     pub(crate) fn port_names(self) -> [&'static [&'static str]; 2] {
         self.model.port_names()
-    }
-
-    pub(crate) fn debug(self) -> Option<&'a dyn Debug> {
-        self.unwrapped().model.debug()
     }
 
     pub(crate) fn keep(self, visit: KeepVisitor<'_>) {

@@ -36,7 +36,6 @@ use crate::time::Time;
 use monitor::{Frame, Monitor};
 
 /// The state and the transitions of one method's models, for a base model `B`.
-#[expect(missing_docs, reason = "the transitions are those of `Behavior`")]
 pub trait Rules<B: Model>: Clone + Default + fmt::Debug + 'static {
     const METHOD: Method;
     /// The tables in the form that is fastest to run.

@@ -8,6 +8,7 @@ use crate::lump::{Method, Unseen, v1};
 use crate::model::Model;
 use crate::model::node::Lumping;
 use crate::port::Ports;
+use crate::stats::Estimate;
 use crate::time::Time;
 
 /// A rate counts as outside the frame when it is off by more than this share, and by more than
@@ -114,14 +115,12 @@ impl Monitor {
             let expected = (*count as f64).min(high * span).max(low * span);
             if (*count as f64 - expected).abs() > (RATE_SLACK * expected).max(3.0 * expected.sqrt())
             {
-                let observed = if low == high {
-                    format!("{low:.3e}")
-                } else {
-                    format!("{low:.3e} to {high:.3e}")
-                };
+                let [rate, low, high] =
+                    [*count as f64 / span, *low, *high].map(|rate| Estimate::new(rate, None));
+                let observed =
+                    if low == high { format!("{low}") } else { format!("{low} to {high}") };
                 outside_frame.push(format!(
-                    "the rate at `{port}` was {:.3e}, and it was observed at {observed}",
-                    *count as f64 / span
+                    "the rate at `{port}` was {rate}, and it was observed at {observed}"
                 ));
             }
         }

@@ -125,7 +125,6 @@ impl Passage {
 }
 
 /// Holds the jobs inside, and decides when each leaves.
-#[expect(missing_docs, reason = "the names say it")]
 pub trait Holder: Clone + Default + Debug + 'static {
     const METHOD: Method;
     type Job: Message;
