@@ -33,6 +33,14 @@ pub(crate) struct Run<M: Model> {
     pub(crate) failure: Option<Error>,
 }
 
+impl<M: Model> Run<M> {
+    #[inline]
+    fn next_input(&self) -> Time {
+        let next = self.injected.front().filter(|_| !M::Inputs::NAMES.is_empty());
+        next.map_or(Time::INFINITY, |(time, _)| *time)
+    }
+}
+
 /// Why a run returned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -121,8 +129,7 @@ impl<M: Model, W: Watcher> Simulator<M, W> {
     /// When the next step will be, counting injected inputs; infinity if there is none.
     #[inline]
     pub fn next_time(&self) -> Time {
-        let input = self.run.injected.front().map_or(Time::INFINITY, |(time, _)| *time);
-        M::__next(&self.run.companion).min(input)
+        M::__next(&self.run.companion).min(self.run.next_input())
     }
 
     /// The model, whose fields are its components and their state.
@@ -268,6 +275,7 @@ impl<M: Model, W: Watcher> Simulator<M, W> {
         Node::new(&self.run.model, Some(&self.run.companion))
     }
 
+    #[inline(never)]
     fn drive_to(
         &mut self,
         end: Time,
@@ -325,13 +333,23 @@ impl<M: Model, W: Watcher> Simulator<M, W> {
         }
         self.move_clock(time);
         let Self { run, step } = self;
-        let fired = M::__next(&run.companion) == time;
         run.output.__clear();
+        match W::__unwatched(step) {
+            Some(step) if !step.classic && run.next_input() != time => {
+                run.model.__fire(&mut run.companion, &mut run.output, step)
+            }
+            _ => self.step_in_phases(time),
+        }
+    }
+
+    #[inline(never)]
+    fn step_in_phases(&mut self, time: Time) -> Result<()> {
+        let Self { run, step } = self;
+        let fired = M::__next(&run.companion) == time;
         if fired {
             run.model.__output_watched(&mut run.companion, &mut run.output, step)?;
         }
-        if !M::Inputs::NAMES.is_empty()
-            && !(fired && step.classic)
+        if !(fired && step.classic)
             && let Some((_, input)) = run.injected.pop_front_if(|(at, _)| *at == time)
         {
             run.input = input;

@@ -182,6 +182,11 @@ impl<M> Topology<M> for Edges {
     }
 
     #[inline]
+    fn sole_neighbor(&self, member: usize) -> Option<(usize, usize)> {
+        self.outgoing[member].only().map(|arrow| (arrow.label as usize, arrow.to as usize))
+    }
+
+    #[inline]
     fn neighbors(&self, member: usize, mut visit: impl FnMut(usize, usize)) {
         for arrow in &self.outgoing[member] {
             visit(arrow.label as usize, arrow.to as usize);

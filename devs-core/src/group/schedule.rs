@@ -15,13 +15,35 @@ pub(crate) struct Schedule {
     nodes: Vec<Entry>,
 }
 
+/// The earliest member below a node.
 #[derive(Clone, Copy, Debug)]
 struct Entry {
     time: Time,
-    member: u32,
+    /// Twice the member's index, plus one if another below the node is due at the same time.
+    member_and_tie: u32,
 }
 
-const NOBODY: Entry = Entry { time: Time::INFINITY, member: 0 };
+const NOBODY: Entry = Entry { time: Time::INFINITY, member_and_tie: 0 };
+
+impl Entry {
+    #[inline(always)]
+    fn of(member: u32, time: Time) -> Self {
+        Self { time, member_and_tie: member << 1 }
+    }
+
+    #[inline(always)]
+    fn versus(self, rival: Self) -> Self {
+        let winner =
+            select_unpredictable(rival.time < self.time, rival.member_and_tie, self.member_and_tie);
+        let time = select_unpredictable(rival.time < self.time, rival.time, self.time);
+        Self { time, member_and_tie: winner | u32::from(rival.time == self.time) }
+    }
+
+    #[inline(always)]
+    fn sole_member(self) -> Option<u32> {
+        (self.member_and_tie & 1 == 0).then_some(self.member_and_tie >> 1)
+    }
+}
 
 impl Schedule {
     /// The earliest time.
@@ -30,21 +52,28 @@ impl Schedule {
         self.nodes.get(1).map_or(Time::INFINITY, |root| root.time)
     }
 
+    /// The member that is due at the earliest time, unless it is not alone.
+    #[inline]
+    pub(crate) fn sole_earliest(&self) -> Option<u32> {
+        self.nodes.get(1)?.sole_member()
+    }
+
     #[inline]
     pub(crate) fn set(&mut self, member: u32, time: Time) {
         if member as usize >= self.leaves() {
             self.grow(member as usize + 1);
         }
         let nodes = self.nodes.as_mut_slice();
+        // The length is a power of two, so the mask changes nothing, but it spares a bounds check.
+        let Some(mask) = nodes.len().checked_sub(1) else { return };
         let mut node = nodes.len() / 2 + member as usize;
-        let mut best = Entry { time, member };
+        let mut best = Entry::of(member, time);
         while node > 1 {
-            nodes[node] = best;
-            let rival = nodes[node ^ 1];
-            best = select_unpredictable(rival.time < best.time, rival, best);
+            nodes[node & mask] = best;
+            best = best.versus(nodes[(node ^ 1) & mask]);
             node /= 2;
         }
-        nodes[1] = best;
+        nodes[1 & mask] = best;
     }
 
     /// Appends all members that are due at the earliest time, the lowest first.
@@ -56,34 +85,30 @@ impl Schedule {
     /// Visits all members that are due at the earliest time, the lowest first.
     #[inline]
     pub(crate) fn each_earliest(&self, mut visit: impl FnMut(u32)) {
-        let Entry { time, member } = self.nodes[1];
-        let mut node = self.leaves() + member as usize;
-        while node > 1 {
-            if self.nodes[node ^ 1].time == time {
-                return self.each_below(1, time, &mut visit);
-            }
-            node /= 2;
+        match self.sole_earliest() {
+            Some(member) => visit(member),
+            None => self.each_below(1, &mut visit),
         }
-        visit(member);
     }
 
     /// The lowest member that is due at the earliest time. There must be one.
     pub(crate) fn lowest_earliest(&self) -> u32 {
         let (time, mut node) = (self.next(), 1);
-        while node < self.leaves() {
-            node = 2 * node + usize::from(self.nodes[2 * node].time != time);
+        loop {
+            match self.nodes[node].sole_member() {
+                Some(member) => return member,
+                None => node = 2 * node + usize::from(self.nodes[2 * node].time != time),
+            }
         }
-        self.nodes[node].member
     }
 
-    fn each_below(&self, node: usize, time: Time, visit: &mut impl FnMut(u32)) {
-        if node >= self.leaves() {
-            visit(self.nodes[node].member);
-            return;
+    fn each_below(&self, node: usize, visit: &mut impl FnMut(u32)) {
+        if let Some(member) = self.nodes[node].sole_member() {
+            return visit(member);
         }
         for child in [2 * node, 2 * node + 1] {
-            if self.nodes[child].time == time {
-                self.each_below(child, time, visit);
+            if self.nodes[child].time == self.nodes[node].time {
+                self.each_below(child, visit);
             }
         }
     }
@@ -98,11 +123,10 @@ impl Schedule {
         let leaves = times.len().next_power_of_two();
         let mut nodes = vec![NOBODY; 2 * leaves];
         for (member, time) in times.enumerate() {
-            nodes[leaves + member] = Entry { time, member: member as u32 };
+            nodes[leaves + member] = Entry::of(member as u32, time);
         }
         for node in (1..leaves).rev() {
-            let (left, right) = (nodes[2 * node], nodes[2 * node + 1]);
-            nodes[node] = if right.time < left.time { right } else { left };
+            nodes[node] = nodes[2 * node].versus(nodes[2 * node + 1]);
         }
         Self { nodes }
     }

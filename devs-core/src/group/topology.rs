@@ -22,6 +22,12 @@ pub trait Topology<M>: Rewire + 'static {
     /// Calls `visit` with the label and the index of each neighbour.
     fn neighbors(&self, member: usize, visit: impl FnMut(usize, usize));
 
+    /// The label and the index of the member's neighbour, if it is known to have exactly one.
+    #[inline]
+    fn sole_neighbor(&self, _member: usize) -> Option<(usize, usize)> {
+        None
+    }
+
     /// The first label from `from` on at which `member` has a neighbour that does not exist yet.
     #[inline]
     fn unborn_neighbor(&self, _member: usize, _from: usize) -> Option<usize> {

@@ -97,7 +97,7 @@ impl<M: Behavior> Simulate for M {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn advance<W>(
         &mut self,
         clock: &mut Clock,

@@ -15,7 +15,8 @@ pub struct Slot<C, I, O> {
     pub companion: C,
     /// What has been routed to the component in this step.
     pub input: I,
-    /// What the component has sent in this step.
+    /// What the component sent when it last fired. It is cleared just before it fires again, so
+    /// that the compiler knows it to be empty there.
     pub output: O,
     /// Whether the component took part in this step's output phase.
     pub fired: bool,
@@ -48,6 +49,7 @@ impl<C, I: Ports, O: Ports> Slot<C, I, O> {
     {
         if chosen && M::__next(&self.companion) == step.now {
             self.fired = true;
+            self.output.__clear();
             output_within(
                 Segment::Field(name),
                 model,
@@ -71,7 +73,6 @@ impl<C, I: Ports, O: Ports> Slot<C, I, O> {
     {
         if self.fired || !self.input.is_empty() {
             let fired = std::mem::take(&mut self.fired);
-            self.output.__clear();
             let segment = Segment::Field(name);
             transition_within(segment, model, &mut self.companion, fired, &self.input, step)?;
             self.input.__clear();
@@ -114,8 +115,9 @@ pub(crate) fn transition_within<M: Model, W: Watcher>(
 /// What a coupled model is routing.
 #[derive(Debug)]
 pub enum Routing<'a, I, O> {
-    /// Its components' output, to each other and to these bags.
-    Output(&'a mut O),
+    /// Its components' output, to each other and to these bags: that of the one with this index,
+    /// or else of all that have fired.
+    Output(&'a mut O, Option<usize>),
     /// This input, to its components.
     Input(&'a I),
 }

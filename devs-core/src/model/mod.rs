@@ -4,6 +4,10 @@
 //! its parent routes them. In the *transition* phase each model that was due or has input changes
 //! state. A parent owns its components' bags and companions, so the whole simulator is one value
 //! whose shape mirrors the model's.
+//!
+//! The phases must be apart only for a model that may get input in the step. Any other is *fired*,
+//! which runs both at once. In most steps one component is due, and the code for that case knows
+//! at compile time who sends and who can receive.
 
 pub(crate) mod atomic;
 mod behavior;
@@ -96,6 +100,20 @@ pub trait Model: Sized + 'static {
         step: &mut Step<W>,
     ) -> Result<()>;
 
+    /// Both phases at once, for a model that is due and is known to get no input in this step. It is
+    /// used in unwatched runs of Parallel DEVS only.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn __fire(
+        &mut self,
+        companion: &mut Self::__Companion,
+        output: &mut Self::Outputs,
+        step: &mut Step<()>,
+    ) -> Result<()> {
+        self.__output(companion, output, step)?;
+        self.__transition(companion, true, &Default::default(), step)
+    }
+
     /// Delivers a group's addressed messages, and appends all others to `shared`.
     #[doc(hidden)]
     #[inline]
@@ -166,6 +184,36 @@ pub trait Model: Sized + 'static {
         step: &mut Step<W>,
     ) -> Result<()> {
         slot.output(self, name, chosen, step)
+    }
+
+    #[doc(hidden)]
+    #[inline(always)]
+    fn __fire_field(
+        &mut self,
+        slot: &mut SlotOf<Self>,
+        name: &'static str,
+        step: &mut Step<()>,
+    ) -> Result<()> {
+        slot.output.__clear();
+        self.__fire(&mut slot.companion, &mut slot.output, step)
+            .map_err(|error| error.within(Segment::Field(name)))
+    }
+
+    /// The transition phase of a component that is not due.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn __receive_field(
+        &mut self,
+        slot: &mut SlotOf<Self>,
+        name: &'static str,
+        step: &mut Step<()>,
+    ) -> Result<()> {
+        if !slot.input.is_empty() {
+            let result = self.__transition(&mut slot.companion, false, &slot.input, step);
+            result.map_err(|error| error.within(Segment::Field(name)))?;
+            slot.input.__clear();
+        }
+        Ok(())
     }
 
     /// Returns when the component is next due.

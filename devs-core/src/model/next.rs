@@ -57,13 +57,14 @@ impl Next {
     }
 
     /// The time of the next event, for a model that was due at `scheduled`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn resolve(self, now: Time, scheduled: Time) -> Result<Time> {
         match self.0 {
             Answer::After(Time::ZERO) => Ok(now),
-            Answer::After(delay) => {
-                now.checked_add(delay).ok_or_else(|| past_the_range(now, delay))
+            Answer::After(delay) if delay.ticks() < !now.ticks() => {
+                Ok(Time::from_ticks(now.ticks() + delay.ticks()))
             }
+            Answer::After(delay) => past_the_range(now, delay),
             Answer::At(time) if time >= now => Ok(time),
             Answer::At(time) => Err(in_the_past(time)),
             Answer::Unchanged => Ok(scheduled),
@@ -94,8 +95,9 @@ impl From<Error> for Next {
 }
 
 #[cold]
-fn past_the_range(now: Time, delay: Time) -> Error {
-    crate::TimeError::OutOfRange(now.as_f64() + delay.as_f64()).into()
+fn past_the_range(now: Time, delay: Time) -> Result<Time> {
+    now.checked_add(delay)
+        .ok_or_else(|| crate::TimeError::OutOfRange(now.as_f64() + delay.as_f64()).into())
 }
 
 #[cold]

@@ -2,6 +2,7 @@
 
 use super::Model;
 use super::node::Node;
+use super::step::Step;
 use crate::error::Result;
 use crate::path::Segment;
 use crate::time::Time;
@@ -21,9 +22,16 @@ pub struct Event<'a, M: Model> {
 ///
 /// The watcher is a type parameter of the simulator, so an unwatched run, whose watcher is `()`,
 /// is compiled without any hook. Only this crate implements the trait.
-pub trait Watcher: Sealed {
+pub trait Watcher: Sealed + Sized {
     #[doc(hidden)]
     const __ON: bool = true;
+
+    /// The step, if nothing watches it.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn __unwatched(_step: &mut Step<Self>) -> Option<&mut Step<()>> {
+        None
+    }
 
     /// Called once, when watching begins.
     #[doc(hidden)]
@@ -69,6 +77,11 @@ impl Sealed for () {}
 
 impl Watcher for () {
     const __ON: bool = false;
+
+    #[inline(always)]
+    fn __unwatched(step: &mut Step<()>) -> Option<&mut Step<()>> {
+        Some(step)
+    }
 }
 
 /// Implements `Watcher` for a holder of watchers by calling `$each` with a hook.

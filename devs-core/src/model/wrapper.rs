@@ -62,6 +62,16 @@ impl<M: Model> Model for Box<M> {
         M::__transition_watched(self, companion, fired, input, step)
     }
 
+    #[inline]
+    fn __fire(
+        &mut self,
+        companion: &mut Self::__Companion,
+        output: &mut M::Outputs,
+        step: &mut Step<()>,
+    ) -> Result<()> {
+        M::__fire(self, companion, output, step)
+    }
+
     fn __shape<'a>(&'a self, companion: Option<&'a Self::__Companion>) -> Shape<'a> {
         Shape::Wrapper(M::__node(self, companion.map(|boxed| &**boxed)))
     }
@@ -115,6 +125,19 @@ impl<M: Model> Model for Option<M> {
         }
     }
 
+    #[inline]
+    fn __fire(
+        &mut self,
+        companion: &mut Self::__Companion,
+        output: &mut M::Outputs,
+        step: &mut Step<()>,
+    ) -> Result<()> {
+        match (self, companion) {
+            (Some(model), Some(companion)) => model.__fire(companion, output, step),
+            _ => Ok(()),
+        }
+    }
+
     fn __shape<'a>(&'a self, companion: Option<&'a Self::__Companion>) -> Shape<'a> {
         match self {
             Some(model) => Shape::Wrapper(model.__node(companion.and_then(Option::as_ref))),
@@ -148,6 +171,12 @@ pub trait Alternative<M: Model> {
         fired: bool,
         input: &M::Inputs,
         step: &mut Step<W>,
+    ) -> Result<()>;
+    fn fire(
+        &mut self,
+        companion: &mut Self::Companion,
+        output: &mut M::Outputs,
+        step: &mut Step<()>,
     ) -> Result<()>;
     fn shape<'a>(&'a self, companion: Option<&'a Self::Companion>) -> Shape<'a>;
 }
@@ -188,6 +217,16 @@ impl<M: Model, T: Like<M>> Alternative<M> for T {
         step: &mut Step<W>,
     ) -> Result<()> {
         self.__transition_watched(companion, fired, input, step)
+    }
+
+    #[inline]
+    fn fire(
+        &mut self,
+        companion: &mut Self::Companion,
+        output: &mut M::Outputs,
+        step: &mut Step<()>,
+    ) -> Result<()> {
+        self.__fire(companion, output, step)
     }
 
     fn shape<'a>(&'a self, companion: Option<&'a Self::Companion>) -> Shape<'a> {

@@ -16,108 +16,147 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 /// those for all members, and several edges or offsets between two members deliver in their order.
 #[derive(Clone)]
 pub struct Bag<T> {
-    // Most bags never hold more than one message, and then they never touch the heap.
-    first: Option<T>,
+    head: Head<T>,
     #[expect(clippy::box_collection, reason = "one word for each port of each member, not three")]
     rest: Option<Box<Vec<T>>>,
+}
+
+/// Most bags never hold more than one message. They never touch the heap, and one tag tells the
+/// compiler all about them, so it can often pass the message in a register.
+#[derive(Clone)]
+enum Head<T> {
+    Empty,
+    Only(T),
+    /// More follow in `rest`, which is empty otherwise.
+    First(T),
 }
 
 impl<T> Bag<T> {
     /// An empty bag.
     #[inline]
     pub const fn new() -> Self {
-        Self { first: None, rest: None }
+        Self { head: Head::Empty, rest: None }
     }
 
     /// Puts a message in the bag.
-    #[inline]
+    #[inline(always)]
     pub fn send(&mut self, message: T) {
-        if self.first.is_none() {
-            self.first = Some(message);
+        if self.is_empty() {
+            self.head = Head::Only(message);
         } else {
-            self.overflow().push(message);
+            self.send_another(message);
         }
     }
 
     /// Whether no message is here.
     #[inline]
     pub fn is_empty(&self) -> bool {
-        self.first.is_none()
+        matches!(self.head, Head::Empty)
     }
 
     /// The number of messages.
     #[inline]
     pub fn len(&self) -> usize {
-        usize::from(self.first.is_some()) + self.rest().len()
+        usize::from(!self.is_empty()) + self.rest().len()
     }
 
     /// The first message, if any.
     #[inline]
     pub fn first(&self) -> Option<&T> {
-        self.first.as_ref()
+        match &self.head {
+            Head::Empty => None,
+            Head::Only(first) | Head::First(first) => Some(first),
+        }
     }
 
     /// The last message, if any.
     #[inline]
     pub fn last(&self) -> Option<&T> {
-        self.rest().last().or(self.first.as_ref())
+        self.rest().last().or(self.first())
     }
 
     /// The messages in order.
     #[inline]
     pub fn iter(&self) -> BagIter<'_, T> {
-        BagIter { next: self.first.as_ref(), rest: self.rest().iter() }
+        BagIter { next: self.first(), rest: self.rest().iter() }
     }
 
     /// Removes every message.
-    #[inline]
+    #[inline(always)]
     pub fn clear(&mut self) {
-        self.first = None;
-        if let Some(rest) = &mut self.rest {
+        if let (Head::First(_), Some(rest)) = (&self.head, &mut self.rest) {
             rest.clear();
         }
+        self.head = Head::Empty;
+    }
+
+    /// The message, if there is exactly one.
+    #[inline]
+    pub(crate) fn only(&self) -> Option<&T> {
+        if let Head::Only(only) = &self.head { Some(only) } else { None }
     }
 
     /// Moves every message to the end of `target`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn move_to(&mut self, target: &mut Self) {
-        if let Some(first) = self.first.take() {
-            target.send(first);
-            if let Some(rest) = self.rest.as_mut().filter(|rest| !rest.is_empty()) {
-                target.overflow().append(rest);
-            }
+        match std::mem::replace(&mut self.head, Head::Empty) {
+            Head::Empty => {}
+            Head::Only(only) => target.send(only),
+            Head::First(first) => self.move_several(first, target),
         }
     }
 
     /// Clones every message to the end of `target`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn copy_to(&self, target: &mut Self)
     where
         T: Clone,
     {
-        if let Some(first) = &self.first {
-            target.send(first.clone());
-            if !self.rest().is_empty() {
-                target.overflow().extend_from_slice(self.rest());
-            }
+        match &self.head {
+            Head::Empty => {}
+            Head::Only(only) => target.send(only.clone()),
+            Head::First(first) => self.copy_several(first, target),
         }
     }
 
     #[inline]
     fn rest(&self) -> &[T] {
-        self.rest.as_deref().map_or(&[], Vec::as_slice)
+        match (&self.head, &self.rest) {
+            (Head::First(_), Some(rest)) => rest,
+            _ => &[],
+        }
     }
 
+    #[inline(never)]
+    fn send_another(&mut self, message: T) {
+        self.overflow().push(message);
+    }
+
+    #[inline(never)]
+    fn move_several(&mut self, first: T, target: &mut Self) {
+        target.send(first);
+        target.overflow().append(self.rest.get_or_insert_default());
+    }
+
+    #[inline(never)]
+    fn copy_several(&self, first: &T, target: &mut Self)
+    where
+        T: Clone,
+    {
+        target.send(first.clone());
+        target.overflow().extend_from_slice(self.rest());
+    }
+
+    /// Where the messages after the first go. The bag must not be empty.
     #[inline]
     fn overflow(&mut self) -> &mut Vec<T> {
-        self.rest.get_or_insert_with(first_overflow)
+        if let Head::Only(_) = self.head
+            && let Head::Only(first) = std::mem::replace(&mut self.head, Head::Empty)
+        {
+            self.head = Head::First(first);
+        }
+        self.rest.get_or_insert_default()
     }
-}
-
-#[cold]
-#[expect(clippy::box_collection, reason = "see `Bag::rest`")]
-fn first_overflow<T>() -> Box<Vec<T>> {
-    Box::default()
 }
 
 impl<T> Default for Bag<T> {

@@ -194,13 +194,13 @@ pub fn bag_mut<E: Port>(_: End<E>, set: &mut E::Set) -> &mut Bag<E::Message> {
 // one alone, it would infer the other and report a plain type mismatch.
 
 /// Clones the messages of `from` into `to`.
-#[inline]
+#[inline(always)]
 pub fn copy<A: Clone + Fits<B>, B>((from, to): (&Bag<A>, &mut Bag<B>)) {
     from.copy_to(A::bag(to));
 }
 
 /// Moves the messages of `from` into `to`: the last coupling of a port needs no clone.
-#[inline]
+#[inline(always)]
 pub fn hand_over<A: Fits<B>, B>((from, to): (&mut Bag<A>, &mut Bag<B>)) {
     from.move_to(A::bag(to));
 }

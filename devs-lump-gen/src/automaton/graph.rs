@@ -97,6 +97,33 @@ impl Graph {
         }
     }
 
+    /// Leads each transition past the states that hold for no time, send nothing, and always go on
+    /// to one other such hold: only what crosses the boundary is worth a step.
+    pub(super) fn skip_silent_steps(&mut self) {
+        let is_silent =
+            |outcome: &Outcome| outcome.samples.iter().all(|sample| sample.messages.is_empty());
+        let successor =
+            |state: &State| match state.rows.get(&(v1::INTERNAL, v1::ALWAYS))?.as_slice() {
+                [only] if only.effect.timing == Timing::Instant && is_silent(only) => {
+                    Some(only.effect.to)
+                }
+                _ => None,
+            };
+        let successors: Vec<Option<u32>> = self.states.iter().map(successor).collect();
+        let rows = self
+            .states
+            .iter_mut()
+            .flat_map(|state| state.rows.values_mut())
+            .chain([&mut self.start]);
+        for Outcome { effect, .. } in
+            rows.flatten().filter(|outcome| outcome.effect.timing == Timing::Instant)
+        {
+            // Bounded, because probes can run into a cycle of zero delays.
+            let chain = std::iter::successors(Some(effect.to), |state| successors[*state as usize]);
+            effect.to = chain.take(64).last().unwrap_or(effect.to);
+        }
+    }
+
     /// Keeps the states that the start leads to, the most visited first.
     pub(super) fn drop_unreachable(&mut self) {
         let mut is_reached = vec![false; self.states.len()];

@@ -50,6 +50,7 @@ pub(crate) fn fit(
             "nothing that was observed or probed leads from the first state to an output; observe for longer",
         )));
     }
+    graph.skip_silent_steps();
     graph.drop_unreachable();
     let reachable = graph.states.len();
     if let Some(tolerance) = options.merge_tolerance {

@@ -52,9 +52,11 @@ pub(crate) fn alternatives(item: &DeriveInput, model: &Alternatives) -> TokenStr
         }
     };
     let phases = phases(
+        quote!(#[inline]),
         dispatch(each(quote!(output(__model, __inner, __output, __step)))),
         dispatch(each(quote!(transition(__model, __inner, __fired, __input, __step)))),
     );
+    let fire = super::fire_fn(dispatch(each(quote!(fire(__model, __inner, __output, __step)))));
     let model_items = ports_of(&base);
     let items = quote! {
         #[allow(clippy::large_enum_variant)]
@@ -97,6 +99,7 @@ pub(crate) fn alternatives(item: &DeriveInput, model: &Alternatives) -> TokenStr
             }
 
             #phases
+            #fire
 
             fn __shape<'__a>(&'__a self, __companion: ::core::option::Option<&'__a Self::__Companion>) -> __p::Shape<'__a> {
                 match self {

@@ -20,6 +20,7 @@ pub(crate) fn atomic(item: &DeriveInput, atomic: &Atomic) -> TokenStream {
         simulate(quote!(atomic_shape(self, __clock))),
     );
     let phases = phases(
+        super::always_inline(),
         simulate(quote!(send_output(self, __output))),
         simulate(quote!(advance(self, __companion, __fired, __input, __step))),
     );

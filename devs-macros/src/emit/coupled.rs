@@ -2,6 +2,7 @@ use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::{DeriveInput, Generics, Ident, parse_quote};
 
+use super::fire::fire;
 use super::links::wire;
 use super::ports::{Ports, ports};
 use super::routing::routing;
@@ -12,9 +13,9 @@ use crate::parse::{Component, Coupled, Select};
 /// A component, as the generated code reaches it.
 pub(super) struct Part {
     pub(super) blamed: Blamed,
-    name: String,
+    pub(super) name: String,
     /// `self.component`.
-    model: TokenStream,
+    pub(super) model: TokenStream,
     /// The companion's field for the component.
     field: Ident,
     /// `__companion.field`.
@@ -35,12 +36,12 @@ impl Part {
         relocated(quote!(#as_model::#function(#arguments)), self.blamed.span)
     }
 
-    fn try_call(&self, function: &str, arguments: TokenStream) -> TokenStream {
+    pub(super) fn try_call(&self, function: &str, arguments: TokenStream) -> TokenStream {
         let call = self.call(function, arguments);
         quote_spanned!(self.blamed.span=> #call?)
     }
 
-    fn next(&self) -> TokenStream {
+    pub(super) fn next(&self) -> TokenStream {
         let slot = &self.slot;
         self.call("__next", quote!(&#slot.companion))
     }
@@ -65,8 +66,11 @@ pub(crate) fn coupled(item: &DeriveInput, model: &Coupled, plan: &CoupledPlan<'_
         .collect();
     let companion = format_ident!("__{}", companion_name(item, "Coordinator"));
     let companion_items = companion_items(item, &companion, &generics, &parts);
+    let fire = fire(plan, &parts);
     let routing = routing(item, model, plan, &parts);
-    let phases = phases(output_phase(model, plan, &parts), transition_phase(&parts));
+    let always_inline = super::always_inline();
+    let phases =
+        phases(quote!(#[inline]), output_phase(model, plan, &parts), transition_phase(&parts));
     let start = start(&companion, &parts);
     let children = parts.iter().map(|part @ Part { model, name, slot, .. }| {
         let node =
@@ -85,7 +89,7 @@ pub(crate) fn coupled(item: &DeriveInput, model: &Coupled, plan: &CoupledPlan<'_
         #companion_items
 
         impl #parameters #ident #arguments #bounds {
-            #[inline(always)]
+            #always_inline
             fn __route(
                 __companion: &mut #companion #arguments,
                 __phase: __p::Routing<'_, <Self as __devs::Model>::Inputs, <Self as __devs::Model>::Outputs>,
@@ -110,6 +114,7 @@ pub(crate) fn coupled(item: &DeriveInput, model: &Coupled, plan: &CoupledPlan<'_
             }
 
             #phases
+            #fire
 
             fn __shape<'__a>(&'__a self, _: ::core::option::Option<&'__a Self::__Companion>) -> __p::Shape<'__a> {
                 __p::Shape::Coupled { wires: &[#(#wires),*], exposes: ::core::option::Option::None }
@@ -205,7 +210,7 @@ fn output_phase(model: &Coupled, plan: &CoupledPlan<'_>, parts: &[Part]) -> Toke
     quote! {
         let __choice = if __step.is_classic() { #choose } else { __p::Choice::ALL };
         #(#outputs;)*
-        Self::__route(__companion, __p::Routing::Output(__output));
+        Self::__route(__companion, __p::Routing::Output(__output, ::core::option::Option::None));
         ::core::result::Result::Ok(())
     }
 }

@@ -3,6 +3,7 @@
 mod alternatives;
 mod atomic;
 mod coupled;
+mod fire;
 mod links;
 mod ports;
 mod routing;
@@ -113,11 +114,32 @@ fn name_hash(name: &str) -> u64 {
     })
 }
 
-/// The signatures of the two phases, shared by every kind of model. Their parameters are
-/// `__companion`, `__step`, `__output`, `__fired` and `__input`.
-fn phases(output: TokenStream, transition: TokenStream) -> TokenStream {
+/// For a function that only folds away once it sees its caller's constants. In a debug build that
+/// would just make stack frames larger.
+fn always_inline() -> TokenStream {
+    quote!(#[cfg_attr(not(debug_assertions), inline(always))])
+}
+
+/// The signature of both phases at once. Its parameters are `__companion`, `__output` and `__step`.
+fn fire_fn(body: TokenStream) -> TokenStream {
     quote! {
         #[inline]
+        fn __fire(
+            &mut self,
+            __companion: &mut Self::__Companion,
+            __output: &mut <Self as __devs::Model>::Outputs,
+            __step: &mut __p::Step<()>,
+        ) -> __devs::Result<()> {
+            #body
+        }
+    }
+}
+
+/// The signatures of the two phases, shared by every kind of model. Their parameters are
+/// `__companion`, `__step`, `__output`, `__fired` and `__input`.
+fn phases(inline: TokenStream, output: TokenStream, transition: TokenStream) -> TokenStream {
+    quote! {
+        #inline
         fn __output<__W: __devs::Watcher>(
             &mut self,
             __companion: &mut Self::__Companion,
@@ -127,7 +149,7 @@ fn phases(output: TokenStream, transition: TokenStream) -> TokenStream {
             #output
         }
 
-        #[inline]
+        #inline
         fn __transition<__W: __devs::Watcher>(
             &mut self,
             __companion: &mut Self::__Companion,

@@ -160,6 +160,7 @@ impl<'a> Side<'a> {
         // The idle `for<'__a>` lets a bound on a concrete type be false without being an error here.
         let are_messages = quote!(#(for<'__a> #messages: __devs::Message,)*);
 
+        let always_inline = super::always_inline();
         let title = format!("{}s", self.direction);
         quote! {
             pub struct #this {
@@ -205,12 +206,12 @@ impl<'a> Side<'a> {
                     #(__p::FillVisitor::bag(__visitor, #indices, &mut self.#fields);)*
                 }
 
-                #[inline]
+                #always_inline
                 fn __pair(&mut self, __other: &Self, __visitor: &mut impl __p::PairVisitor) {
                     #(__p::PairVisitor::pair(__visitor, #indices, &mut self.#fields, &__other.#fields);)*
                 }
 
-                #[inline]
+                #always_inline
                 fn __clear(&mut self) {
                     #(self.#fields.clear();)*
                 }

@@ -84,13 +84,14 @@ pub(super) fn routing(
     let from_parent = carry_from(Owner::Parent);
     let from_components = parts.iter().enumerate().map(|(index, part)| {
         let (slot, code) = (&part.slot, carry_from(Owner::Component(index)));
-        (!code.is_empty()).then(|| quote!(if #slot.fired { #code }))
+        (!code.is_empty())
+            .then(|| quote!(if __only.map_or(#slot.fired, |__only| __only == #index) { #code }))
     });
     quote! {
         #ends
         #fed_checks
         match __phase {
-            __p::Routing::Output(__output) => { #(#from_components)* }
+            __p::Routing::Output(__output, __only) => { #(#from_components)* }
             __p::Routing::Input(__input) => { #from_parent }
         }
     }

@@ -1,5 +1,6 @@
 //! The coordinator of a group. Its cost in a step follows the members that fire or get input.
 
+mod alone;
 mod output;
 mod restructure;
 mod transition;
@@ -195,6 +196,16 @@ impl<M: Model, T: Topology<M>, W: Wiring<M>> Model for Group<M, T, W> {
         step: &mut Step<X>,
     ) -> Result<()> {
         self.transition_phase(coordinator, input, step)
+    }
+
+    #[inline]
+    fn __fire(
+        &mut self,
+        coordinator: &mut Self::__Companion,
+        output: &mut M::Outputs,
+        step: &mut Step<()>,
+    ) -> Result<()> {
+        self.fire(coordinator, output, step)
     }
 
     fn __shape<'a>(&'a self, _: Option<&'a Self::__Companion>) -> Shape<'a> {

@@ -28,7 +28,7 @@ impl<M: Model, T: Topology<M>, W: Wiring<M>> Group<M, T, W> {
             for member in &co.ready[already_listed..] {
                 co.seats[*member as usize].listed = true;
             }
-            if co.ready.len() > 1 {
+            if already_listed > 0 {
                 co.ready.sort_unstable();
             }
         }
@@ -37,6 +37,7 @@ impl<M: Model, T: Topology<M>, W: Wiring<M>> Group<M, T, W> {
             let member = co.ready[position] as usize;
             let seat = &mut co.seats[member];
             let model = &mut self.members[member];
+            co.sent.__clear();
             output_within(Segment::Member(member), model, &mut seat.companion, &mut co.sent, step)?;
             if co.sent.is_empty() {
                 continue;
@@ -54,7 +55,6 @@ impl<M: Model, T: Topology<M>, W: Wiring<M>> Group<M, T, W> {
                     co.requests.push((member, co.sent.clone()));
                 }
             }
-            co.sent.__clear();
         }
         Ok(())
     }
@@ -66,7 +66,6 @@ impl<M: Model, T: Topology<M>, W: Wiring<M>> Group<M, T, W> {
         if let Some(select) = W::__SELECT {
             co.schedule.collect_earliest(&mut co.ready);
             if co.ready.len() > 1 {
-                co.ready.sort_unstable();
                 let due: Vec<usize> = co.ready.iter().map(|member| *member as usize).collect();
                 chosen = select(&due);
                 if due.binary_search(&chosen).is_err() {
@@ -82,7 +81,7 @@ impl<M: Model, T: Topology<M>, W: Wiring<M>> Group<M, T, W> {
     }
 
     #[inline]
-    fn route<X>(
+    pub(super) fn route<X>(
         &mut self,
         sender: usize,
         co: &mut CoordinatorOf<M>,

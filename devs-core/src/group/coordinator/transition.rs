@@ -45,6 +45,26 @@ impl<M: Model, T: Topology<M>, W: Wiring<M>> Group<M, T, W> {
         } else {
             co.ready.drain(kept..fired);
         }
+        self.advance_touched(co, kept, step)?;
+        if !W::__EDITING_INPUTS.is_empty() && !input.is_empty()
+            || W::__HAS_EDITING_OUTPUTS && !co.requests.is_empty()
+        {
+            self.restructure(co, input, step)?;
+        }
+        co.next = if co.ready.is_empty() { co.schedule.next() } else { step.now };
+        Ok(())
+    }
+
+    /// Advances the members that have input and did not fire. The first `sorted` of the ready list
+    /// are in order already.
+    #[inline]
+    pub(super) fn advance_touched<X: Watcher>(
+        &mut self,
+        co: &mut CoordinatorOf<M>,
+        sorted: usize,
+        step: &mut Step<X>,
+    ) -> Result<()> {
+        let (members, seats) = (self.members.as_mut_slice(), co.seats.as_mut_slice());
         for &member in &co.touched {
             let (model, seat) = (&mut members[member as usize], &mut seats[member as usize]);
             if seat.receive(model, member, None, &mut co.schedule, step)? {
@@ -53,15 +73,9 @@ impl<M: Model, T: Topology<M>, W: Wiring<M>> Group<M, T, W> {
             seat.input.__clear();
         }
         co.touched.clear();
-        if co.ready.len() > kept && !co.ready.is_sorted() {
+        if co.ready.len() > sorted && !co.ready.is_sorted() {
             co.ready.sort_unstable();
         }
-        if !W::__EDITING_INPUTS.is_empty() && !input.is_empty()
-            || W::__HAS_EDITING_OUTPUTS && !co.requests.is_empty()
-        {
-            self.restructure(co, input, step)?;
-        }
-        co.next = if co.ready.is_empty() { co.schedule.next() } else { step.now };
         Ok(())
     }
 
@@ -117,7 +131,7 @@ impl<C, I> Seat<C, I> {
     /// Makes an external transition on `shared` or else the seat's own bags, and tells whether the
     /// member is then ready.
     #[inline(always)]
-    fn receive<M: Model<__Companion = C, Inputs = I>, X: Watcher>(
+    pub(super) fn receive<M: Model<__Companion = C, Inputs = I>, X: Watcher>(
         &mut self,
         model: &mut M,
         member: u32,
@@ -145,7 +159,7 @@ impl<C, I> Seat<C, I> {
 
     /// Records when the member is next due, and tells whether it belongs in the ready list.
     #[inline(always)]
-    fn reschedule<X>(
+    pub(super) fn reschedule<X>(
         &mut self,
         member: u32,
         next: Time,

@@ -222,7 +222,7 @@ impl<O: Ports> Automaton<O> {
         self.rows[state as usize * self.causes + cause as usize]
     }
 
-    #[inline]
+    #[inline(always)]
     fn draw(&self, state: u32, cause: u32, elapsed: Time, cx: &mut Context) -> Option<Draw> {
         let mut index = self.row(state, cause) as usize;
         let mut outcome = self.outcomes.get(index)?;
@@ -244,7 +244,7 @@ impl<O: Ports> Automaton<O> {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn apply(
         &self,
         cursor: &mut Cursor,

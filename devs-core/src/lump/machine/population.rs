@@ -97,7 +97,7 @@ impl Members {
 
     /// Changes a listed member, and lets it join the crowd if it then belongs there. That moves the
     /// last listed member to its position, so a loop over positions must run downwards.
-    #[inline]
+    #[inline(always)]
     fn change(
         &mut self,
         position: usize,
@@ -174,8 +174,11 @@ impl<B: Model> Rules<B> for Population<B> {
         cx: &mut Context,
     ) -> Result<Time> {
         let members = &mut self.members;
-        members.schedule.collect_earliest(&mut members.due);
-        while let Some(position) = members.due.pop() {
+        let mut sole = members.schedule.sole_earliest();
+        if sole.is_none() {
+            members.schedule.collect_earliest(&mut members.due);
+        }
+        while let Some(position) = sole.take().or_else(|| members.due.pop()) {
             members.change(position as usize, |cursor| tables.internal(cursor, monitor, cx))?;
         }
         Ok(members.schedule.next())
