@@ -51,10 +51,12 @@ impl Behavior for Source {
     }
 }
 
+/// Serves its jobs in turn.
 #[derive(Atomic, Clone, Debug)]
 #[devs(input(job: Time), output(done: Time))]
-struct Server {
+pub struct Server {
     services: Exp<f64>,
+    #[devs(keep = VecDeque::len)]
     queue: VecDeque<Time>,
 }
 

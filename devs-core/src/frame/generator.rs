@@ -103,7 +103,7 @@ impl<F: Factory, D: Distribution<f64>> Generator<F, D> {
         self.sent
     }
 
-    #[inline]
+    #[inline(always)]
     fn prepare(&mut self, cx: &mut Context) -> Next {
         self.upcoming = None;
         let next = match &self.timing {

@@ -57,11 +57,15 @@ impl<J: Stamped> Behavior for Transducer<J> {
     #[inline]
     fn external(&mut self, input: &Inputs<Self>, cx: &mut Context) -> Next {
         if cx.now() >= self.warm_up {
-            for job in &input.done {
-                let sojourn = (cx.now() - job.created()).as_f64();
-                self.sojourn.record(sojourn);
-                self.quantiles.record(sojourn);
-            }
+            let now = cx.now();
+            input.done.each(
+                #[inline(always)]
+                |job| {
+                    let sojourn = (now - job.created()).as_f64();
+                    self.sojourn.record(sojourn);
+                    self.quantiles.record(sojourn);
+                },
+            );
         }
         Next::unchanged()
     }

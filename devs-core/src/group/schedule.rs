@@ -11,19 +11,32 @@ use crate::time::Time;
 /// for zero time need none.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Schedule {
-    /// The root is at 1, and the children of `n` are at `2n` and `2n + 1`. Leaves are the upper half.
-    nodes: Vec<Entry>,
+    winner: Entry,
+    /// The final is at 1, and the sides of match `n` are the winners of `2n` and `2n + 1`. Past the
+    /// end, those numbers stand for the members.
+    matches: Vec<Match>,
 }
 
-/// The earliest member below a node.
+/// The earliest member on one side of a match.
 #[derive(Clone, Copy, Debug)]
 struct Entry {
     time: Time,
-    /// Twice the member's index, plus one if another below the node is due at the same time.
+    /// Twice the member's index, plus one if another on that side is due at the same time.
     member_and_tie: u32,
 }
 
-const NOBODY: Entry = Entry { time: Time::INFINITY, member_and_tie: 0 };
+#[derive(Clone, Copy, Debug)]
+#[repr(align(32))]
+struct Match {
+    times: [Time; 2],
+    members_and_ties: [u32; 2],
+}
+
+impl Default for Entry {
+    fn default() -> Self {
+        Self::of(0, Time::INFINITY)
+    }
+}
 
 impl Entry {
     #[inline(always)]
@@ -33,9 +46,9 @@ impl Entry {
 
     #[inline(always)]
     fn versus(self, rival: Self) -> Self {
-        let winner =
-            select_unpredictable(rival.time < self.time, rival.member_and_tie, self.member_and_tie);
-        let time = select_unpredictable(rival.time < self.time, rival.time, self.time);
+        let loses = rival.time < self.time;
+        let winner = select_unpredictable(loses, rival.member_and_tie, self.member_and_tie);
+        let time = select_unpredictable(loses, rival.time, self.time);
         Self { time, member_and_tie: winner | u32::from(rival.time == self.time) }
     }
 
@@ -45,97 +58,100 @@ impl Entry {
     }
 }
 
+impl Match {
+    #[inline(always)]
+    fn side(&self, side: usize) -> Entry {
+        Entry { time: self.times[side], member_and_tie: self.members_and_ties[side] }
+    }
+
+    /// Puts `entry` on one side, and returns the winner.
+    #[inline(always)]
+    fn play(&mut self, side: usize, entry: Entry) -> Entry {
+        (self.times[side], self.members_and_ties[side]) = (entry.time, entry.member_and_tie);
+        entry.versus(self.side(side ^ 1))
+    }
+}
+
 impl Schedule {
+    /// A schedule with each member due at the given time.
+    pub(crate) fn of(times: impl ExactSizeIterator<Item = Time>) -> Self {
+        let leaves = times.len().next_power_of_two().max(2);
+        let mut matches =
+            vec![Match { times: [Time::INFINITY; 2], members_and_ties: [0; 2] }; leaves];
+        for (member, time) in times.enumerate() {
+            matches[(leaves + member) / 2].play(member % 2, Entry::of(member as u32, time));
+        }
+        let mut winner = Entry::default();
+        for number in (1..leaves).rev() {
+            winner = matches[number].side(0).versus(matches[number].side(1));
+            matches[number / 2].play(number % 2, winner);
+        }
+        Self { winner, matches }
+    }
+
     /// The earliest time.
     #[inline]
     pub(crate) fn next(&self) -> Time {
-        self.nodes.get(1).map_or(Time::INFINITY, |root| root.time)
+        self.winner.time
     }
 
-    /// The member that is due at the earliest time, unless it is not alone.
+    /// The member that is due at the earliest time, unless it is not alone. Some member must be due.
     #[inline]
     pub(crate) fn sole_earliest(&self) -> Option<u32> {
-        self.nodes.get(1)?.sole_member()
+        self.winner.sole_member()
     }
 
     #[inline]
     pub(crate) fn set(&mut self, member: u32, time: Time) {
-        if member as usize >= self.leaves() {
+        if member as usize >= self.matches.len() {
             self.grow(member as usize + 1);
         }
-        let nodes = self.nodes.as_mut_slice();
-        // The length is a power of two, so the mask changes nothing, but it spares a bounds check.
-        let Some(mask) = nodes.len().checked_sub(1) else { return };
-        let mut node = nodes.len() / 2 + member as usize;
-        let mut best = Entry::of(member, time);
+        let matches = self.matches.as_mut_slice();
+        let (mut node, mut best) = (matches.len() + member as usize, Entry::of(member, time));
         while node > 1 {
-            nodes[node & mask] = best;
-            best = best.versus(nodes[(node ^ 1) & mask]);
+            best = matches[node / 2].play(node % 2, best);
             node /= 2;
         }
-        nodes[1 & mask] = best;
+        self.winner = best;
     }
 
     /// Appends all members that are due at the earliest time, the lowest first.
     #[inline]
     pub(crate) fn collect_earliest(&self, due: &mut Vec<u32>) {
-        self.each_earliest(|member| due.push(member));
-    }
-
-    /// Visits all members that are due at the earliest time, the lowest first.
-    #[inline]
-    pub(crate) fn each_earliest(&self, mut visit: impl FnMut(u32)) {
         match self.sole_earliest() {
-            Some(member) => visit(member),
-            None => self.each_below(1, &mut visit),
+            Some(member) => due.push(member),
+            None => self.collect_in(1, due),
         }
     }
 
     /// The lowest member that is due at the earliest time. There must be one.
     pub(crate) fn lowest_earliest(&self) -> u32 {
-        let (time, mut node) = (self.next(), 1);
+        let (mut number, mut entry) = (1, self.winner);
         loop {
-            match self.nodes[node].sole_member() {
-                Some(member) => return member,
-                None => node = 2 * node + usize::from(self.nodes[2 * node].time != time),
+            if let Some(member) = entry.sole_member() {
+                return member;
+            }
+            let side = usize::from(self.matches[number].times[0] != entry.time);
+            (number, entry) = (2 * number + side, self.matches[number].side(side));
+        }
+    }
+
+    fn collect_in(&self, number: usize, due: &mut Vec<u32>) {
+        for side in (0..2).filter(|side| self.matches[number].times[*side] == self.next()) {
+            match self.matches[number].side(side).sole_member() {
+                Some(member) => due.push(member),
+                None => self.collect_in(2 * number + side, due),
             }
         }
-    }
-
-    fn each_below(&self, node: usize, visit: &mut impl FnMut(u32)) {
-        if let Some(member) = self.nodes[node].sole_member() {
-            return visit(member);
-        }
-        for child in [2 * node, 2 * node + 1] {
-            if self.nodes[child].time == self.nodes[node].time {
-                self.each_below(child, visit);
-            }
-        }
-    }
-
-    #[inline]
-    fn leaves(&self) -> usize {
-        self.nodes.len() / 2
-    }
-
-    /// A schedule with each member due at the given time.
-    pub(crate) fn of(times: impl ExactSizeIterator<Item = Time>) -> Self {
-        let leaves = times.len().next_power_of_two();
-        let mut nodes = vec![NOBODY; 2 * leaves];
-        for (member, time) in times.enumerate() {
-            nodes[leaves + member] = Entry::of(member as u32, time);
-        }
-        for node in (1..leaves).rev() {
-            nodes[node] = nodes[2 * node].versus(nodes[2 * node + 1]);
-        }
-        Self { nodes }
     }
 
     #[cold]
     fn grow(&mut self, members: usize) {
-        let old = &self.nodes[self.leaves()..];
-        let grown = Self::of((0..members).map(|member| old.get(member).unwrap_or(&NOBODY).time));
-        *self = grown;
+        let time_of = |member: usize| {
+            let leaf = self.matches.get((self.matches.len() + member) / 2);
+            leaf.map_or(Time::INFINITY, |leaf| leaf.times[member % 2])
+        };
+        *self = Self::of((0..members).map(time_of));
     }
 }
 

@@ -16,7 +16,8 @@ pub(super) struct Class<'a, K: ?Sized> {
 impl<K: Kept + ?Sized> Class<'_, K> {
     #[inline]
     pub(super) fn digest(&self) -> u64 {
-        digest::mix(self.port as u64, self.kept.digest())
+        // Scrambled by the map's digest already; the factor is odd, and differs for each port.
+        self.kept.digest().wrapping_mul(digest::mix(0, self.port as u64) | 1)
     }
 
     /// `port`, or `port(kept)` if the port has a map.

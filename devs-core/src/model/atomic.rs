@@ -19,7 +19,7 @@ pub struct Clock {
 
 impl Clock {
     /// When the next internal event is due.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn next(&self) -> Time {
         self.next
     }
@@ -97,7 +97,7 @@ impl<M: Behavior> Simulate for M {
         Ok(())
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn advance<W>(
         &mut self,
         clock: &mut Clock,

@@ -52,7 +52,7 @@ impl Context<'_> {
     }
 
     /// Calls `prepare` with the clock as it will be at the `next` event, unless that never comes.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn ahead(&mut self, next: Next, prepare: impl FnOnce(&mut Context)) -> Next {
         match next.resolve(self.now, self.scheduled) {
             Ok(time) if time.is_finite() => {

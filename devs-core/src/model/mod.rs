@@ -103,7 +103,7 @@ pub trait Model: Sized + 'static {
     /// Both phases at once, for a model that is due and is known to get no input in this step. It is
     /// used in unwatched runs of Parallel DEVS only.
     #[doc(hidden)]
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn __fire(
         &mut self,
         companion: &mut Self::__Companion,
@@ -187,7 +187,7 @@ pub trait Model: Sized + 'static {
     }
 
     #[doc(hidden)]
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn __fire_field(
         &mut self,
         slot: &mut SlotOf<Self>,
@@ -201,7 +201,7 @@ pub trait Model: Sized + 'static {
 
     /// The transition phase of a component that is not due.
     #[doc(hidden)]
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn __receive_field(
         &mut self,
         slot: &mut SlotOf<Self>,

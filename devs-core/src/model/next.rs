@@ -57,7 +57,7 @@ impl Next {
     }
 
     /// The time of the next event, for a model that was due at `scheduled`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn resolve(self, now: Time, scheduled: Time) -> Result<Time> {
         match self.0 {
             Answer::After(Time::ZERO) => Ok(now),

@@ -39,7 +39,7 @@ impl<T> Bag<T> {
     }
 
     /// Puts a message in the bag.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn send(&mut self, message: T) {
         if self.is_empty() {
             self.head = Head::Only(message);
@@ -82,7 +82,7 @@ impl<T> Bag<T> {
     }
 
     /// Removes every message.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn clear(&mut self) {
         if let (Head::First(_), Some(rest)) = (&self.head, &mut self.rest) {
             rest.clear();
@@ -96,8 +96,22 @@ impl<T> Bag<T> {
         if let Head::Only(only) = &self.head { Some(only) } else { None }
     }
 
+    /// Visits each message, with no loop where there is one.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn each(&self, mut visit: impl FnMut(&T)) {
+        #[inline(never)]
+        fn several<T>(bag: &Bag<T>, visit: impl FnMut(&T)) {
+            bag.iter().for_each(visit);
+        }
+        match &self.head {
+            Head::Empty => {}
+            Head::Only(only) => visit(only),
+            Head::First(_) => several(self, visit),
+        }
+    }
+
     /// Moves every message to the end of `target`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn move_to(&mut self, target: &mut Self) {
         match std::mem::replace(&mut self.head, Head::Empty) {
             Head::Empty => {}
@@ -107,7 +121,7 @@ impl<T> Bag<T> {
     }
 
     /// Clones every message to the end of `target`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn copy_to(&self, target: &mut Self)
     where
         T: Clone,

@@ -83,12 +83,12 @@ impl<P: HasPort<HASH, T>, const HASH: u64, T> Port for Found<P, HASH, T> {
     type Message = T;
     const INDEX: usize = P::INDEX;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn bag(set: &P) -> &Bag<T> {
         set.bag()
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn bag_mut(set: &mut P) -> &mut Bag<T> {
         set.bag_mut()
     }
@@ -151,7 +151,7 @@ pub trait Fits<Expected> {
 
 #[diagnostic::do_not_recommend]
 impl<T> Fits<T> for T {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn bag(bag: &mut Bag<T>) -> &mut Bag<T> {
         bag
     }
@@ -161,31 +161,31 @@ impl<T> Fits<T> for T {
 pub trait Feeds<N> {}
 
 /// Checks the start of a coupling.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn source<E: Source>(_: End<E>) -> End<E::Port> {
     End::HERE
 }
 
 /// Checks the end of a coupling.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn target<E: Target>(_: End<E>) -> End<E::Port> {
     End::HERE
 }
 
 /// Hands `next` on to its check only if `checked` passed its own.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn then<E: Then<T>, T>(_checked: End<E>, _next: End<T>) -> End<E::Next> {
     End::HERE
 }
 
 /// The bag of a port.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn bag<E: Port>(_: End<E>, set: &E::Set) -> &Bag<E::Message> {
     E::bag(set)
 }
 
 /// The bag of a port.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn bag_mut<E: Port>(_: End<E>, set: &mut E::Set) -> &mut Bag<E::Message> {
     E::bag_mut(set)
 }
@@ -194,13 +194,13 @@ pub fn bag_mut<E: Port>(_: End<E>, set: &mut E::Set) -> &mut Bag<E::Message> {
 // one alone, it would infer the other and report a plain type mismatch.
 
 /// Clones the messages of `from` into `to`.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn copy<A: Clone + Fits<B>, B>((from, to): (&Bag<A>, &mut Bag<B>)) {
     from.copy_to(A::bag(to));
 }
 
 /// Moves the messages of `from` into `to`: the last coupling of a port needs no clone.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn hand_over<A: Fits<B>, B>((from, to): (&mut Bag<A>, &mut Bag<B>)) {
     from.move_to(A::bag(to));
 }
@@ -236,7 +236,7 @@ pub fn filter_map<A, B>(
 }
 
 /// Applies a modeller's function to a value, which tells a closure the type of its argument.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn apply<'a, T, R>(value: &'a T, function: impl FnOnce(&'a T) -> R) -> R {
     function(value)
 }

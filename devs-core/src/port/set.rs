@@ -138,7 +138,7 @@ pub trait Mailboxes<P> {
 pub(crate) fn append<P: Ports>(target: &mut P, source: &P) {
     struct Append;
     impl PairVisitor for Append {
-        #[inline(always)]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn pair<T: Message>(&mut self, _: usize, own: &mut Bag<T>, other: &Bag<T>) {
             other.copy_to(own);
         }

@@ -41,12 +41,11 @@ impl Quantiles {
         } else {
             return;
         }
-        if self.count == 0 || value < self.min {
-            self.min = value;
+        if self.count == 0 {
+            (self.min, self.max) = (value, value);
         }
-        if self.count == 0 || value > self.max {
-            self.max = value;
-        }
+        self.min = if value < self.min { value } else { self.min };
+        self.max = if value > self.max { value } else { self.max };
         self.count += 1;
     }
 

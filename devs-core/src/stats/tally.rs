@@ -2,12 +2,14 @@ use serde::{Deserialize, Serialize};
 
 use super::Estimate;
 
-/// The count, mean, variance and range of a series of observations, by Welford's method.
+/// The count, mean, variance and range of a series of observations.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Tally {
     count: u64,
-    mean: f64,
-    squared_deviations: f64,
+    /// The first observation. Sums are taken from it, so a large common part costs no precision.
+    origin: f64,
+    sum: f64,
+    squares: f64,
     min: f64,
     max: f64,
 }
@@ -21,16 +23,15 @@ impl Tally {
     /// Adds an observation.
     #[inline]
     pub fn record(&mut self, value: f64) {
-        if self.count == 0 || value < self.min {
-            self.min = value;
-        }
-        if self.count == 0 || value > self.max {
-            self.max = value;
+        if self.count == 0 {
+            (self.origin, self.min, self.max) = (value, value, value);
         }
         self.count += 1;
-        let deviation = value - self.mean;
-        self.mean += deviation / self.count as f64;
-        self.squared_deviations += deviation * (value - self.mean);
+        let offset = value - self.origin;
+        self.sum += offset;
+        self.squares += offset * offset;
+        self.min = if value < self.min { value } else { self.min };
+        self.max = if value > self.max { value } else { self.max };
     }
 
     /// Forgets all observations, as at the end of a warm-up.
@@ -45,12 +46,16 @@ impl Tally {
 
     /// Their mean.
     pub fn mean(&self) -> f64 {
-        self.with_at_least(1, self.mean)
+        self.with_at_least(1, self.origin + self.sum / self.count as f64)
     }
 
     /// Their sample variance, which needs two of them.
     pub fn variance(&self) -> f64 {
-        self.with_at_least(2, self.squared_deviations / (self.count as f64 - 1.0))
+        let count = self.count as f64;
+        self.with_at_least(
+            2,
+            (self.squares - self.sum * self.sum / count).clamp(0.0, f64::INFINITY) / (count - 1.0),
+        )
     }
 
     /// The smallest.

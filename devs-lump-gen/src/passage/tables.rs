@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use devs_core::lump::v1;
+use devs_core::lump::{Method, v1};
 
 use super::Form;
 use super::collect::{Cell, INSIDE_BITS, Jobs, Part, Wait};
@@ -51,15 +51,18 @@ impl PassageTables {
                 } else {
                     u64::MAX
                 };
-                ranges(&cells, enough)
+                let ranges = ranges(&cells, enough);
+                // With many ranges, small tables stay in the processor's cache, and their errors even out.
+                let times = if form.method == Method::Flow && ranges.len() > 32 { 64 } else { 256 };
+                ranges
                     .into_iter()
-                    .for_each(|range| tables.add_range(class, range, form.wait));
+                    .for_each(|range| tables.add_range(class, range, form.wait, times));
             }
         }
         tables
     }
 
-    fn add_range(&mut self, class: u32, cells: &[&(Cell, Bin)], wait: Wait) {
+    fn add_range(&mut self, class: u32, cells: &[&(Cell, Bin)], wait: Wait, times: u64) {
         let inside = lowest_in(cells[0].0.inside_bin, INSIDE_BITS) as u32;
         let (mut by_port, mut pooled) = (BTreeMap::<u16, LifeTable>::new(), LifeTable::default());
         for (cell, bin) in cells {
@@ -67,9 +70,9 @@ impl PassageTables {
             pooled.add(cell.time_bin, bin);
         }
         // A wait that is cut short has no port, so all ports then share one distribution.
-        let shared = (wait == Wait::SinceEvent).then(|| self.add_times(&pooled, 64));
+        let shared = (wait == Wait::SinceEvent).then(|| self.add_times(&pooled, times));
         for (port, table) in by_port.iter().filter(|(_, table)| table.ended() > 0) {
-            let (first, count) = shared.unwrap_or_else(|| self.add_times(table, 256));
+            let (first, count) = shared.unwrap_or_else(|| self.add_times(table, times));
             self.exits.push((class, inside, u32::from(*port), table.ended(), first, count));
         }
     }

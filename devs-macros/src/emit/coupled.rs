@@ -73,8 +73,13 @@ pub(crate) fn coupled(item: &DeriveInput, model: &Coupled, plan: &CoupledPlan<'_
         phases(quote!(#[inline]), output_phase(model, plan, &parts), transition_phase(&parts));
     let start = start(&companion, &parts);
     let children = parts.iter().map(|part @ Part { model, name, slot, .. }| {
-        let node =
-            part.call("__node", quote!(&#model, __companion.map(|__companion| &#slot.companion)));
+        let companion = quote! {
+            match __companion {
+                ::core::option::Option::Some(__companion) => ::core::option::Option::Some(&#slot.companion),
+                ::core::option::Option::None => ::core::option::Option::None,
+            }
+        };
+        let node = part.call("__node", quote!(&#model, #companion));
         quote!(__visit(__p::Segment::Field(#name), #node);)
     });
     let wires = plan.routes.iter().map(|route| {

@@ -88,6 +88,14 @@ impl Ends {
         variable
     }
 
+    /// Adds checks that rustc makes but that need no machine code, even in a debug build.
+    pub(super) fn never_run(&mut self, checks: impl FnOnce(&mut Self) -> TokenStream) {
+        let earlier = std::mem::take(&mut self.statements);
+        let last = checks(self);
+        let statements = &self.statements;
+        self.statements = quote!(#earlier if false { #statements #last });
+    }
+
     pub(super) fn define(&mut self, span: Span, value: TokenStream) -> Ident {
         let variable = format_ident!("__end{}", self.defined.len(), span = span);
         self.defined.push(variable.clone());

@@ -7,7 +7,7 @@ use syn::{DeriveInput, Ident};
 use super::coupled::Part;
 use super::links::{Ends, Link, empty_set};
 use super::{name_hash, near};
-use crate::check::{CoupledPlan, Owner, name};
+use crate::check::{CoupledPlan, Owner, Route, name};
 use crate::parse::Coupled;
 
 pub(super) fn routing(
@@ -18,8 +18,7 @@ pub(super) fn routing(
 ) -> TokenStream {
     let sets = Sets { parts };
     let mut ends = Ends::default();
-    let link =
-        |route: &crate::check::Route<'_>| (sets.sending(route.from), sets.receiving(route.to));
+    let link = |route: &Route<'_>| (sets.sending(route.from), sets.receiving(route.to));
     let links: Vec<Link<'_>> = plan
         .routes
         .iter()
@@ -29,9 +28,51 @@ pub(super) fn routing(
         })
         .collect();
 
+    ends.never_run(|ends| fed_checks(item, model, plan, &links, &sets, ends));
+
+    let carry_from = |owner: Owner| {
+        let routes: Vec<_> =
+            plan.routes.iter().zip(&links).filter(|(route, _)| route.from == owner).collect();
+        let carry = |(position, (route, link)): (usize, &(&Route<'_>, &Link<'_>))| {
+            let port = name(&route.coupling.from.port);
+            let read_again = routes
+                .get(position + 1)
+                .is_some_and(|(next, _)| name(&next.coupling.from.port) == port);
+            link.carry(
+                &sets.sent(owner),
+                &sets.received(route.to),
+                owner != Owner::Parent && !read_again,
+            )
+        };
+        routes.iter().enumerate().map(carry).collect::<TokenStream>()
+    };
+    let from_parent = carry_from(Owner::Parent);
+    let from_components = parts.iter().enumerate().map(|(index, part)| {
+        let (slot, code) = (&part.slot, carry_from(Owner::Component(index)));
+        (!code.is_empty())
+            .then(|| quote!(if __only.map_or(#slot.fired, |__only| __only == #index) { #code }))
+    });
+    quote! {
+        #ends
+        match __phase {
+            __p::Routing::Output(__output, __only) => { #(#from_components)* }
+            __p::Routing::Input(__input) => { #from_parent }
+        }
+    }
+}
+
+/// Checks that every input of a component, and every output of a `like` model, is fed.
+fn fed_checks(
+    item: &DeriveInput,
+    model: &Coupled,
+    plan: &CoupledPlan<'_>,
+    links: &[Link<'_>],
+    sets: &Sets<'_>,
+    ends: &mut Ends,
+) -> TokenStream {
     // An owner is checked for unfed ports only if all the couplings that mention it are sound.
     let mut mentions: Vec<(Owner, Ident)> = Vec::new();
-    for (route, link) in plan.routes.iter().zip(&links) {
+    for (route, link) in plan.routes.iter().zip(links) {
         mentions.extend([(route.from, link.to.clone()), (route.to, link.to.clone())]);
     }
     for (owner, endpoint) in &plan.unfed {
@@ -64,37 +105,7 @@ pub(super) fn routing(
             #set.__all_fed(#checked);
         });
     }
-
-    let carry_from = |owner: Owner| {
-        let routes: Vec<_> =
-            plan.routes.iter().zip(&links).filter(|(route, _)| route.from == owner).collect();
-        let carry = |(position, (route, link)): (usize, &(&crate::check::Route<'_>, &Link<'_>))| {
-            let port = name(&route.coupling.from.port);
-            let read_again = routes
-                .get(position + 1)
-                .is_some_and(|(next, _)| name(&next.coupling.from.port) == port);
-            link.carry(
-                &sets.sent(owner),
-                &sets.received(route.to),
-                owner != Owner::Parent && !read_again,
-            )
-        };
-        routes.iter().enumerate().map(carry).collect::<TokenStream>()
-    };
-    let from_parent = carry_from(Owner::Parent);
-    let from_components = parts.iter().enumerate().map(|(index, part)| {
-        let (slot, code) = (&part.slot, carry_from(Owner::Component(index)));
-        (!code.is_empty())
-            .then(|| quote!(if __only.map_or(#slot.fired, |__only| __only == #index) { #code }))
-    });
-    quote! {
-        #ends
-        #fed_checks
-        match __phase {
-            __p::Routing::Output(__output, __only) => { #(#from_components)* }
-            __p::Routing::Input(__input) => { #from_parent }
-        }
-    }
+    fed_checks
 }
 
 /// The bags on either side of a coupling: to check it with, and to carry its messages.

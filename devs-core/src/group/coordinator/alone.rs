@@ -11,7 +11,7 @@ use crate::path::Segment;
 use crate::port::{Ports, set};
 
 impl<M: Model, T: Topology<M>, W: Wiring<M>> Group<M, T, W> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn fire(
         &mut self,
         co: &mut CoordinatorOf<M>,
@@ -44,7 +44,7 @@ impl<M: Model, T: Topology<M>, W: Wiring<M>> Group<M, T, W> {
     }
 
     /// With one sender and one receiver, no list and no bag of the receiver's is needed.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn pass_on(
         &mut self,
         label: usize,

@@ -80,7 +80,7 @@ impl<M: Model, T: Topology<M>, W: Wiring<M>> Group<M, T, W> {
         Ok(())
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn route<X>(
         &mut self,
         sender: usize,
@@ -99,13 +99,17 @@ impl<M: Model, T: Topology<M>, W: Wiring<M>> Group<M, T, W> {
             }
             from = label + 1;
         }
-        self.topology.neighbors(sender, |label, neighbor| {
+        let mut deliver = |label: usize, neighbor: usize| {
             let seat = &mut co.seats[neighbor];
             W::__link(&co.sent, label, &mut seat.input);
             if !seat.input.is_empty() {
                 seat.list(neighbor, &mut co.touched);
             }
-        });
+        };
+        match self.topology.sole_neighbor(sender) {
+            Some((label, neighbor)) => deliver(label, neighbor),
+            None => self.topology.neighbors(sender, deliver),
+        }
         Ok(())
     }
 

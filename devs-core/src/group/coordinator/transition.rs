@@ -130,7 +130,7 @@ impl<M: Model, T: Topology<M>, W: Wiring<M>> Group<M, T, W> {
 impl<C, I> Seat<C, I> {
     /// Makes an external transition on `shared` or else the seat's own bags, and tells whether the
     /// member is then ready.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn receive<M: Model<__Companion = C, Inputs = I>, X: Watcher>(
         &mut self,
         model: &mut M,
@@ -158,7 +158,7 @@ impl<C, I> Seat<C, I> {
     }
 
     /// Records when the member is next due, and tells whether it belongs in the ready list.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn reschedule<X>(
         &mut self,
         member: u32,

@@ -140,7 +140,7 @@ impl<O: Ports> Automaton<O> {
         Ok(cursor)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn output(&self, cursor: &Cursor, out: &mut O) {
         set::append(out, &self.outputs[self.samples[cursor.pending.sample as usize].1 as usize]);
     }
@@ -157,7 +157,7 @@ impl<O: Ports> Automaton<O> {
     }
 
     /// Takes an input whose cause is known or not.
-    #[inline]
+    #[inline(always)]
     pub(super) fn external(
         &self,
         cursor: &mut Cursor,
@@ -178,6 +178,18 @@ impl<O: Ports> Automaton<O> {
         let outcome = self.outcomes.get(self.row(state, cause) as usize)?;
         (outcome.certain && outcome.schedule == v1::PASSIVATE && !outcome.below.is_finite())
             .then_some(outcome.to)
+    }
+
+    /// Whether a cause is sure to change nothing for this automaton.
+    #[inline]
+    pub(super) fn ignores(&self, cursor: &Cursor, cause: u32) -> bool {
+        self.outcomes.get(self.row(cursor.state, cause) as usize).is_some_and(|outcome| {
+            let stays = match outcome.schedule {
+                v1::PASSIVATE => !cursor.next.is_finite(),
+                schedule => schedule == v1::CONTINUE && cursor.next == cursor.deadline,
+            };
+            stays && outcome.to == cursor.state && outcome.certain && !outcome.below.is_finite()
+        })
     }
 
     pub(super) fn fits(&self, cursor: &Cursor) -> bool {

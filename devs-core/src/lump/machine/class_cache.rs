@@ -28,7 +28,7 @@ impl ClassCache {
         name: impl FnOnce() -> String,
     ) -> Option<u32> {
         let mask = self.slots.len().wrapping_sub(1);
-        let mut slot = digest as usize & mask;
+        let mut slot = (digest >> 32) as usize & mask;
         while let Some(Some((known, number))) = self.slots.get(slot) {
             if *known == digest {
                 return *number;
@@ -51,7 +51,7 @@ impl ClassCache {
                 Self { slots: vec![None; (4 * numbers.len() + 4).next_power_of_two()], used: 0 };
         }
         let (number, mask) = (numbers.get(&name()).copied(), self.slots.len() - 1);
-        let mut slot = digest as usize & mask;
+        let mut slot = (digest >> 32) as usize & mask;
         while self.slots[slot].is_some() {
             slot = (slot + 1) & mask;
         }

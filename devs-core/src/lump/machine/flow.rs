@@ -25,7 +25,7 @@ impl<J> Default for Fifo<J> {
 }
 
 impl<J> Fifo<J> {
-    #[inline]
+    #[inline(always)]
     fn draw_wait(&mut self, now: Time, tables: &Passage, random: &mut impl Rng) {
         self.next = match self.jobs.front() {
             Some((class, _)) => {
@@ -57,7 +57,7 @@ impl<J: Message> Holder for Fifo<J> {
         self.jobs.front().map(|(_, job)| (self.port, job))
     }
 
-    #[inline]
+    #[inline(always)]
     fn admit(&mut self, job: J, class: u32, now: Time, tables: &Passage, random: &mut impl Rng) {
         self.jobs.push_back((class, job));
         if tables.restarts || self.jobs.len() == 1 {

@@ -5,6 +5,7 @@ mod class_cache;
 mod delay;
 mod fitted;
 mod flow;
+mod members;
 mod monitor;
 mod passage;
 mod phase;

@@ -40,7 +40,7 @@ pub struct Passage {
     /// For each class, where its part of `cells` starts, and the last number inside that it covers.
     spans: Vec<(u32, u32)>,
     /// For each class and number inside, its first exit.
-    cells: Vec<u32>,
+    cells: Vec<Exit>,
     exits: Vec<Exit>,
     times: Vec<Time>,
     distinct_cells: usize,
@@ -52,6 +52,8 @@ struct Exit {
     port: u32,
     first_time: u32,
     times: u32,
+    /// The index of the exit to try if this one is not chosen.
+    next: u32,
 }
 
 impl Source<Passage> for v1::Passage<'_> {
@@ -85,14 +87,10 @@ impl Passage {
     fn add_class(&mut self, exits: &[v1::Exit], ports: usize) -> Result<(u32, u32)> {
         let first_cell = self.cells.len();
         for cell in exits.chunk_by(|a, b| a.1 == b.1) {
-            let (inside, first_exit) = (cell[0].1, self.exits.len() as u32);
+            let (inside, first_exit) = (cell[0].1, self.exits.len());
             if inside > MAX_INSIDE_INDEX || first_cell + (inside as usize) < self.cells.len() {
                 return Err(unsound("the exits are out of order"));
             }
-            let below = self.cells[first_cell..].last().copied().unwrap_or(first_exit);
-            self.cells.resize(first_cell + inside as usize, below);
-            self.cells.push(first_exit);
-            self.distinct_cells += 1;
             for (&(_, _, port, _, first_time, times), threshold) in
                 cell.iter().zip(thresholds(cell.iter().map(|exit| exit.3)))
             {
@@ -100,22 +98,32 @@ impl Passage {
                 if port as usize >= ports {
                     return Err(unsound("an exit is by no port"));
                 }
-                self.exits.push(Exit { threshold, port, first_time, times });
+                self.exits.push(Exit {
+                    threshold,
+                    port,
+                    first_time,
+                    times,
+                    next: self.exits.len() as u32 + 1,
+                });
             }
+            let below = self.cells[first_cell..].last().copied().unwrap_or(self.exits[first_exit]);
+            self.cells.resize(first_cell + inside as usize, below);
+            self.cells.push(self.exits[first_exit]);
+            self.distinct_cells += 1;
         }
         Ok((first_cell as u32, (self.cells.len() - first_cell - 1) as u32))
     }
 
     /// An output and a time. Past the table's end the index is clamped, never the count of jobs.
-    #[inline]
+    #[inline(always)]
     pub(super) fn draw(&self, class: u32, inside: usize, random: &mut impl Rng) -> (u32, Time) {
         let (first_cell, last) = self.spans[class as usize];
-        let mut index = self.cells[first_cell as usize + inside.min(last as usize)] as usize;
+        let mut exit = &self.cells[first_cell as usize + inside.min(last as usize)];
         let random = random.next_u64();
-        while (random >> 32) as u32 > self.exits[index].threshold {
-            index += 1;
+        while (random >> 32) as u32 > exit.threshold {
+            exit = &self.exits[exit.next as usize];
         }
-        let Exit { port, first_time, times, .. } = self.exits[index];
+        let Exit { port, first_time, times, .. } = *exit;
         (port, self.times[(first_time + pick(random, times)) as usize])
     }
 
@@ -236,17 +244,25 @@ struct Admit<'a, 'c, H> {
 }
 
 impl<P: Ports, H: Holder<Job = Parcel<P>>> BagVisitor for Admit<'_, '_, H> {
-    #[inline]
+    #[inline(always)]
     fn bag<T: Message>(&mut self, port: usize, bag: &Bag<T>) {
-        for message in bag {
-            let Some(job) = Parcel::pack(message) else {
-                return self.result = Err(not_a_job(P::NAMES[port]));
-            };
-            let class = self.rules.classes.pop().unwrap_or(v1::ANY_JOB);
-            self.rules.holder.admit(job, class, self.cx.now(), self.tables, self.cx.rng());
-            if self.rules.holder.inside() as u64 > self.tables.most_inside && self.result.is_ok() {
-                self.result = self.monitor.crowded(self.tables.most_inside);
-            }
+        match bag.only() {
+            Some(only) => self.admit(port, only),
+            None => bag.iter().for_each(|message| self.admit(port, message)),
+        }
+    }
+}
+
+impl<P: Ports, H: Holder<Job = Parcel<P>>> Admit<'_, '_, H> {
+    #[inline(always)]
+    fn admit(&mut self, port: usize, message: &impl Message) {
+        let Some(job) = Parcel::pack(message) else {
+            return self.result = Err(not_a_job(P::NAMES[port]));
+        };
+        let class = self.rules.classes.pop().unwrap_or(v1::ANY_JOB);
+        self.rules.holder.admit(job, class, self.cx.now(), self.tables, self.cx.rng());
+        if self.rules.holder.inside() as u64 > self.tables.most_inside && self.result.is_ok() {
+            self.result = self.monitor.crowded(self.tables.most_inside);
         }
     }
 }

@@ -2,12 +2,12 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::automaton::{Automaton, Cursor};
+use super::automaton::Automaton;
 use super::class_cache::ClassCache;
+use super::members::Members;
 use super::monitor::Monitor;
 use super::{Machine, Rules};
 use crate::error::Result;
-use crate::group::schedule::Schedule;
 use crate::group::{MAX_MEMBERS, no_addressee, too_many_members};
 use crate::lump::message_class::MappedInput;
 use crate::lump::{Method, v1};
@@ -15,8 +15,6 @@ use crate::model::{Context, Model};
 use crate::port::Ports;
 use crate::port::set::Mailboxes;
 use crate::time::Time;
-
-const IN_CROWD: u32 = u32::MAX;
 
 /// The rules of `population`: the members of the group `B` share one automaton.
 ///
@@ -33,22 +31,6 @@ pub struct Population<B: Model> {
     post: Post<B::Inputs>,
     #[serde(skip)]
     shared: B::Inputs,
-}
-
-#[derive(Clone, Default, Serialize, Deserialize)]
-struct Members {
-    count: usize,
-    crowd_state: u32,
-    /// Each member outside the crowd, with its index.
-    listed: Vec<(u32, Cursor)>,
-    /// Each member's position in `listed`.
-    #[serde(skip)]
-    positions: Vec<u32>,
-    /// By position in `listed`.
-    #[serde(skip)]
-    schedule: Schedule,
-    #[serde(skip)]
-    due: Vec<u32>,
 }
 
 /// The addressed messages of one step. Bags are kept between steps, so as not to allocate.
@@ -84,49 +66,6 @@ impl<B: Model> Machine<B, Population<B>> {
     }
 }
 
-impl Members {
-    /// The member's position in the list, to which it is added if it was in the crowd.
-    #[inline]
-    fn single_out(&mut self, member: usize) -> usize {
-        if self.positions[member] == IN_CROWD {
-            self.positions[member] = self.listed.len() as u32;
-            self.listed.push((member as u32, Cursor::resting(self.crowd_state)));
-        }
-        self.positions[member] as usize
-    }
-
-    /// Changes a listed member, and lets it join the crowd if it then belongs there. That moves the
-    /// last listed member to its position, so a loop over positions must run downwards.
-    #[inline(always)]
-    fn change(
-        &mut self,
-        position: usize,
-        change: impl FnOnce(&mut Cursor) -> Result<()>,
-    ) -> Result<()> {
-        let crowd_is_empty = self.listed.len() == self.count;
-        let cursor = &mut self.listed[position].1;
-        let before = cursor.next;
-        change(cursor)?;
-        let Cursor { state, next, .. } = *cursor;
-        if next != before {
-            self.schedule.set(position as u32, next);
-        }
-        if !next.is_finite() && (state == self.crowd_state || crowd_is_empty) {
-            self.crowd_state = state;
-            let (member, _) = self.listed.swap_remove(position);
-            self.positions[member as usize] = IN_CROWD;
-            if let Some((moved, Cursor { next, .. })) = self.listed.get(position) {
-                self.positions[*moved as usize] = position as u32;
-                if next.is_finite() {
-                    self.schedule.set(position as u32, *next);
-                    self.schedule.set(self.listed.len() as u32, Time::INFINITY);
-                }
-            }
-        }
-        Ok(())
-    }
-}
-
 impl<B: Model> Rules<B> for Population<B> {
     const METHOD: Method = Method::Population;
     type Tables = Automaton<B::Outputs>;
@@ -142,12 +81,7 @@ impl<B: Model> Rules<B> for Population<B> {
             return Err(too_many_members());
         }
         let crowd_state = tables.sure_rest(0, v1::START);
-        self.members = Members {
-            count,
-            crowd_state: crowd_state.unwrap_or(0),
-            positions: vec![IN_CROWD; count],
-            ..Members::default()
-        };
+        self.members = Members::all_in(crowd_state.unwrap_or(0), count);
         if crowd_state.is_none() {
             (0..count).for_each(|member| _ = self.members.single_out(member));
             for position in (0..count).rev() {
@@ -156,14 +90,15 @@ impl<B: Model> Rules<B> for Population<B> {
                 })?;
             }
         }
-        Ok(self.members.schedule.next())
+        Ok(self.members.find_due())
     }
 
     #[inline]
     fn output(&self, tables: &Self::Tables, out: &mut B::Outputs) {
-        self.members.schedule.each_earliest(|position| {
-            tables.output(&self.members.listed[position as usize].1, out)
-        });
+        self.members.each_due(
+            #[inline(always)]
+            |cursor| tables.output(cursor, out),
+        );
     }
 
     #[inline]
@@ -174,14 +109,10 @@ impl<B: Model> Rules<B> for Population<B> {
         cx: &mut Context,
     ) -> Result<Time> {
         let members = &mut self.members;
-        let mut sole = members.schedule.sole_earliest();
-        if sole.is_none() {
-            members.schedule.collect_earliest(&mut members.due);
+        while let Some(position) = members.take_due() {
+            members.change(position, |cursor| tables.internal(cursor, monitor, cx))?;
         }
-        while let Some(position) = sole.take().or_else(|| members.due.pop()) {
-            members.change(position as usize, |cursor| tables.internal(cursor, monitor, cx))?;
-        }
-        Ok(members.schedule.next())
+        Ok(members.find_due())
     }
 
     #[inline]
@@ -207,18 +138,27 @@ impl<B: Model> Rules<B> for Population<B> {
         if !self.shared.is_empty() {
             let input = MappedInput::<B>(&self.shared);
             let cause = tables.cause(&input, &mut self.causes);
-            match cause.and_then(|cause| tables.sure_rest(members.crowd_state, cause)) {
+            let crowd_was = members.crowd_state;
+            match cause.and_then(|cause| tables.sure_rest(crowd_was, cause)) {
                 Some(state) => members.crowd_state = state,
                 None => (0..members.count).for_each(|member| _ = members.single_out(member)),
             }
+            // One that ignores the input may still belong in the crowd if that has moved or split up.
+            let crowd_stands =
+                members.crowd_state == crowd_was && members.listed.len() < members.count;
             for position in (0..members.listed.len()).rev() {
+                if crowd_stands
+                    && cause.is_some_and(|cause| tables.ignores(&members.listed[position].1, cause))
+                {
+                    continue;
+                }
                 members.change(position, |cursor| {
                     tables.external(cursor, (&input, cause), Time::ZERO, monitor, cx)
                 })?;
             }
             self.shared.__clear();
         }
-        Ok(members.schedule.next())
+        Ok(members.find_due())
     }
 
     fn states(tables: &Self::Tables) -> usize {
@@ -235,17 +175,7 @@ impl<B: Model> Rules<B> for Population<B> {
     }
 
     fn revive(&mut self, tables: &Self::Tables) -> bool {
-        let Members { count, crowd_state, listed, positions, schedule, .. } = &mut self.members;
-        if *count > MAX_MEMBERS || !tables.fits(&Cursor::resting(*crowd_state)) {
-            return false;
-        }
-        *positions = vec![IN_CROWD; *count];
-        *schedule = Schedule::of(listed.iter().map(|(_, cursor)| cursor.next));
-        listed.iter().zip(0..).all(|((member, cursor), position)| {
-            let slot = positions.get_mut(*member as usize);
-            tables.fits(cursor)
-                && slot.is_some_and(|slot| std::mem::replace(slot, position) == IN_CROWD)
-        })
+        self.members.revive(|cursor| tables.fits(cursor))
     }
 }
 

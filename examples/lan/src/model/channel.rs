@@ -1,7 +1,7 @@
 //! The transmission system.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::VecDeque;
+use std::ops::Range;
 
 use devs_core::prelude::*;
 
@@ -11,68 +11,58 @@ use super::SENSING_DELAY;
 #[derive(Atomic, Clone, Default)]
 #[devs(input(transmit: u32, check: ()), output(available: bool, collision: ()))]
 pub struct Channel {
-    /// When each transmission will begin to be sensed, and when it will cease to be.
-    pending: BinaryHeap<Reverse<(Time, Time)>>,
-    /// When the channel will fall silent, while some transmission is sensed.
-    busy_until: Option<Time>,
-    /// Whether a check awaits its answer.
-    checked: bool,
-    /// What the next event will bring.
-    upcoming: Event,
-}
-
-#[derive(Clone, Copy, Default)]
-enum Event {
-    #[default]
-    Answer,
-    Signal {
-        collides: bool,
-    },
-    Silence,
+    /// When the stations sense the transmissions that are under way.
+    carrier: Option<Range<Time>>,
+    /// When they will sense each collision.
+    collisions: VecDeque<Time>,
+    /// The answer that a check is waiting for.
+    answer: Option<bool>,
 }
 
 impl Channel {
-    fn schedule(&mut self) -> Next {
-        let signal = self.pending.peek().map_or(Time::INFINITY, |Reverse((begins, _))| *begins);
-        let next;
-        (self.upcoming, next) = match self.busy_until {
-            _ if self.checked => (Event::Answer, Next::now()),
-            Some(silence) if silence <= signal => (Event::Silence, Next::at(silence)),
-            busy => (Event::Signal { collides: busy.is_some() }, Next::at(signal)),
-        };
-        next
+    fn schedule(&self) -> Next {
+        let silence = self.carrier.as_ref().map_or(Time::INFINITY, |carrier| carrier.end);
+        if self.answer.is_some() {
+            Next::now()
+        } else {
+            Next::at(*self.collisions.front().unwrap_or(&silence))
+        }
     }
 }
 
 impl Behavior for Channel {
     fn external(&mut self, input: &Inputs<Self>, cx: &mut Context) -> Next {
         let sensed = cx.now() + Time::from_units(SENSING_DELAY);
-        self.pending.extend(
-            input
-                .transmit
-                .iter()
-                .map(|length| Reverse((sensed, sensed + Time::from_units(*length)))),
-        );
-        self.checked |= !input.check.is_empty();
+        for length in &input.transmit {
+            let ends = sensed + Time::from_units(*length);
+            match &mut self.carrier {
+                None => self.carrier = Some(sensed..ends),
+                Some(carrier) => {
+                    carrier.end = carrier.end.max(ends);
+                    if self.collisions.back() != Some(&sensed) {
+                        self.collisions.push_back(sensed);
+                    }
+                }
+            }
+        }
+        if !input.check.is_empty() {
+            self.answer =
+                Some(!self.carrier.as_ref().is_some_and(|carrier| carrier.contains(&cx.now())));
+        }
         self.schedule()
     }
 
     fn output(&self, out: &mut Outputs<Self>) {
-        match self.upcoming {
-            Event::Answer => out.available.send(self.busy_until.is_none()),
-            Event::Silence => out.available.send(true),
-            Event::Signal { collides } => out.collision.extend(collides.then_some(())),
+        match self.answer {
+            Some(is_free) => out.available.send(is_free),
+            None if self.collisions.is_empty() => out.available.send(true),
+            None => out.collision.send(()),
         }
     }
 
     fn internal(&mut self, _: &mut Context) -> Next {
-        match self.upcoming {
-            Event::Answer => self.checked = false,
-            Event::Silence => self.busy_until = None,
-            Event::Signal { .. } => {
-                let ceases = self.pending.pop().map(|Reverse((_, ceases))| ceases);
-                self.busy_until = self.busy_until.max(ceases);
-            }
+        if self.answer.take().is_none() && self.collisions.pop_front().is_none() {
+            self.carrier = None;
         }
         self.schedule()
     }

@@ -1,0 +1,145 @@
+//! The members of a population: a crowd that rests in one state, and a list of all others.
+
+use serde::{Deserialize, Serialize};
+
+use super::automaton::Cursor;
+use crate::error::Result;
+use crate::group::MAX_MEMBERS;
+use crate::group::schedule::Schedule;
+use crate::time::Time;
+
+const IN_CROWD: u32 = u32::MAX;
+/// A short list is scanned. A schedule is kept from this length on, until it is down to a quarter.
+const LONG_LIST: usize = 24;
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(super) struct Members {
+    pub(super) count: usize,
+    pub(super) crowd_state: u32,
+    /// Each member outside the crowd, with its index.
+    pub(super) listed: Vec<(u32, Cursor)>,
+    /// Each member's position in `listed`.
+    #[serde(skip)]
+    positions: Vec<u32>,
+    /// By position. It is empty unless it is in use.
+    #[serde(skip)]
+    schedule: Schedule,
+    #[serde(skip)]
+    uses_schedule: bool,
+    /// The positions of those that are due next, in rising order.
+    #[serde(skip)]
+    due: Vec<u32>,
+}
+
+impl Members {
+    pub(super) fn all_in(crowd_state: u32, count: usize) -> Self {
+        Self { count, crowd_state, positions: vec![IN_CROWD; count], ..Self::default() }
+    }
+
+    /// The member's position in the list, to which it is added if it was in the crowd.
+    #[inline]
+    pub(super) fn single_out(&mut self, member: usize) -> usize {
+        if self.positions[member] == IN_CROWD {
+            self.positions[member] = self.listed.len() as u32;
+            self.listed.push((member as u32, Cursor::resting(self.crowd_state)));
+        }
+        self.positions[member] as usize
+    }
+
+    /// Changes a listed member, and lets it join the crowd if it then belongs there. That moves the
+    /// last listed member to its position, so a loop over positions must run downwards.
+    #[inline(always)]
+    pub(super) fn change(
+        &mut self,
+        position: usize,
+        change: impl FnOnce(&mut Cursor) -> Result<()>,
+    ) -> Result<()> {
+        let cursor = &mut self.listed[position].1;
+        change(cursor)?;
+        let Cursor { state, next, .. } = *cursor;
+        if !next.is_finite() && (state == self.crowd_state || self.listed.len() == self.count) {
+            self.crowd_state = state;
+            let (member, _) = self.listed.swap_remove(position);
+            self.positions[member as usize] = IN_CROWD;
+            if let Some((moved, _)) = self.listed.get(position) {
+                self.positions[*moved as usize] = position as u32;
+            }
+            if self.uses_schedule {
+                self.reschedule(self.listed.len());
+            }
+        }
+        if self.uses_schedule {
+            self.reschedule(position);
+        }
+        Ok(())
+    }
+
+    /// Works out who is due next, after a round of changes, and returns when.
+    #[inline(always)]
+    pub(super) fn find_due(&mut self) -> Time {
+        self.due.clear();
+        if self.uses_schedule || self.listed.len() >= LONG_LIST {
+            return self.find_due_by_schedule();
+        }
+        let mut earliest = Time::MAX;
+        for ((_, cursor), position) in self.listed.iter().zip(0..) {
+            if cursor.next < earliest {
+                earliest = cursor.next;
+                self.due.clear();
+            }
+            if cursor.next == earliest {
+                self.due.push(position);
+            }
+        }
+        if self.due.is_empty() { Time::INFINITY } else { earliest }
+    }
+
+    #[inline(always)]
+    pub(super) fn each_due(&self, mut visit: impl FnMut(&Cursor)) {
+        for position in &self.due {
+            visit(&self.listed[*position as usize].1);
+        }
+    }
+
+    /// The highest position that is due and has not been taken.
+    #[inline(always)]
+    pub(super) fn take_due(&mut self) -> Option<usize> {
+        self.due.pop().map(|position| position as usize)
+    }
+
+    /// Rebuilds what a checkpoint leaves out, and tells whether what it holds is sound.
+    pub(super) fn revive(&mut self, fits: impl Fn(&Cursor) -> bool) -> bool {
+        if self.count > MAX_MEMBERS || !fits(&Cursor::resting(self.crowd_state)) {
+            return false;
+        }
+        self.positions = vec![IN_CROWD; self.count];
+        self.find_due();
+        self.listed.iter().zip(0..).all(|((member, cursor), position)| {
+            let slot = self.positions.get_mut(*member as usize);
+            fits(cursor) && slot.is_some_and(|slot| std::mem::replace(slot, position) == IN_CROWD)
+        })
+    }
+
+    #[inline(never)]
+    fn reschedule(&mut self, position: usize) {
+        let next = self.listed.get(position).map_or(Time::INFINITY, |(_, cursor)| cursor.next);
+        self.schedule.set(position as u32, next);
+    }
+
+    #[inline(never)]
+    fn find_due_by_schedule(&mut self) -> Time {
+        if !std::mem::replace(&mut self.uses_schedule, true) {
+            (0..self.listed.len()).for_each(|position| self.reschedule(position));
+        }
+        let next = self.schedule.next();
+        if next.is_finite() {
+            self.schedule.collect_earliest(&mut self.due);
+        }
+        if self.listed.len() <= LONG_LIST / 4 {
+            (0..self.listed.len() as u32)
+                .for_each(|position| self.schedule.set(position, Time::INFINITY));
+            self.uses_schedule = false;
+        }
+        next
+    }
+}
