@@ -1,5 +1,5 @@
 //! The messages of one output event as text: a line for each, with the port's name, a space, and
-//! the message in RON, which never holds a line break.
+//! the message in RON, with any line break escaped.
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -36,11 +36,17 @@ impl StoreVisitor for Store<'_> {
                 self.text.push('\n');
             }
             self.text.extend([name, " "]);
+            let start = self.text.len();
             if let Err(error) = text::encode(message, self.text) {
                 self.result = Err(Error::new(
                     ErrorKind::Format,
                     format_args!("cannot store a message of `{name}`: {error}"),
                 ));
+            }
+            // RON escapes a line break in a string, but not one that is a `char`.
+            if self.text[start..].contains('\n') {
+                let escaped = self.text.split_off(start).replace('\n', "\\n");
+                self.text.push_str(&escaped);
             }
         }
     }
