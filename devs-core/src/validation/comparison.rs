@@ -9,7 +9,7 @@ use crate::stats::{Estimate, Tally};
 pub enum Verdict {
     /// The whole interval is within the tolerance.
     Valid,
-    /// The interval reaches both flags of the tolerance: run longer or more often.
+    /// The interval reaches both sides of the tolerance: run longer or more often.
     TooFewRuns,
     /// The whole interval is outside the tolerance, or the lumped model gives no value.
     NotValid,
