@@ -8,7 +8,7 @@ use devs_core::{Result, Time};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::graph::{Effect, Graph, Outcome, State, Timing, tidy};
+use super::graph::{Effect, Graph, Outcome, State, Timing, resolve_coincidences, tidy};
 use super::reservoir::{Budget, Reservoir};
 use crate::evidence::Evidence;
 
@@ -135,7 +135,7 @@ fn assemble(names: Names, visits: &[u64], tallies: IndexMap<Key, Tally, FxBuildH
         }
     }
     for row in states.iter_mut().flat_map(|state| state.rows.values_mut()).chain([&mut start]) {
-        *row = tidy(std::mem::take(row));
+        *row = resolve_coincidences(tidy(std::mem::take(row)));
     }
     Graph {
         states,

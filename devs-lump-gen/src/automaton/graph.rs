@@ -63,7 +63,13 @@ impl Outcome {
         self.count += other.count;
         self.held_out += other.held_out;
         self.witnesses.append(&mut other.witnesses);
+        self.witnesses.dedup_by_key(|(_, hold)| *hold);
         self.samples.append(&mut other.samples);
+    }
+
+    fn constant_hold(&self) -> Option<u64> {
+        let first = self.samples.first()?.hold;
+        self.samples.iter().all(|sample| sample.hold == first).then_some(first)
     }
 }
 
@@ -77,6 +83,20 @@ pub(super) fn tidy(row: Vec<Outcome>) -> Vec<Outcome> {
         }
     }
     joined.into_values().collect()
+}
+
+/// A new hold that happens to end when the old one would have is observed as continuing. Where the
+/// time left was always the one hold that the row otherwise starts, it was that hold.
+pub(super) fn resolve_coincidences(mut row: Vec<Outcome>) -> Vec<Outcome> {
+    let constant: Vec<(Effect, u64)> =
+        row.iter().filter_map(|outcome| Some((outcome.effect, outcome.constant_hold()?))).collect();
+    for outcome in row.iter_mut().filter(|outcome| outcome.effect.timing == Timing::Continue) {
+        let as_hold = Effect { timing: Timing::Hold, ..outcome.effect };
+        if outcome.constant_hold().is_some_and(|hold| constant.contains(&(as_hold, hold))) {
+            outcome.effect = as_hold;
+        }
+    }
+    tidy(row)
 }
 
 impl State {
