@@ -251,6 +251,8 @@ impl Options {
         let is_share = |share: f64| (0.0..=1.0).contains(&share);
         let problem = if !(1..=1000).contains(&self.intervals) {
             format!("the number of intervals must be from 1 to 1000, not {}", self.intervals)
+        } else if self.max_states == 0 {
+            "the budget of states must be at least 1".to_owned()
         } else if let Some(share) =
             self.merge_tolerance.into_iter().chain([self.tolerance]).find(|share| !is_share(*share))
         {
