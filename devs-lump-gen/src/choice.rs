@@ -20,6 +20,8 @@ pub(crate) struct Candidate {
     pub(crate) variant: &'static str,
     pub(crate) tables: Tables,
     pub(crate) error: Option<f64>,
+    /// How much of the error is put down to chance when it is ranked.
+    pub(crate) chance: f64,
     pub(crate) judgement: String,
     pub(crate) findings: Findings,
     pub(crate) warnings: Vec<String>,
@@ -73,17 +75,17 @@ pub(crate) fn best(evidence: &Evidence, options: &Options) -> Result<(Tables, Re
     }
     let refused =
         refusals.iter().map(|(method, _, reason)| format!("`{method}` is not used: {reason}"));
-    let error_of = |candidate: &Candidate| candidate.error.unwrap_or(f64::INFINITY);
-    let least = candidates.iter().map(error_of).fold(f64::INFINITY, f64::min);
-    let Some(chosen) =
-        candidates.iter().position(|candidate| error_of(candidate) <= least + PREFERENCE)
-    else {
+    let least = least_error(candidates.iter());
+    let Some(chosen) = choose(&candidates) else {
         let kind = refusals.last().map_or(ErrorKind::Setting, |(_, kind, _)| *kind);
         return Err(Error::new(kind, refused.collect::<Vec<_>>().join("\n")));
     };
     let line =
         |(index, candidate @ Candidate { method, variant, judgement, .. }): (usize, &Candidate)| {
             let mark = match index == chosen {
+                true if error_of(candidate) > least + PREFERENCE => {
+                    ". Chosen: jobs kept their order, and chance explains what it lacks of the best"
+                }
                 true if error_of(candidate) > least => {
                     ". Chosen: it is within 2 points of the best, and assumes least about the load"
                 }
@@ -93,9 +95,15 @@ pub(crate) fn best(evidence: &Evidence, options: &Options) -> Result<(Tables, Re
             format!("`{method}`{variant}: {judgement}{mark}")
         };
     let lines = candidates.iter().enumerate().map(line).chain(refused).collect();
-    let Candidate { method, tables, error, findings, mut warnings, .. } =
+    let Candidate { method, tables, error, chance, findings, mut warnings, .. } =
         candidates.swap_remove(chosen);
     match error {
+        Some(error) if error > options.tolerance && error <= options.tolerance + chance => {
+            warnings.push(format!(
+                "not shown to be valid: `{method}` is {} off on held-out observations, which may be chance; observe for longer",
+                percent(error)
+            ));
+        }
         Some(error) if error > options.tolerance => warnings.push(format!(
             "not valid: `{method}` is {} off on held-out observations, and the tolerance is {}",
             percent(error),
@@ -118,4 +126,26 @@ pub(crate) fn best(evidence: &Evidence, options: &Options) -> Result<(Tables, Re
             warnings,
         },
     ))
+}
+
+/// The first method that may be the best, and of its forms the first that is near their best.
+fn choose(candidates: &[Candidate]) -> Option<usize> {
+    let least = least_error(candidates.iter());
+    let may_be_best =
+        |candidate: &Candidate| error_of(candidate) <= least + PREFERENCE + candidate.chance;
+    let method = candidates.iter().find(|candidate| may_be_best(candidate))?.method;
+    let its_least = least_error(candidates.iter().filter(|candidate| candidate.method == method));
+    candidates.iter().position(|candidate| {
+        candidate.method == method
+            && may_be_best(candidate)
+            && error_of(candidate) <= its_least + PREFERENCE
+    })
+}
+
+fn least_error<'a>(candidates: impl Iterator<Item = &'a Candidate>) -> f64 {
+    candidates.map(error_of).fold(f64::INFINITY, f64::min)
+}
+
+fn error_of(candidate: &Candidate) -> f64 {
+    candidate.error.unwrap_or(f64::INFINITY)
 }

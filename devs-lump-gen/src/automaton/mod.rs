@@ -92,5 +92,14 @@ pub(crate) fn fit(
         is_homomorphism: Some(breach.is_none()),
     };
     let tables = Tables::Automaton(AutomatonTables::new(graph, options.holds));
-    Ok(Ok(Candidate { method, variant: "", tables, error, judgement, findings, warnings }))
+    Ok(Ok(Candidate {
+        method,
+        variant: "",
+        tables,
+        error,
+        chance: 0.0,
+        judgement,
+        findings,
+        warnings,
+    }))
 }

@@ -52,6 +52,8 @@ pub(super) struct Jobs {
     pub(super) held_out: u64,
     trained_on: u64,
     unfinished: u64,
+    /// Whether any job left after one that came later.
+    pub(super) overtake: bool,
     /// The integral of the number inside, and the part of it that the jobs that left account for.
     job_time: (f64, f64),
 }
@@ -66,6 +68,7 @@ pub(super) fn jobs(evidence: &Evidence) -> Result<Jobs> {
             cells: &mut cells,
             queue: VecDeque::new(),
             last_event: Time::ZERO,
+            last_leaver: Time::ZERO,
             last_departure: (Time::ZERO, 0),
         };
         stream(observation, &mut classes, |event| counter.count(event))?;
@@ -102,6 +105,8 @@ struct Counter<'a> {
     /// The classes of the jobs inside, as if they left in the order in which they came.
     queue: VecDeque<u32>,
     last_event: Time,
+    /// When the job that left last had come.
+    last_leaver: Time,
     /// When the present wait for a departure began, and how many jobs were inside then.
     last_departure: (Time, usize),
 }
@@ -140,6 +145,8 @@ impl Counter<'_> {
                     Some(port),
                 );
                 self.queue.pop_front();
+                self.jobs.overtake |= time - sojourn < self.last_leaver;
+                self.last_leaver = time - sojourn;
                 self.jobs.job_time.1 += sojourn.ticks() as f64;
                 if time - sojourn >= self.observation.held_out {
                     self.jobs.held_out += 1;

@@ -3,7 +3,7 @@
 use devs_core::__private::Replay;
 use devs_core::__private::trace::JobEvent;
 use devs_core::lump::{Method, v1};
-use devs_core::stats::{Quantiles, Tally};
+use devs_core::stats::{Estimate, Quantiles, Tally};
 use devs_core::{Result, Time};
 
 use super::PassageTables;
@@ -14,6 +14,8 @@ use crate::report::percent;
 const FEWEST_JOBS: u64 = 10;
 /// Few held-out jobs are replayed several times, to make about this many in all.
 const JOBS_WANTED: u64 = 50_000;
+/// The held-out time is cut into this many batches, whose means show how much is chance.
+const BATCHES: usize = 8;
 
 /// What became of the held-out jobs.
 #[derive(Clone, Default)]
@@ -23,12 +25,18 @@ struct Outcome {
     by_port: Vec<u64>,
 }
 
-/// For each candidate: its error as a share, averaged over the traces, and the same in words.
+pub(super) struct Judgements {
+    /// For each candidate: its error as a share, averaged over the traces, and the same in words.
+    pub(super) errors: Vec<(Option<f64>, String)>,
+    /// The error that even the right model may show, since the jobs are only a sample.
+    pub(super) chance: f64,
+}
+
 pub(super) fn on_held_out(
     evidence: &Evidence,
     jobs: &Jobs,
     candidates: &[(Method, PassageTables)],
-) -> Result<Vec<(Option<f64>, String)>> {
+) -> Result<Judgements> {
     let frame = evidence.frame();
     let replay = |(method, tables): &(Method, PassageTables)| {
         frame.lend(|frame| tables.lend(frame, |v1| Replay::new(v1, *method)))
@@ -37,8 +45,12 @@ pub(super) fn on_held_out(
     let repeats =
         (JOBS_WANTED * evidence.observations.len() as u64 / jobs.held_out.max(1)).clamp(1, 20);
     let mut errors = vec![<[Tally; 3]>::default(); models.len()];
+    let mut chance = Tally::new();
     for observation in &evidence.observations {
-        let (actual, foretold) = replay_one(observation, jobs, &models, repeats)?;
+        let (actual, batch_means, foretold) = replay_one(observation, jobs, &models, repeats)?;
+        // Twice the interval: the jobs that the model was fitted on are a sample too.
+        let share = batch_means.half_width.map(|half_width| 2.0 * half_width / batch_means.mean);
+        chance.record(share.filter(|share| share.is_finite()).unwrap_or(0.0));
         for (errors, foretold) in
             errors.iter_mut().zip(foretold).filter(|_| actual.sojourn.count() >= FEWEST_JOBS)
         {
@@ -66,7 +78,7 @@ pub(super) fn on_held_out(
         );
         (Some(mean.max(tail).max(ports)), words)
     };
-    Ok(errors.into_iter().map(judgement).collect())
+    Ok(Judgements { errors: errors.into_iter().map(judgement).collect(), chance: chance.mean() })
 }
 
 fn replay_one(
@@ -74,7 +86,7 @@ fn replay_one(
     jobs: &Jobs,
     models: &[Replay],
     repeats: u64,
-) -> Result<(Outcome, Vec<Outcome>)> {
+) -> Result<(Outcome, Estimate, Vec<Outcome>)> {
     let Observation { trace, held_out, .. } = observation;
     let blank = Outcome { by_port: vec![0; trace.header.ports.0[1].len()], ..Outcome::default() };
     let (mut actual, mut foretold) = (blank.clone(), vec![blank; models.len()]);
@@ -94,15 +106,23 @@ fn replay_one(
             }
         }
     };
+    let mut batches = <[Tally; BATCHES]>::default();
+    let batch_ticks = (trace.summary.end - *held_out).ticks() / BATCHES as u64 + 1;
     stream(observation, &mut jobs.classes.clone(), |event| match event {
         JobEvent::Arrival { time, class } if time >= run_up => advance(time, Some(class)),
         JobEvent::Arrival { .. } => {}
         JobEvent::Departure { time, port, sojourn, .. } => {
-            actual.record(time - sojourn >= *held_out, sojourn, port)
+            let arrival = time - sojourn;
+            actual.record(arrival >= *held_out, sojourn, port);
+            if arrival >= *held_out {
+                let batch = (arrival - *held_out).ticks() / batch_ticks;
+                batches[batch as usize].record(sojourn.as_f64());
+            }
         }
     })?;
     advance(trace.summary.end, None);
-    Ok((actual, foretold))
+    let means: Tally = batches.iter().filter(|batch| batch.count() > 0).map(Tally::mean).collect();
+    Ok((actual, means.estimate(), foretold))
 }
 
 impl Outcome {

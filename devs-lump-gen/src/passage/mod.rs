@@ -69,15 +69,17 @@ pub(crate) fn fit(
         .iter()
         .map(|form| (form.method, PassageTables::new(&jobs, *form, Part::Training)))
         .collect();
-    let judgements = judge::on_held_out(evidence, &jobs, &trained)?;
+    let judge::Judgements { errors, chance } = judge::on_held_out(evidence, &jobs, &trained)?;
     let candidate = |(form, (error, judgement)): (&Form, _)| Candidate {
         method: form.method,
         variant: form.name,
         tables: Tables::Passage(PassageTables::new(&jobs, *form, Part::All)),
         error,
+        // Jobs that keep their order are just what `flow` assumes, so it has the benefit of the doubt.
+        chance: if form.method == Method::Flow && !jobs.overtake { chance } else { 0.0 },
         judgement,
         findings: Findings { notes: vec![jobs.describe()], ..Findings::default() },
         warnings: Vec::new(),
     };
-    Ok(Ok(forms.iter().zip(judgements).map(candidate).collect()))
+    Ok(Ok(forms.iter().zip(errors).map(candidate).collect()))
 }
