@@ -1,0 +1,15 @@
+//! The integration tests, in one binary so that they link once.
+
+mod choice;
+mod exactness;
+mod gaps;
+mod maps;
+mod observing;
+mod parts;
+mod passage;
+mod phase;
+mod population;
+mod settings;
+mod states;
+mod traces;
+mod verdict;
