@@ -1,0 +1,22 @@
+#![forbid(unsafe_code)]
+#![deny(warnings)]
+
+#[path = "src/lumping.rs"]
+mod lumping;
+#[path = "src/models.rs"]
+mod models;
+
+use std::path::Path;
+
+use devs_core::lump::{Method, Observer};
+use models::Server;
+
+fn main() -> devs_core::Result<()> {
+    if !Path::new(lumping::STORED_TRACE).exists() {
+        let observer = Observer::<Server>::new("", lumping::STORED_TRACE).only_for(Method::Flow);
+        let mut simulator = models::fed::<Server, _>(Server::default(), 2)?.watch(observer)?;
+        simulator.run_to(models::END)?;
+        simulator.finish()?;
+    }
+    lumping::NAMES.into_iter().try_for_each(|name| lumping::lump(name)?.build().map(drop))
+}

@@ -1,0 +1,24 @@
+//! Generated lumped models of every method, compiled where every warning is an error.
+
+#![forbid(unsafe_code)]
+#![deny(warnings, missing_docs, unreachable_pub, missing_debug_implementations)]
+
+#[cfg(test)]
+mod lumping;
+pub mod models;
+#[cfg(test)]
+mod tests;
+
+use devs_core::include_lumped;
+use models::{Babbler, Lamps, Server, Vault};
+
+include_lumped!(PhaseServer);
+include_lumped!(FlowServer);
+include_lumped!(DelayServer);
+include_lumped!(StoredServer);
+include_lumped!(PopulationLamps);
+include_lumped!(SteadyBabbler);
+include_lumped!(ErraticBabbler);
+include_lumped!(PhaseVault);
+include_lumped!(FlowVault);
+include_lumped!(DelayVault);

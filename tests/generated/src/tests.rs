@@ -1,0 +1,107 @@
+use devs_core::prelude::*;
+use devs_core::{ErrorKind, StorablePorts};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::models::{END, Fed, TEXTS, fed};
+use crate::*;
+
+/// The outputs as text, in which NaN equals NaN.
+fn sent<M: Model>(simulator: &mut Simulator<M>, end: f64) -> Vec<String> {
+    let mut sent = Vec::new();
+    simulator.run_receiving(end, |now, out| sent.push(format!("{now} {out:?}"))).unwrap();
+    sent
+}
+
+fn all_sent<B: Fed>(model: impl Like<B>) -> Vec<String> {
+    sent(&mut fed::<B, _>(model, 1).unwrap(), END.into())
+}
+
+/// The compiled model does what the fitted one does, also if it is saved and resumed again and again.
+fn check<B, M>(name: &str, compiled: M, members: usize)
+where
+    B: Fed + Model<Inputs: StorablePorts, Outputs: StorablePorts>,
+    M: Like<B> + Clone + Serialize + DeserializeOwned,
+{
+    assert!(lumping::NAMES.contains(&name));
+    let fitted = lumping::lump(name).unwrap().fit().unwrap().model::<B>().unwrap();
+    let mut reference = fed::<B, _>(fitted.members(members), 1).unwrap();
+    let expected = sent(&mut reference, END.into());
+    assert!(expected.len() > 100, "{expected:?}");
+    assert_eq!(all_sent::<B>(compiled.clone()), expected);
+
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("run.checkpoint");
+    let (mut simulator, mut in_parts) = (fed::<B, _>(compiled, 1).unwrap(), Vec::new());
+    // Each stop is just after a burst of input, and the five find each awkward message inside.
+    for stop in [0.0, 62.01, 128.01, 194.01, 260.01, 326.01] {
+        in_parts.extend(sent(&mut simulator, stop));
+        simulator.save(&file).unwrap();
+        simulator = Simulator::resume(&file).unwrap();
+    }
+    in_parts.extend(sent(&mut simulator, END.into()));
+    assert_eq!(in_parts, expected);
+    assert_eq!(simulator.lumping(), reference.lumping());
+}
+
+macro_rules! as_fitted {
+    ($($test:ident: $name:ident of $base:ty;)*) => {$(
+        #[test]
+        fn $test() {
+            check::<$base, _>(stringify!($name), $name::new(), 0);
+        }
+    )*};
+}
+
+as_fitted! {
+    phase_runs_and_resumes_as_fitted: PhaseServer of Server;
+    flow_runs_and_resumes_as_fitted: FlowServer of Server;
+    delay_runs_and_resumes_as_fitted: DelayServer of Server;
+    a_model_from_a_stored_trace_runs_and_resumes_as_fitted: StoredServer of Server;
+    awkward_messages_run_and_resume_as_fitted: SteadyBabbler of Babbler;
+    awkward_states_in_the_report_run_and_resume_as_fitted: ErraticBabbler of Babbler;
+    phase_of_private_messages_runs_and_resumes_as_fitted: PhaseVault of Vault;
+    flow_of_private_jobs_runs_and_resumes_as_fitted: FlowVault of Vault;
+    delay_of_private_jobs_runs_and_resumes_as_fitted: DelayVault of Vault;
+}
+
+#[test]
+fn population_runs_and_resumes_as_fitted() {
+    for members in [4, 30] {
+        check::<Lamps, _>("PopulationLamps", PopulationLamps::new(members), members);
+    }
+}
+
+#[test]
+fn awkward_messages_are_sent_just_as_the_base_sends_them() {
+    let expected = all_sent::<Babbler>(Babbler::new(false));
+    assert!(TEXTS.iter().all(|text| expected.concat().contains(text)));
+    assert_eq!(all_sent::<Babbler>(SteadyBabbler::new()), expected);
+}
+
+#[test]
+fn the_report_keeps_awkward_text_on_its_line() {
+    let report = ErraticBabbler::REPORT;
+    assert!(report.contains("not an exact homomorphism") && report.contains("heard=<"), "{report}");
+    assert!(report.lines().skip(1).all(|line| line.starts_with("- ") || line.ends_with(':')));
+}
+
+#[test]
+fn a_checkpoint_does_not_fit_a_model_that_was_fitted_anew() {
+    mod anew {
+        /// Has the name and the ports of the outer one, and other tables.
+        #[derive(devs_core::Atomic, Debug, serde::Deserialize)]
+        #[devs(like = crate::models::Server)]
+        #[serde(transparent)]
+        pub(super) struct FlowServer(#[expect(dead_code)] crate::StoredServer);
+
+        impl devs_core::Behavior for FlowServer {}
+    }
+
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("run.checkpoint");
+    Simulator::new(FlowServer::new()).unwrap().save(&file).unwrap();
+    let error = Simulator::<anew::FlowServer>::resume(&file).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Mismatch);
+    assert!(error.to_string().contains("other tables"), "{error}");
+}
