@@ -9,6 +9,7 @@ mod depth;
 mod derives;
 mod diagram;
 mod event_log;
+mod frame;
 mod groups;
 mod isomorphism;
 mod pacing;
@@ -16,5 +17,7 @@ mod parts;
 #[cfg(feature = "records")]
 mod records;
 mod reference;
+mod stats;
 mod structure;
 mod time;
+mod validation;

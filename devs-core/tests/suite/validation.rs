@@ -1,0 +1,151 @@
+//! Comparing two models.
+
+use devs_core::ErrorKind;
+use devs_core::prelude::*;
+use devs_core::rand_distr::StandardNormal;
+use devs_core::validation::{Comparison, Validation, Verdict};
+use serde_json::json;
+
+use crate::parts::Ticker;
+
+/// Reports `steady`, and as `level` a normal number whose noise is partly its own.
+#[derive(Atomic, Clone)]
+struct Gauge {
+    level: f64,
+    /// The weights of the first draw and of the second.
+    noise: [f64; 2],
+    steady: f64,
+}
+
+impl Behavior for Gauge {
+    fn start(&mut self, cx: &mut Context) -> Next {
+        for weight in self.noise {
+            self.level += weight * cx.sample::<f64>(StandardNormal);
+        }
+        Next::never()
+    }
+
+    fn measure(&self, measures: &mut Measures) {
+        measures.report("level", self.level);
+        measures.report("steady", self.steady);
+    }
+}
+
+fn gauge(level: f64, noise: [f64; 2]) -> Gauge {
+    Gauge { level, noise, steady: 2.0 }
+}
+
+fn exact(level: f64) -> Gauge {
+    gauge(level, [0.0; 2])
+}
+
+fn compare(base: Gauge, lumped: Gauge) -> Comparison {
+    Validation::until_stopped().compare(&base, &lumped).unwrap()
+}
+
+#[test]
+fn the_interval_of_the_relative_error_covers_the_truth_95_times_in_100() {
+    const TRIALS: u64 = 2_000;
+    // Independent noise, and noise that is mostly shared.
+    for noise in [[0.0, 1.0], [1.0, 0.3]] {
+        let covers = |seed: &u64| {
+            let validation = Validation::until_stopped().seed(*seed).replications(5);
+            let comparison = validation.compare(&gauge(10.0, [1.0, 0.0]), &gauge(12.0, noise));
+            comparison.unwrap().agreement("level").unwrap().error.covers(0.2)
+        };
+        let share = (0..TRIALS).filter(covers).count() as f64 / TRIALS as f64;
+        // Three standard errors.
+        assert!((share - 0.95).abs() < 0.015, "{share} with {noise:?}");
+    }
+}
+
+#[test]
+fn common_random_numbers_cancel_out() {
+    let comparison = compare(gauge(10.0, [2.0, 0.0]), gauge(10.2, [2.04, 0.0]));
+    let level = comparison.agreement("level").unwrap();
+    assert!(level.base.half_width.unwrap() > 0.5);
+    assert!((level.error.mean - 0.02).abs() < 1e-12 && level.error.half_width.unwrap() < 1e-12);
+    comparison.assert_valid();
+}
+
+#[test]
+fn the_verdict_follows_the_interval() {
+    let cases = [
+        (exact(100.0), exact(104.9), Verdict::Valid),
+        (exact(100.0), exact(105.1), Verdict::NotValid),
+        (exact(100.0), exact(94.9), Verdict::NotValid),
+        (exact(-100.0), exact(-96.0), Verdict::Valid),
+        (exact(0.0), exact(0.0), Verdict::Valid),
+        (exact(0.0), exact(1.0), Verdict::NotValid),
+        (exact(1.0), exact(f64::NAN), Verdict::NotValid),
+        (exact(f64::NAN), exact(f64::NAN), Verdict::TooFewRuns),
+        (exact(100.0), gauge(100.0, [30.0, 0.0]), Verdict::TooFewRuns),
+    ];
+    for (base, lumped, verdict) in cases {
+        let comparison = compare(base, lumped);
+        assert_eq!(comparison.verdict(), verdict, "{comparison}");
+        assert_eq!(comparison.speedup().is_some(), verdict == Verdict::Valid);
+    }
+}
+
+#[test]
+fn only_measures_with_a_tolerance_decide() {
+    let verdict =
+        |validation: Validation| validation.compare(&exact(1.0), &exact(1.5)).unwrap().verdict();
+    let steady = Validation::until_stopped().tolerance("steady", 0.0);
+    assert_eq!(verdict(steady.clone()), Verdict::Valid);
+    assert_eq!(verdict(steady.clone().tolerance("level", 0.4)), Verdict::NotValid);
+    assert_eq!(
+        verdict(steady.clone().tolerance("level", 0.4).tolerance("level", 0.6)),
+        Verdict::Valid
+    );
+    assert_eq!(verdict(steady.replications(1)), Verdict::TooFewRuns);
+}
+
+#[test]
+fn bad_settings_are_refused() {
+    let validation = Validation::until_stopped;
+    let cases = [
+        (validation().replications(0), "at least one replication"),
+        (
+            validation().tolerance("levle", 0.1),
+            "no measure `levle`; both models report level, steady",
+        ),
+        (validation().tolerance("level", -0.1), "-0.1"),
+        (validation().tolerance("level", f64::NAN), "NaN"),
+    ];
+    for (validation, cause) in cases {
+        let error = validation.compare(&exact(1.0), &exact(1.0)).unwrap_err();
+        assert!(error.kind() == ErrorKind::Setting && error.to_string().contains(cause), "{error}");
+    }
+    let error = validation().compare(&exact(1.0), &Ticker::new(1.0, 1)).unwrap_err();
+    assert!(error.to_string().contains("no measure in common"), "{error}");
+    assert_eq!(Validation::until(-1).unwrap_err().kind(), ErrorKind::InvalidTime);
+}
+
+#[test]
+fn the_json_has_the_promised_keys() {
+    let valid = serde_json::to_value(compare(exact(64.0), exact(65.0))).unwrap();
+    assert!(valid["valid"] == true && valid["speedup"].is_f64());
+    assert!(["method", "states"].iter().all(|key| valid.get(key).is_some()));
+    for (side, level) in [("base", 64.0), ("lumped", 65.0)] {
+        assert!(valid[side]["seconds"].is_f64());
+        let steady = json!({"mean": 2.0, "half_width": 0.0});
+        let measures = json!({"level": {"mean": level, "half_width": 0.0}, "steady": steady});
+        assert_eq!(valid[side]["measures"], measures);
+    }
+
+    let once = Validation::until_stopped().replications(1).compare(&exact(1.0), &exact(f64::NAN));
+    let invalid = serde_json::to_value(once.unwrap()).unwrap();
+    assert!(invalid["valid"] == false && invalid.get("speedup") == Some(&json!(null)));
+    assert_eq!(invalid["base"]["measures"]["level"], json!({"mean": 1.0, "half_width": null}));
+    assert_eq!(invalid["lumped"]["measures"]["level"], json!({"mean": null, "half_width": null}));
+}
+
+#[test]
+fn the_table_shows_each_error_and_the_verdict() {
+    let table = compare(exact(100.0), exact(110.0)).to_string();
+    let row = table.lines().nth(1).unwrap().split_whitespace().collect::<Vec<_>>().join(" ");
+    assert_eq!(row, "level 100.0 ± 0.0 110.0 ± 0.0 +10.00% ± 0.00% 5% not valid");
+    assert!(table.ends_with("verdict: not valid"), "{table}");
+}
