@@ -56,7 +56,7 @@ fn intervals_let_the_answer_depend_on_the_elapsed_time() {
 
 #[test]
 fn the_warm_up_is_left_out() {
-    let station = Station::new(1, Work::SlowUntil(3.0, 500.0));
+    let station = Station::new(usize::MAX, Work::SlowUntil(3.0, 500.0));
     let longest_work = |lump: Lump| {
         let lumped = in_shop(lump, 0.1, station.clone(), 5_000).fit().unwrap().model::<Station>();
         let mut sim = Simulator::new(lumped.unwrap()).unwrap();

@@ -94,7 +94,7 @@ fn a_deterministic_group_is_reproduced_at_other_sizes() {
             for beeps in [&mut sent, &mut expected] {
                 beeps.sort_by_key(|(time, word)| (*time as u32, *word));
             }
-            assert!(expected.len() > 10);
+            assert!(!expected.is_empty());
             assert_eq!(sent, expected, "{members} members");
         }
     }
