@@ -53,9 +53,11 @@ struct Source {
 
 enum Origin {
     File(PathBuf),
-    /// Runs an observation into the given file.
-    Run(Box<dyn FnOnce(&Options, &Path) -> Result<()>>),
+    Run(Run),
 }
+
+/// Runs an observation into the given file.
+type Run = Box<dyn FnOnce(&Options, &Path) -> Result<()>>;
 
 impl Lump {
     /// Starts a lumped model whose type has this name.
