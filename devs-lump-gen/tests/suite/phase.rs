@@ -1,5 +1,6 @@
 //! Holds, elapsed time, and what goes into a fit.
 
+use devs_core::frame::Job;
 use devs_core::lump::Lumped;
 use devs_core::prelude::*;
 use devs_lump_gen::{Holds, Lump, Method};
@@ -56,20 +57,26 @@ fn intervals_let_the_answer_depend_on_the_elapsed_time() {
 
 #[test]
 fn the_warm_up_is_left_out() {
-    let station = Station::new(usize::MAX, Work::SlowUntil(3.0, 500.0));
+    let station = Station::new(1, Work::SlowUntil(3.0, 500.0));
+    // The jobs are too far apart to meet, so each takes exactly 3 or 1.
+    let mut base = Simulator::new(station).unwrap();
+    for round in 0..500 {
+        base.inject(10 * round, |input| input.job.send(Job::new(round, Time::ZERO))).unwrap();
+    }
     let longest_work = |lump: Lump| {
-        let lumped = in_shop(lump, 0.1, station.clone(), 5_000).fit().unwrap().model::<Station>();
+        let lumped =
+            lump.observe::<Station>(base.clone(), "", 5_000).fit().unwrap().model::<Station>();
         let mut sim = Simulator::new(lumped.unwrap()).unwrap();
         let work = |_| {
             let now = sim.now();
-            sim.inject(now, |input| input.job.send(devs_core::frame::Job::new(0, now))).unwrap();
+            sim.inject(now, |input| input.job.send(Job::new(0, now))).unwrap();
             sim.run().unwrap();
             sim.now() - now
         };
         (0..300).map(work).max().unwrap().as_f64()
     };
     for method in [Method::Phase, Method::Flow, Method::Delay] {
-        assert!(longest_work(by(method)) >= 3.0, "{method}");
+        assert_eq!(longest_work(by(method)), 3.0, "{method}");
         assert_eq!(longest_work(by(method).warm_up(600)), 1.0, "{method}");
     }
 }
