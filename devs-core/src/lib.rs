@@ -1,4 +1,70 @@
-//! Statically typed DEVS simulation.
+//! Statically typed DEVS discrete-event simulation, with models that can be simplified
+//! automatically.
+//!
+//! A model is a plain Rust type. [`derive@Atomic`] gives it typed ports, and [`Behavior`] holds its
+//! transitions, each of which answers with the [`Next`] internal event. [`derive@Coupled`] joins
+//! models into a larger one, and the compiler checks the couplings. A [`Simulator`] runs any model.
+//!
+//! ```
+//! use devs_core::frame::{Generator, Job, Transducer};
+//! use devs_core::prelude::*;
+//!
+//! /// Works on one job for 1.5 units, and turns away those that come meanwhile.
+//! #[derive(Atomic)]
+//! #[devs(input(job: Job), output(done: Job))]
+//! struct Clerk(Option<Job>);
+//!
+//! impl Behavior for Clerk {
+//!     fn external(&mut self, input: &Inputs<Self>, _: &mut Context) -> Next {
+//!         if self.0.is_some() {
+//!             return Next::unchanged();
+//!         }
+//!         self.0 = input.job.first().copied();
+//!         Next::after(1.5)
+//!     }
+//!
+//!     fn output(&self, out: &mut Outputs<Self>) {
+//!         out.done.extend(self.0);
+//!     }
+//!
+//!     fn internal(&mut self, _: &mut Context) -> Next {
+//!         self.0 = None;
+//!         Next::never()
+//!     }
+//! }
+//!
+//! #[derive(Coupled)]
+//! #[couple(door.job -> clerk.job, clerk.done -> exit.done)]
+//! struct Office {
+//!     door: Generator,
+//!     clerk: Clerk,
+//!     exit: Transducer,
+//! }
+//!
+//! let office = Office { door: Generator::every(1)?, clerk: Clerk(None), exit: Transducer::new() };
+//! let mut sim = Simulator::new(office)?;
+//! sim.run_to(100)?;
+//! // Every other job is served, and leaves at 2.5, 4.5, ..., 98.5.
+//! assert_eq!(sim.measures().get("throughput"), Some(0.49));
+//! # Ok::<(), devs_core::Error>(())
+//! ```
+//!
+//! [`Time`] is exact, each atomic model has its own [`RandomStream`], and a mistake in a run is an
+//! [`Error`] that names the component and the time. [`Settings`] hold the seed, and choose between
+//! Parallel and Classic DEVS.
+//!
+//! | To | See |
+//! |---|---|
+//! | Feed, measure and stop a model | [`frame`], [`stats`], [`Measures`] |
+//! | Have many components, or change them in a run | [`group`] |
+//! | Swap one component for another | [`Like`], [`derive@Alternatives`] |
+//! | Replace a slow component by a fitted one | `lump` (a default feature), the crate `devs-lump-gen`, [`validation`] |
+//! | Look into a model or a run | [`structure`], [`EventLog`] |
+//! | Keep to the wall clock | [`Pacer`] |
+//! | Save and resume a run | The feature `checkpoint` |
+//! | Read a real system's log | `records` (a feature) |
+//!
+//! The manual is in the repository's `docs` folder.
 
 // The derives name this crate as `::devs_core`, also inside it.
 extern crate self as devs_core;
