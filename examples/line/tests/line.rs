@@ -1,0 +1,47 @@
+//! Time in system along a line of M/M/1 queues is Erlang, with one stage for each server.
+
+#[path = "../../../tests/support/program.rs"]
+mod program;
+
+use program::{Program, assert_within, mean};
+
+const STAGES: u32 = 100;
+
+fn line(words: &str) -> Program {
+    Program::new(env!("CARGO_BIN_EXE_line"), words)
+}
+
+/// The 95th percentile of the sum of `STAGES` exponential times of rate 1, to two decimals.
+fn erlang_p95() -> f64 {
+    let beyond = |time: f64| {
+        let next_term = |(sum, term), k| (sum + term, term * time / f64::from(k));
+        (1..=STAGES).fold((0.0, (-time).exp()), next_term).0
+    };
+    (0..).map(|step| f64::from(step) / 100.0).find(|time| beyond(*time) <= 0.05).unwrap()
+}
+
+fn assert_erlang(side: &str, load: f64, jobs: u32) {
+    let report = line(&format!("--{side}-only --load {load} --jobs {jobs}")).json();
+    assert_within(0.01, mean(&report, side, "throughput"), load);
+    assert_within(0.03, mean(&report, side, "sojourn_mean"), f64::from(STAGES) / (1.0 - load));
+    assert_within(0.05, mean(&report, side, "sojourn_p95"), erlang_p95() / (1.0 - load));
+}
+
+#[test]
+fn the_lumped_line_is_erlang_at_loads_it_was_not_observed_at() {
+    for load in [0.5, 0.65, 0.8] {
+        assert_erlang("lumped", load, 1_000_000);
+    }
+}
+
+#[test]
+fn the_base_line_is_erlang() {
+    assert_erlang("base", 0.5, 100_000);
+}
+
+#[test]
+fn bad_flags_are_refused_by_name() {
+    for words in ["--load 1", "--load -0.5", "--load NaN", "--jobs 0"] {
+        line(words).assert_refused(words.split(' ').next().unwrap());
+    }
+}

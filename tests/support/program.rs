@@ -1,0 +1,82 @@
+//! What the tests of the examples share: running a binary, and reading its JSON.
+
+#![allow(dead_code, reason = "each example's tests use a part")]
+
+use std::path::Path;
+use std::process::{Command, Output};
+
+use serde_json::Value;
+
+/// A binary with its arguments so far.
+pub struct Program(Command);
+
+impl Program {
+    pub fn new(binary: &str, words: &str) -> Self {
+        let mut command = Command::new(binary);
+        command.args(words.split_whitespace());
+        Self(command)
+    }
+
+    pub fn arrivals(mut self, file: impl AsRef<Path>) -> Self {
+        self.0.arg("--arrivals").arg(file.as_ref());
+        self
+    }
+
+    /// Standard output of a run that must succeed.
+    #[track_caller]
+    pub fn text(mut self) -> String {
+        let Output { status, stdout, stderr } = self.0.output().unwrap();
+        assert!(status.success(), "{:?}: {}", self.0, String::from_utf8_lossy(&stderr));
+        String::from_utf8(stdout).unwrap()
+    }
+
+    #[track_caller]
+    pub fn json(mut self) -> Value {
+        self.0.arg("--json");
+        serde_json::from_str(&self.text()).unwrap()
+    }
+
+    #[track_caller]
+    pub fn assert_refused(mut self, words: &str) {
+        let Output { status, stdout, stderr } = self.0.output().unwrap();
+        let message = String::from_utf8_lossy(&stderr);
+        assert!(!status.success() && stdout.is_empty(), "{:?} was accepted", self.0);
+        assert!(
+            message.contains(words) && !message.contains("panicked"),
+            "{:?}: {message}",
+            self.0
+        );
+    }
+}
+
+/// The mean of one measure, on the side `base` or `lumped`.
+#[track_caller]
+pub fn mean(report: &Value, side: &str, measure: &str) -> f64 {
+    let mean = report[side]["measures"][measure]["mean"].as_f64();
+    mean.unwrap_or_else(|| panic!("no {side} {measure} in {report}"))
+}
+
+#[track_caller]
+pub fn assert_within(share: f64, actual: f64, expected: f64) {
+    assert!(
+        (actual / expected - 1.0).abs() <= share,
+        "{actual} is not within {share} of {expected}"
+    );
+}
+
+#[track_caller]
+pub fn assert_sides_agree(share: f64, report: &Value, measure: &str) {
+    assert_within(share, mean(report, "lumped", measure), mean(report, "base", measure));
+}
+
+/// The public Azure trace, which is kept beside the repository.
+pub fn azure_trace() -> Option<std::path::PathBuf> {
+    let file = Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("../../../shared/data/AzureLLMInferenceTrace_code.csv");
+    if file.exists() {
+        return Some(file);
+    }
+    assert!(std::env::var_os("CI").is_none(), "{} is missing", file.display());
+    eprintln!("skipped: {} is missing", file.display());
+    None
+}
