@@ -54,7 +54,7 @@ impl Panel {
             .caption(&self.title, (FONT, 21))
             .margin(14)
             .x_label_area_size(44)
-            .y_label_area_size(62)
+            .y_label_area_size(72)
             .build_cartesian_2d(
                 (left..right).log_scale().with_key_points(xs),
                 (bottom..top).log_scale().with_key_points(decades),
