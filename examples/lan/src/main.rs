@@ -98,7 +98,9 @@ fn compare(
 
 /// Takes the arrivals from a log, with its time stretched so that they offer the load.
 fn replay(file: &Path, options: &Options, traffic: &mut Traffic) -> Result<()> {
-    let times: Vec<f64> = options.reader.read(file)?.arrivals().map(|time| time.as_f64()).collect();
+    let log = options.reader.clone().arrivals_only().read(file)?;
+    log.summary().warnings().for_each(|warning| eprintln!("warning: {warning}"));
+    let times: Vec<f64> = log.arrivals().map(|time| time.as_f64()).collect();
     let Some(span) = times.last().filter(|span| **span > 0.0) else {
         let cause =
             format!("{}: a load needs arrivals at two different times at least", file.display());

@@ -43,6 +43,7 @@ fn main() -> Result<()> {
         );
     };
     let log = TOKEN_COLUMNS.into_iter().fold(reader, Reader::number_column).read(&file)?;
+    log.summary().warnings().for_each(|warning| eprintln!("warning: {warning}"));
     let (half, all) = (log.jobs().len() / 2, log.jobs().len());
     let (earlier, later) =
         (recorded_traffic(&file, &log, 0..half)?, recorded_traffic(&file, &log, half..all)?);
