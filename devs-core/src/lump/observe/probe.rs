@@ -22,7 +22,9 @@ const TRIALS: u64 = 16;
 /// Only the commonest classes of input are tried.
 const INPUTS_TRIED: usize = 32;
 /// Bounds the time taken: the most atomic models that all probes together may clone.
-const WORK: usize = 1 << 25;
+const WORK: usize = 1 << 23;
+/// Naming a new state costs about as much as this many clones.
+const CLONES_PER_NEW_STATE: usize = 8;
 
 /// A model as it entered a state.
 pub(super) struct Snapshot<M> {
@@ -145,7 +147,8 @@ impl<M: Model<Outputs: StorablePorts> + Clone> Recorder<M> {
             let examples = trigger.map(|input| &self.inputs[input as usize].items);
             let example =
                 examples.map(|examples| &examples[self.random.random_range(0..examples.len())]);
-            work += snapshot.atomics();
+            let (atomics, known) = (snapshot.atomics(), self.states.len());
+            work += atomics;
             // A model may well fail or panic on an input that cannot come in this state.
             let attempt = catch_unwind(AssertUnwindSafe(|| {
                 snapshot.try_out(example, self.classic, &mut self.random)
@@ -158,7 +161,10 @@ impl<M: Model<Outputs: StorablePorts> + Clone> Recorder<M> {
             } else {
                 Ok(())
             };
-            match noted.and_then(|()| self.record(&mut instance, trigger, &reached, trace)) {
+            let recorded =
+                noted.and_then(|()| self.record(&mut instance, trigger, &reached, trace));
+            work += (self.states.len() - known) * CLONES_PER_NEW_STATE * atomics;
+            match recorded {
                 // Past a budget the probe is dropped, but what the run itself did still stands.
                 Err(Halt::GaveUp(_)) => break,
                 result => result?,
