@@ -176,7 +176,7 @@ impl IntoTime for Time {
 }
 
 impl IntoTime for f64 {
-    #[inline]
+    #[inline(always)]
     fn into_time(self) -> Result<Time, TimeError> {
         // Adding 2^52 leaves the nearest integer in the mantissa, so one comparison of the bits
         // tells ordinary delays from zero, NaN, negative and very long ones.

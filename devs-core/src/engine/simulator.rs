@@ -320,7 +320,7 @@ impl<M: Model, W: Watcher> Simulator<M, W> {
         }
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn step_at(&mut self, time: Time) -> Result<()> {
         if time == self.step.now {
             self.run.instant.steps += 1;

@@ -47,7 +47,7 @@ impl<J: Message> Behavior for Acceptor<J> {
         self.count(0, cx)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn external(&mut self, input: &Inputs<Self>, cx: &mut Context) -> Next {
         self.count(input.job.len(), cx)
     }

@@ -114,7 +114,11 @@ impl<F: Factory, D: Distribution<f64>> Generator<F, D> {
                 times.get(self.sent as usize).map_or_else(Next::never, |time| Next::at(*time))
             }
         };
-        cx.ahead(next, |cx| self.upcoming = Some(self.factory.make(self.sent, cx)))
+        cx.ahead(
+            next,
+            #[inline(always)]
+            |cx| self.upcoming = Some(self.factory.make(self.sent, cx)),
+        )
     }
 }
 
@@ -123,12 +127,12 @@ impl<F: Factory, D: Distribution<f64> + 'static> Behavior for Generator<F, D> {
         self.prepare(cx)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn output(&self, out: &mut Outputs<Self>) {
         out.job.extend(self.upcoming.clone());
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn internal(&mut self, cx: &mut Context) -> Next {
         self.sent += 1;
         self.prepare(cx)

@@ -54,7 +54,7 @@ impl<J: Stamped> Default for Transducer<J> {
 }
 
 impl<J: Stamped> Behavior for Transducer<J> {
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn external(&mut self, input: &Inputs<Self>, cx: &mut Context) -> Next {
         if cx.now() >= self.warm_up {
             let now = cx.now();

@@ -102,7 +102,7 @@ pub(crate) const fn sorts_input<M: Model, W: Wiring<M>>() -> bool {
 }
 
 /// Delivers the addressed messages of `input`, and appends those for all members to `shared`.
-#[inline]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn sort_input<M: Model, W: Wiring<M>>(
     input: &M::Inputs,
     shared: &mut M::Inputs,
@@ -122,7 +122,7 @@ struct Sorter<'a, P, B> {
 }
 
 impl<M, P, B> EditingPorts<M, P> for Sorter<'_, P, B> {
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn editing<E: Port<Set = P>>(
         &mut self,
         _: End<E>,
@@ -132,7 +132,7 @@ impl<M, P, B> EditingPorts<M, P> for Sorter<'_, P, B> {
 }
 
 impl<M: Model, B: Mailboxes<M::Inputs>> SpecialInputs<M> for Sorter<'_, M::Inputs, B> {
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn addressed<E, A>(&mut self, _: End<E>, address: impl Fn(&E::Message) -> A)
     where
         E: Port<Set = M::Inputs, Message: Clone>,
@@ -155,7 +155,7 @@ impl<M: Model, B: Mailboxes<M::Inputs>> SpecialInputs<M> for Sorter<'_, M::Input
 struct Unsorted<M, W>(std::marker::PhantomData<(M, W)>);
 
 impl<M: Model, W: Wiring<M>> PairVisitor for Unsorted<M, W> {
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn pair<T: Message>(&mut self, port: usize, own: &mut Bag<T>, other: &Bag<T>) {
         let mut search = Search { port, found: false };
         W::__special_inputs(&mut search);
@@ -171,7 +171,7 @@ struct Search {
 }
 
 impl<M, P> EditingPorts<M, P> for Search {
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn editing<E: Port<Set = P>>(
         &mut self,
         _: End<E>,
@@ -182,7 +182,7 @@ impl<M, P> EditingPorts<M, P> for Search {
 }
 
 impl<M: Model> SpecialInputs<M> for Search {
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn addressed<E: Port, A>(&mut self, _: End<E>, _: impl Fn(&E::Message) -> A) {
         self.found |= E::INDEX == self.port;
     }

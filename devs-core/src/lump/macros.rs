@@ -79,17 +79,17 @@ macro_rules! lumped_model_v1 {
                 $crate::Behavior::start(&mut self.0, cx)
             }
 
-            #[inline]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn output(&self, out: &mut $crate::Outputs<Self>) {
                 $crate::Behavior::output(&self.0, out);
             }
 
-            #[inline]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn internal(&mut self, cx: &mut $crate::Context<'_>) -> $crate::Next {
                 $crate::Behavior::internal(&mut self.0, cx)
             }
 
-            #[inline]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn external(&mut self, input: &$crate::Inputs<Self>, cx: &mut $crate::Context<'_>) -> $crate::Next {
                 $crate::Behavior::external(&mut self.0, input, cx)
             }

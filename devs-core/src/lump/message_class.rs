@@ -14,7 +14,7 @@ pub(super) struct Class<'a, K: ?Sized> {
 }
 
 impl<K: Kept + ?Sized> Class<'_, K> {
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn digest(&self) -> u64 {
         // Scrambled by the map's digest already; the factor is odd, and differs for each port.
         self.kept.digest().wrapping_mul(digest::mix(0, self.port as u64) | 1)
@@ -36,11 +36,11 @@ pub(super) trait Mapped {
     fn classify(&self, visitor: &mut impl ClassVisitor);
 
     /// A digest of all classes together, whatever their order.
-    #[inline]
+    #[inline(always)]
     fn digest(&self) -> u64 {
         struct Sum(u64);
         impl ClassVisitor for Sum {
-            #[inline]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn class(&mut self, port: usize, kept: &impl Kept) {
                 self.0 = self.0.wrapping_add(Class { port, port_name: "", kept }.digest());
             }
@@ -75,7 +75,7 @@ pub(super) struct MappedInput<'a, M: Model>(pub(super) &'a M::Inputs);
 impl<M: Model> Mapped for MappedInput<'_, M> {
     const PORTS: &'static [&'static str] = M::Inputs::NAMES;
 
-    #[inline]
+    #[inline(always)]
     fn classify(&self, visitor: &mut impl ClassVisitor) {
         M::__classify_input(self.0, visitor);
     }
@@ -86,7 +86,7 @@ pub(super) struct MappedOutput<'a, M: Model>(pub(super) &'a M::Outputs);
 impl<M: Model> Mapped for MappedOutput<'_, M> {
     const PORTS: &'static [&'static str] = M::Outputs::NAMES;
 
-    #[inline]
+    #[inline(always)]
     fn classify(&self, visitor: &mut impl ClassVisitor) {
         M::__classify_output(self.0, visitor);
     }

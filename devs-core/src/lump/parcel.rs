@@ -20,7 +20,7 @@ impl<P: Ports> Parcel<P> {
     pub(super) fn job_type() -> Option<TypeId> {
         struct First(Option<TypeId>);
         impl BagVisitor for First {
-            #[inline]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn bag<T: Message>(&mut self, _: usize, _: &Bag<T>) {
                 self.0.get_or_insert(TypeId::of::<T>());
             }
@@ -31,7 +31,7 @@ impl<P: Ports> Parcel<P> {
     }
 
     /// The message as a job, if it has a job's type.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn pack<J: Message>(job: &J) -> Option<Self> {
         let mut ports = P::default();
         ports.__fill(&mut Put { port: 0, job });
@@ -39,11 +39,11 @@ impl<P: Ports> Parcel<P> {
     }
 
     /// Sends the job by one of these ports.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn unpack(&self, ports: &mut impl Ports, port: usize) {
         struct Take<'a, O>(&'a mut O, usize);
         impl<O: Ports> BagVisitor for Take<'_, O> {
-            #[inline]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn bag<J: Message>(&mut self, port: usize, bag: &Bag<J>) {
                 if let Some(job) = bag.first().filter(|_| port == 0) {
                     self.0.__fill(&mut Put { port: self.1, job });
@@ -60,7 +60,7 @@ struct Put<'a, J> {
 }
 
 impl<J: Message> FillVisitor for Put<'_, J> {
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn bag<T: Message>(&mut self, port: usize, bag: &mut Bag<T>) {
         if let Some(job) = (self.job as &dyn Any).downcast_ref::<T>().filter(|_| port == self.port)
         {

@@ -113,6 +113,7 @@ trait Erased: Any {
     fn type_name(&self) -> &'static str;
     fn signature(&self) -> Signature;
     fn port_names(&self) -> [&'static [&'static str]; 2];
+    #[cfg_attr(not(feature = "lump"), expect(dead_code))]
     fn keep(&self, visit: KeepVisitor<'_>);
     fn shape<'a>(&'a self, companion: Option<&'a dyn Any>) -> Shape<'a>;
     fn children<'a>(
@@ -194,6 +195,7 @@ impl<'a> Node<'a> {
         self.model.port_names()
     }
 
+    #[cfg(feature = "lump")]
     pub(crate) fn keep(self, visit: KeepVisitor<'_>) {
         self.unwrapped().model.keep(visit);
     }

@@ -13,7 +13,7 @@ macro_rules! ports_of {
         type Inputs = <$model>::Inputs;
         type Outputs = <$model>::Outputs;
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn __classify_input(input: &Self::Inputs, visitor: &mut impl ClassVisitor) {
             <$model>::__classify_input(input, visitor);
         }

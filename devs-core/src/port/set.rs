@@ -134,7 +134,7 @@ pub trait Mailboxes<P> {
 }
 
 /// Clones the messages of `source` to the end of the bags of `target`.
-#[inline]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn append<P: Ports>(target: &mut P, source: &P) {
     struct Append;
     impl PairVisitor for Append {
@@ -148,11 +148,11 @@ pub(crate) fn append<P: Ports>(target: &mut P, source: &P) {
 
 /// Adds the number of messages at each port to that port's count.
 #[cfg(feature = "lump")]
-#[inline]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn count_messages(ports: &impl Ports, counts: &mut [u64]) {
     struct Count<'a>(&'a mut [u64]);
     impl BagVisitor for Count<'_> {
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn bag<T: Message>(&mut self, port: usize, bag: &Bag<T>) {
             if !bag.is_empty() {
                 self.0[port] += bag.len() as u64;

@@ -59,12 +59,13 @@ fn model_items(
     [inputs, outputs]: [TokenStream; 2],
     [input_map, output_map]: [TokenStream; 2],
 ) -> TokenStream {
+    let always_inline = super::always_inline();
     quote! {
         type Inputs = #inputs;
         type Outputs = #outputs;
         type __Member = Self;
 
-        #[inline]
+        #always_inline
         fn __classify_input(__ports: &<Self as __devs::Model>::Inputs, __visitor: &mut impl __p::ClassVisitor) {
             #input_map
         }
@@ -191,17 +192,17 @@ impl<'a> Side<'a> {
 
                 const NAMES: &'static [&'static ::core::primitive::str] = &[#(#names),*];
 
-                #[inline]
+                #always_inline
                 fn is_empty(&self) -> ::core::primitive::bool {
                     true #(&& self.#fields.is_empty())*
                 }
 
-                #[inline]
+                #always_inline
                 fn __visit(&self, __visitor: &mut impl __p::BagVisitor) {
                     #(__p::BagVisitor::bag(__visitor, #indices, &self.#fields);)*
                 }
 
-                #[inline]
+                #always_inline
                 fn __fill(&mut self, __visitor: &mut impl __p::FillVisitor) {
                     #(__p::FillVisitor::bag(__visitor, #indices, &mut self.#fields);)*
                 }

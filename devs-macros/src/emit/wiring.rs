@@ -44,6 +44,7 @@ pub(crate) fn wiring(item: &DeriveInput, wiring: &Wiring, plan: &WiringPlan<'_>)
         |ports: &[(&Ident, &Expr)]| ports.iter().map(|(port, _)| name(port)).collect::<Vec<_>>();
     let (addressed, editing) = (names(&plan.addresses), names(&plan.editing_inputs));
     let has_editing_outputs = !plan.editing_outputs.is_empty();
+    let always_inline = super::always_inline();
     let select = optional(plan.select);
     let link = carry(&plan.links);
     let special_inputs = show(
@@ -67,12 +68,12 @@ pub(crate) fn wiring(item: &DeriveInput, wiring: &Wiring, plan: &WiringPlan<'_>)
             const __HAS_EDITING_OUTPUTS: ::core::primitive::bool = #has_editing_outputs;
             const __SELECT: ::core::option::Option<__p::SelectMember> = #select;
 
-            #[inline]
+            #always_inline
             fn __link(__output: &#outputs, __label: ::core::primitive::usize, __input: &mut #inputs) {
                 #link
             }
 
-            #[inline]
+            #always_inline
             fn __special_inputs(__visitor: &mut impl __p::SpecialInputs<#model>) {
                 #special_inputs
             }

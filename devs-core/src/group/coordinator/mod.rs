@@ -139,7 +139,7 @@ impl<M: Model, T: Topology<M>, W: Wiring<M>> Model for Group<M, T, W> {
     const __HAS_SEPARATE_MEMBERS: bool =
         W::__LINKS.is_empty() && W::__EDITING_INPUTS.is_empty() && !W::__HAS_EDITING_OUTPUTS;
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn __sort_input(
         input: &M::Inputs,
         shared: &mut M::Inputs,
@@ -162,8 +162,9 @@ impl<M: Model, T: Topology<M>, W: Wiring<M>> Model for Group<M, T, W> {
             next: schedule.next(),
             seats,
             schedule,
-            ready: Vec::new(),
-            touched: Vec::new(),
+            // Steps with one member use neither list, so a rare tie would find them without room.
+            ready: Vec::with_capacity(8),
+            touched: Vec::with_capacity(8),
             sent: Default::default(),
             shared: Default::default(),
             linked: Default::default(),

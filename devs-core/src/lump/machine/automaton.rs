@@ -24,6 +24,8 @@ pub struct Automaton<O> {
     causes: usize,
     /// For each state and cause, the index of its first outcome.
     rows: Vec<u32>,
+    /// For each state and cause, what it does to the schedule if it surely keeps the state and sets no hold.
+    stays: Vec<Option<u8>>,
     outcomes: Vec<Outcome>,
     samples: Vec<(Time, u32)>,
     outputs: Vec<O>,
@@ -40,6 +42,10 @@ struct Outcome {
     certain: bool,
     first_sample: u32,
     samples: u32,
+    /// Whether every sample holds for no time.
+    is_instant: bool,
+    /// The internal transition of the state that it leads to, if that is certain.
+    then: Option<Draw>,
 }
 
 /// Where one automaton stands.
@@ -87,6 +93,9 @@ impl<O: StorablePorts> Source<Automaton<O>> for v1::Automaton<'_> {
                     checked_span(first_sample, samples, self.samples.len())?;
                     let (below, certain) =
                         (Time::from_ticks(below), interval.len() == 1 && samples == 1);
+                    let holds = &self.samples[first_sample as usize..][..samples as usize];
+                    let is_instant =
+                        schedule == v1::HOLD && holds.iter().all(|(hold, _)| *hold == 0);
                     outcomes.push(Outcome {
                         below,
                         threshold,
@@ -95,6 +104,8 @@ impl<O: StorablePorts> Source<Automaton<O>> for v1::Automaton<'_> {
                         certain,
                         first_sample,
                         samples,
+                        is_instant,
+                        then: None,
                     });
                 }
             }
@@ -104,7 +115,24 @@ impl<O: StorablePorts> Source<Automaton<O>> for v1::Automaton<'_> {
         if leads_nowhere || rows.get(v1::START as usize).is_none_or(|start| *start == NO_ROW) {
             return Err(unsound("a transition leads nowhere"));
         }
+        let certain = |outcomes: &[Outcome], row: u32| {
+            outcomes
+                .get(row as usize)
+                .copied()
+                .filter(|first| first.certain && !first.below.is_finite())
+        };
+        for index in 0..outcomes.len() {
+            let row = rows[outcomes[index].to as usize * causes + v1::INTERNAL as usize];
+            outcomes[index].then = certain(&outcomes, row)
+                .map(|only| Draw { outcome: row, sample: only.first_sample });
+        }
+        let stay = |(index, row): (usize, &u32)| {
+            let only = certain(&outcomes, *row)?;
+            (only.to as usize == index / causes && only.schedule != v1::HOLD)
+                .then_some(only.schedule)
+        };
         Ok(Automaton {
+            stays: rows.iter().enumerate().map(stay).collect(),
             names: self.states.iter().map(|name| (*name).to_owned()).collect(),
             inputs: class_numbers(self.inputs, v1::FIRST_INPUT),
             causes,
@@ -126,7 +154,7 @@ impl<O: StorablePorts> Source<Automaton<O>> for v1::Automaton<'_> {
 
 impl<O: Ports> Automaton<O> {
     /// The cause that this input is, if it was ever observed.
-    #[inline]
+    #[inline(always)]
     pub(super) fn cause(&self, input: &impl Mapped, cache: &mut ClassCache) -> Option<u32> {
         cache.number(input.digest(), &self.inputs, || input.name())
     }
@@ -145,7 +173,7 @@ impl<O: Ports> Automaton<O> {
         set::append(out, &self.outputs[self.samples[cursor.pending.sample as usize].1 as usize]);
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn internal(
         &self,
         cursor: &mut Cursor,
@@ -173,7 +201,7 @@ impl<O: Ports> Automaton<O> {
     }
 
     /// The passive state that a cause surely leads to from `state`, if there is one.
-    #[inline]
+    #[inline(always)]
     pub(super) fn sure_rest(&self, state: u32, cause: u32) -> Option<u32> {
         let outcome = self.outcomes.get(self.row(state, cause) as usize)?;
         (outcome.certain && outcome.schedule == v1::PASSIVATE && !outcome.below.is_finite())
@@ -181,15 +209,13 @@ impl<O: Ports> Automaton<O> {
     }
 
     /// Whether a cause is sure to change nothing for this automaton.
-    #[inline]
+    #[inline(always)]
     pub(super) fn ignores(&self, cursor: &Cursor, cause: u32) -> bool {
-        self.outcomes.get(self.row(cursor.state, cause) as usize).is_some_and(|outcome| {
-            let stays = match outcome.schedule {
-                v1::PASSIVATE => !cursor.next.is_finite(),
-                schedule => schedule == v1::CONTINUE && cursor.next == cursor.deadline,
-            };
-            stays && outcome.to == cursor.state && outcome.certain && !outcome.below.is_finite()
-        })
+        match self.stays[cursor.state as usize * self.causes + cause as usize] {
+            Some(v1::PASSIVATE) => !cursor.next.is_finite(),
+            Some(_) => cursor.next == cursor.deadline,
+            None => false,
+        }
     }
 
     pub(super) fn fits(&self, cursor: &Cursor) -> bool {
@@ -264,12 +290,15 @@ impl<O: Ports> Automaton<O> {
         monitor: &mut Monitor,
         cx: &mut Context,
     ) -> Result<()> {
-        let (Outcome { to, schedule, .. }, now) = (self.outcomes[draw.outcome as usize], cx.now());
+        let (Outcome { to, schedule, is_instant, then, .. }, now) =
+            (self.outcomes[draw.outcome as usize], cx.now());
         if schedule == v1::PASSIVATE {
             *cursor = Cursor::resting(to);
             return Ok(());
         }
-        if schedule == v1::CONTINUE && cursor.deadline > now {
+        if is_instant {
+            cursor.next = now;
+        } else if schedule == v1::CONTINUE && cursor.deadline > now {
             if to == cursor.state && cursor.next == cursor.deadline {
                 return Ok(());
             }
@@ -281,15 +310,17 @@ impl<O: Ports> Automaton<O> {
             }
         }
         cursor.state = to;
-        match self.draw(to, v1::INTERNAL, Time::ZERO, cx) {
+        match if then.is_some() { then } else { self.draw(to, v1::INTERNAL, Time::ZERO, cx) } {
             Some(pending) => cursor.pending = pending,
-            None => {
-                *cursor = Cursor::resting(to);
-                monitor.unseen(|| {
-                    format!("the end of a hold in the state `{}`", self.names[to as usize])
-                })?;
-            }
+            None => self.no_way_on(cursor, monitor)?,
         }
         Ok(())
+    }
+
+    #[cold]
+    fn no_way_on(&self, cursor: &mut Cursor, monitor: &mut Monitor) -> Result<()> {
+        *cursor = Cursor::resting(cursor.state);
+        let name = &self.names[cursor.state as usize];
+        monitor.unseen(|| format!("the end of a hold in the state `{name}`"))
     }
 }

@@ -20,7 +20,7 @@ pub(super) struct ClassCache {
 }
 
 impl ClassCache {
-    #[inline]
+    #[inline(always)]
     pub(super) fn number(
         &mut self,
         digest: u64,

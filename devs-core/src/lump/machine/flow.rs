@@ -65,7 +65,7 @@ impl<J: Message> Holder for Fifo<J> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn release(&mut self, now: Time, tables: &Passage, random: &mut impl Rng) {
         self.jobs.pop_front();
         self.draw_wait(now, tables, random);

@@ -29,6 +29,9 @@ pub(super) struct Members {
     /// The positions of those that are due next, in rising order.
     #[serde(skip)]
     due: Vec<u32>,
+    /// When they are due.
+    #[serde(skip)]
+    pub(super) next: Time,
 }
 
 impl Members {
@@ -78,9 +81,20 @@ impl Members {
     #[inline(always)]
     pub(super) fn find_due(&mut self) -> Time {
         self.due.clear();
-        if self.uses_schedule || self.listed.len() >= LONG_LIST {
-            return self.find_due_by_schedule();
-        }
+        self.next = match self.listed.as_slice() {
+            list if self.uses_schedule || list.len() >= LONG_LIST => self.find_due_by_schedule(),
+            [] => Time::INFINITY,
+            [(_, only)] => {
+                self.due.push(0);
+                only.next
+            }
+            _ => self.find_due_by_scan(),
+        };
+        self.next
+    }
+
+    #[inline(always)]
+    fn find_due_by_scan(&mut self) -> Time {
         let mut earliest = Time::MAX;
         for ((_, cursor), position) in self.listed.iter().zip(0..) {
             if cursor.next < earliest {

@@ -188,18 +188,18 @@ impl<B: Model, R: Rules<B>> Behavior for Machine<B, R> {
         }
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn output(&self, out: &mut Outputs<Self>) {
         self.state.output(&self.shared.tables, out);
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn internal(&mut self, cx: &mut Context) -> Next {
         self.monitor.transitions += 1;
         answer(self.state.internal(&self.shared.tables, &mut self.monitor, cx))
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn external(&mut self, input: &Inputs<Self>, cx: &mut Context) -> Next {
         self.monitor.transitions += 1;
         set::count_messages(input, &mut self.monitor.received);

@@ -193,20 +193,20 @@ impl<B: Model, H: Holder<Job = JobOf<B>>> Rules<B> for Through<H> {
         Ok(Time::INFINITY)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn output(&self, _: &Passage, out: &mut B::Outputs) {
         if let Some((port, job)) = self.holder.leaving() {
             job.unpack(out, port as usize);
         }
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn internal(&mut self, tables: &Passage, _: &mut Monitor, cx: &mut Context) -> Result<Time> {
         self.holder.release(cx.now(), tables, cx.rng());
         Ok(self.holder.next_departure())
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn external(
         &mut self,
         tables: &Passage,

@@ -42,7 +42,7 @@ struct Post<I> {
 }
 
 impl<I: Default> Mailboxes<I> for Post<I> {
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn open(&mut self, member: usize, port: &'static str) -> Result<&mut I> {
         if member >= self.members {
             return Err(no_addressee(member, port));
@@ -85,15 +85,17 @@ impl<B: Model> Rules<B> for Population<B> {
         if crowd_state.is_none() {
             (0..count).for_each(|member| _ = self.members.single_out(member));
             for position in (0..count).rev() {
-                self.members.change(position, |cursor| {
-                    tables.start(monitor, cx).map(|first| *cursor = first)
-                })?;
+                self.members.change(
+                    position,
+                    #[inline(always)]
+                    |cursor| tables.start(monitor, cx).map(|first| *cursor = first),
+                )?;
             }
         }
         Ok(self.members.find_due())
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn output(&self, tables: &Self::Tables, out: &mut B::Outputs) {
         self.members.each_due(
             #[inline(always)]
@@ -101,7 +103,7 @@ impl<B: Model> Rules<B> for Population<B> {
         );
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn internal(
         &mut self,
         tables: &Self::Tables,
@@ -110,12 +112,16 @@ impl<B: Model> Rules<B> for Population<B> {
     ) -> Result<Time> {
         let members = &mut self.members;
         while let Some(position) = members.take_due() {
-            members.change(position, |cursor| tables.internal(cursor, monitor, cx))?;
+            members.change(
+                position,
+                #[inline(always)]
+                |cursor| tables.internal(cursor, monitor, cx),
+            )?;
         }
         Ok(members.find_due())
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn external(
         &mut self,
         tables: &Self::Tables,
@@ -126,20 +132,26 @@ impl<B: Model> Rules<B> for Population<B> {
         let members = &mut self.members;
         self.post.members = members.count;
         B::__sort_input(input, &mut self.shared, &mut self.post)?;
+        let mut has_changed = self.post.used > 0;
         for (member, letter) in &mut self.post.letters[..std::mem::take(&mut self.post.used)] {
             let input = MappedInput::<B>(letter);
             let (cause, position) =
                 (tables.cause(&input, &mut self.causes), members.single_out(*member));
-            members.change(position, |cursor| {
-                tables.external(cursor, (&input, cause), Time::ZERO, monitor, cx)
-            })?;
+            members.change(
+                position,
+                #[inline(always)]
+                |cursor| tables.external(cursor, (&input, cause), Time::ZERO, monitor, cx),
+            )?;
             letter.__clear();
         }
         if !self.shared.is_empty() {
             let input = MappedInput::<B>(&self.shared);
             let cause = tables.cause(&input, &mut self.causes);
             let crowd_was = members.crowd_state;
-            match cause.and_then(|cause| tables.sure_rest(crowd_was, cause)) {
+            match cause.and_then(
+                #[inline(always)]
+                |cause| tables.sure_rest(crowd_was, cause),
+            ) {
                 Some(state) => members.crowd_state = state,
                 None => (0..members.count).for_each(|member| _ = members.single_out(member)),
             }
@@ -152,13 +164,16 @@ impl<B: Model> Rules<B> for Population<B> {
                 {
                     continue;
                 }
-                members.change(position, |cursor| {
-                    tables.external(cursor, (&input, cause), Time::ZERO, monitor, cx)
-                })?;
+                has_changed = true;
+                members.change(
+                    position,
+                    #[inline(always)]
+                    |cursor| tables.external(cursor, (&input, cause), Time::ZERO, monitor, cx),
+                )?;
             }
             self.shared.__clear();
         }
-        Ok(members.find_due())
+        Ok(if has_changed { members.find_due() } else { members.next })
     }
 
     fn states(tables: &Self::Tables) -> usize {
