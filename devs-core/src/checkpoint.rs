@@ -37,6 +37,7 @@ struct Header {
     model: String,
     structure: u64,
     now: Time,
+    measured_since: Time,
     stop: bool,
     settings: Settings,
 }
@@ -64,6 +65,7 @@ impl<M: Model<Inputs: StorablePorts> + Serialize, W: Watcher> Simulator<M, W> {
             model: model_name::<M>(),
             structure: Structure::of(self.model())?.digest(),
             now,
+            measured_since: self.run.measured_since,
             stop: self.step.stop,
             settings: self.run.settings.clone(),
         };
@@ -113,6 +115,7 @@ impl<M: Model<Inputs: StorablePorts> + DeserializeOwned> Simulator<M> {
         let mut simulator = Self::start(model, header.settings, header.now, origin)
             .map_err(|error| source.corrupt(error))?;
         simulator.step.stop = header.stop;
+        simulator.run.measured_since = header.measured_since;
 
         let inputs: Vec<SavedInput> = source.decode("inputs", &inputs)?;
         if !inputs.is_sorted_by(|earlier, later| earlier.0 < later.0) {

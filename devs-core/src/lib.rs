@@ -82,6 +82,7 @@ pub mod group;
 #[cfg(feature = "lump")]
 pub mod lump;
 mod model;
+pub mod parameters;
 mod path;
 mod port;
 mod random;
@@ -121,6 +122,7 @@ pub mod diagnostic {
 /// What nearly every model needs: `use devs_core::prelude::*;`.
 pub mod prelude {
     pub use crate::group::{Broadcast, Cellular, Controlled, Hypercube, Network};
+    pub use crate::parameters::{Parameter, Parameters};
     pub use crate::{
         Alternatives, Atomic, Behavior, Context, Coupled, Inputs, Like, Measures, Message, Model,
         Next, Outputs, Settings, Simulator, Time, Wiring,

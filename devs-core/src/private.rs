@@ -16,6 +16,7 @@ pub use crate::model::coupled::{Choice, Routing, Slot, apart, earlier};
 pub use crate::model::node::{Node, Shape, Wire};
 pub use crate::model::step::{Start, Step};
 pub use crate::model::wrapper::Alternative;
+pub use crate::parameters::definition::Field as ParameterField;
 pub use crate::path::Segment;
 pub use crate::port::link::*;
 pub use crate::port::set::{

@@ -66,6 +66,31 @@ pub fn derive_wiring(item: TokenStream) -> TokenStream {
     expand(item.into(), wiring).into()
 }
 
+/// Makes each field of a struct a parameter, whose doc comment is its help.
+///
+/// | Attribute on a field | Meaning |
+/// |---|---|
+/// | `#[devs(default = 3)]` | Its default; without this, the `Default` of its type |
+/// | `#[devs(range = 1..=100)]` | It must be in this range |
+/// | `#[devs(above = 0.0)]` | It must be greater than this |
+/// | `#[devs(one_of = [1, 2, 4])]` | It must be one of these |
+#[proc_macro_derive(Parameters, attributes(devs))]
+pub fn derive_parameters(item: TokenStream) -> TokenStream {
+    expand(item.into(), |item, errors| {
+        Some(emit::parameters::parameters(item, &parse::parameters::parameters(item, errors)?))
+    })
+    .into()
+}
+
+/// Lets an enum without fields be a parameter. Its values are its variants' names in snake case.
+#[proc_macro_derive(Parameter, attributes(devs))]
+pub fn derive_parameter(item: TokenStream) -> TokenStream {
+    expand(item.into(), |item, errors| {
+        Some(emit::parameters::variants(item, &parse::parameters::variants(item, errors)?))
+    })
+    .into()
+}
+
 /// Leaves its item as it is. It stands in for the attributes of `diagnostic`.
 #[doc(hidden)]
 #[proc_macro_attribute]

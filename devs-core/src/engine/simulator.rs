@@ -30,6 +30,7 @@ pub(crate) struct Run<M: Model> {
     input: M::Inputs,
     output: M::Outputs,
     instant: Instant,
+    pub(crate) measured_since: Time,
     pub(crate) failure: Option<Error>,
 }
 
@@ -104,6 +105,7 @@ impl<M: Model> Simulator<M> {
             input: Default::default(),
             output: Default::default(),
             instant: Instant::default(),
+            measured_since: Time::ZERO,
             failure: None,
         };
         Ok(Self { run, step })
@@ -152,7 +154,18 @@ impl<M: Model, W: Watcher> Simulator<M, W> {
 
     /// What the models report at this moment. Reading it changes nothing.
     pub fn measures(&self) -> Measures {
-        Measures::collect(self.root(), self.now())
+        Measures::collect(self.root(), self.run.measured_since, self.now())
+    }
+
+    /// Has every model forget what it has measured so far, as at the end of a warm-up. The run
+    /// itself goes on unchanged.
+    ///
+    /// # Errors
+    /// If a model reports measures but lacks
+    /// [`Behavior::reset_measures`](crate::Behavior::reset_measures).
+    pub fn reset_measures(&mut self) -> Result<()> {
+        self.run.measured_since = self.step.now;
+        self.run.model.__reset_measures(self.step.now)
     }
 
     /// How each lumped component has fared so far, with its path: what it never saw, and whether the
@@ -362,7 +375,7 @@ impl<M: Model, W: Watcher> Simulator<M, W> {
 
 impl<M: Model + Clone> Clone for Simulator<M> {
     fn clone(&self) -> Self {
-        let Run { model, companion, settings, injected, input, output, instant, failure } =
+        let Run { model, companion, settings, injected, input, output, instant, failure, .. } =
             &self.run;
         let run = Run {
             model: model.clone(),
@@ -372,6 +385,7 @@ impl<M: Model + Clone> Clone for Simulator<M> {
             input: input.clone(),
             output: output.clone(),
             instant: instant.clone(),
+            measured_since: self.run.measured_since,
             failure: failure.clone(),
         };
         Self { run, step: Step { ..self.step } }

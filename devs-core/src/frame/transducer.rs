@@ -78,5 +78,10 @@ impl<J: Stamped> Behavior for Transducer<J> {
         );
         measures.report("sojourn_mean", self.sojourn.mean());
         measures.report("sojourn_p95", self.quantiles.quantile(0.95));
+        measures.report_distribution("sojourn", &self.quantiles);
+    }
+
+    fn reset_measures(&mut self, now: Time) {
+        *self = Self::from_time(self.warm_up.max(now));
     }
 }

@@ -117,6 +117,11 @@ impl<C: Model, M: Model, W: Control<C, M>> Model for Controlled<C, M, W> {
         Ok(())
     }
 
+    fn __reset_measures(&mut self, now: Time) -> Result<()> {
+        self.controller.__reset_field(CONTROLLER, now)?;
+        self.members.__reset_field(MEMBERS, now)
+    }
+
     fn __shape<'a>(&'a self, _: Option<&'a Self::__Companion>) -> Shape<'a> {
         Shape::Coupled { wires: W::__CONTROL_WIRES, exposes: Some(CONTROLLER) }
     }

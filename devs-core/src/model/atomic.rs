@@ -70,6 +70,9 @@ pub trait Simulate: Model {
         step: &mut Step<W>,
     ) -> Result<()>;
 
+    /// Has the model forget its measures.
+    fn forget_measures(&mut self, now: Time) -> Result<()>;
+
     /// Describes the model to a walk.
     fn atomic_shape<'a>(&'a self, clock: Option<&'a Clock>) -> Shape<'a>;
 }
@@ -123,6 +126,11 @@ impl<M: Behavior> Simulate for M {
         clock.next = answer.resolve(now, cx.scheduled).map_err(Error::in_model::<Self>)?;
         clock.last = now.ticks();
         Ok(())
+    }
+
+    fn forget_measures(&mut self, now: Time) -> Result<()> {
+        self.reset_measures(now);
+        super::measures::check_reset(self, now).map_err(Error::in_model::<Self>)
     }
 
     fn atomic_shape<'a>(&'a self, clock: Option<&'a Clock>) -> Shape<'a> {

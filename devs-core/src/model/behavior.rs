@@ -75,6 +75,15 @@ pub trait Behavior: Model {
     /// Reports the model's results so far, for comparisons and experiments.
     fn measure(&self, measures: &mut Measures) {}
 
+    /// Forgets all that was measured before `now`, at the end of a warm-up or of a batch.
+    ///
+    /// It must not change what the model does. A model that reports measures and lacks this
+    /// function makes [`Simulator::reset_measures`](crate::Simulator::reset_measures) fail, so that
+    /// no warm-up is counted unnoticed.
+    fn reset_measures(&mut self, now: Time) {
+        super::measures::note_missing_reset();
+    }
+
     #[doc(hidden)]
     fn __lumping(&self, now: Time) -> Option<Lumping> {
         None

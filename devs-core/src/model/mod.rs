@@ -139,6 +139,9 @@ pub trait Model: Sized + 'static {
     fn __keep(&self, _visit: KeepVisitor<'_>) {}
 
     #[doc(hidden)]
+    fn __reset_measures(&mut self, now: Time) -> Result<()>;
+
+    #[doc(hidden)]
     fn __shape<'a>(&'a self, companion: Option<&'a Self::__Companion>) -> Shape<'a>;
 
     #[doc(hidden)]
@@ -167,6 +170,11 @@ pub trait Model: Sized + 'static {
         start: &mut Start<'_>,
     ) -> Result<Box<SlotOf<Self>>> {
         Slot::start(self, name, start).map(Box::new)
+    }
+
+    #[doc(hidden)]
+    fn __reset_field(&mut self, name: &'static str, now: Time) -> Result<()> {
+        self.__reset_measures(now).map_err(|error| error.within(Segment::Field(name)))
     }
 
     #[doc(hidden)]

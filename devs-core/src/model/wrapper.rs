@@ -72,6 +72,10 @@ impl<M: Model> Model for Box<M> {
         M::__fire(self, companion, output, step)
     }
 
+    fn __reset_measures(&mut self, now: Time) -> Result<()> {
+        M::__reset_measures(self, now)
+    }
+
     fn __shape<'a>(&'a self, companion: Option<&'a Self::__Companion>) -> Shape<'a> {
         Shape::Wrapper(M::__node(self, companion.map(|boxed| &**boxed)))
     }
@@ -138,6 +142,10 @@ impl<M: Model> Model for Option<M> {
         }
     }
 
+    fn __reset_measures(&mut self, now: Time) -> Result<()> {
+        self.as_mut().map_or(Ok(()), |model| model.__reset_measures(now))
+    }
+
     fn __shape<'a>(&'a self, companion: Option<&'a Self::__Companion>) -> Shape<'a> {
         match self {
             Some(model) => Shape::Wrapper(model.__node(companion.and_then(Option::as_ref))),
@@ -178,6 +186,7 @@ pub trait Alternative<M: Model> {
         output: &mut M::Outputs,
         step: &mut Step<()>,
     ) -> Result<()>;
+    fn reset_measures(&mut self, now: Time) -> Result<()>;
     fn shape<'a>(&'a self, companion: Option<&'a Self::Companion>) -> Shape<'a>;
 }
 
@@ -227,6 +236,10 @@ impl<M: Model, T: Like<M>> Alternative<M> for T {
         step: &mut Step<()>,
     ) -> Result<()> {
         self.__fire(companion, output, step)
+    }
+
+    fn reset_measures(&mut self, now: Time) -> Result<()> {
+        self.__reset_measures(now)
     }
 
     fn shape<'a>(&'a self, companion: Option<&'a Self::Companion>) -> Shape<'a> {

@@ -2,12 +2,16 @@
 //!
 //! A value that is not defined, such as the mean of nothing, is NaN.
 
+mod batches;
 mod estimate;
+mod histogram;
 mod level;
 mod quantiles;
 mod tally;
 
+pub use batches::BatchMeans;
 pub use estimate::Estimate;
+pub use histogram::Histogram;
 pub use level::Level;
 pub use quantiles::Quantiles;
 pub use tally::Tally;

@@ -54,6 +54,36 @@ impl Quantiles {
         *self = Self::new();
     }
 
+    /// Adds all observations of `other`.
+    pub fn merge(&mut self, other: &Self) {
+        if other.count == 0 {
+            return;
+        }
+        (self.min, self.max) = match self.count {
+            0 => (other.min, other.max),
+            _ => (self.min.min(other.min), self.max.max(other.max)),
+        };
+        self.negative.merge(&other.negative);
+        self.positive.merge(&other.positive);
+        self.zeros += other.zeros;
+        self.count += other.count;
+    }
+
+    /// The number of observations.
+    pub fn count(&self) -> u64 {
+        self.count
+    }
+
+    /// The share of the observations that are at most `value`. It is NaN without observations.
+    pub fn share_up_to(&self, value: f64) -> f64 {
+        let below = self.ranges().map(|(low, high, count)| {
+            let (low, high) = (low.max(self.min), high.min(self.max));
+            let part = if value >= high { 1.0 } else { ((value - low) / (high - low)).max(0.0) };
+            part * count as f64
+        });
+        below.sum::<f64>() / self.count as f64
+    }
+
     /// The value below which this share of the observations lies: 0.95 for the 95th percentile.
     ///
     /// It is NaN without observations, and for a share outside 0 to 1.
@@ -61,16 +91,21 @@ impl Quantiles {
         if !(0.0..=1.0).contains(&share) {
             return f64::NAN;
         }
-        let negative = self.negative.ranges().rev().map(|(low, high, count)| (-high, -low, count));
-        let bins = negative.chain([(0.0, 0.0, self.zeros)]).chain(self.positive.ranges());
         let mut rank = share * self.count as f64;
-        for (low, high, count) in bins.filter(|(_, _, count)| *count > 0) {
+        for (low, high, count) in self.ranges() {
             if rank <= count as f64 {
                 return (low + (high - low) * (rank / count as f64)).max(self.min).min(self.max);
             }
             rank -= count as f64;
         }
         f64::NAN
+    }
+
+    /// The ends and the count of each bin that is not empty, from the lowest.
+    fn ranges(&self) -> impl Iterator<Item = (f64, f64, u64)> {
+        let negative = self.negative.ranges().rev().map(|(low, high, count)| (-high, -low, count));
+        let bins = negative.chain([(0.0, 0.0, self.zeros)]).chain(self.positive.ranges());
+        bins.filter(|(_, _, count)| *count > 0)
     }
 }
 
@@ -80,12 +115,16 @@ impl Bins {
         let bin = (magnitude.min(f64::MAX).to_bits() >> DROPPED_BITS) as u32;
         match self.counts.get_mut(bin.wrapping_sub(self.first) as usize) {
             Some(count) => *count += 1,
-            None => self.widen(bin),
+            None => self.widen(bin, 1),
         }
     }
 
+    fn merge(&mut self, other: &Self) {
+        (other.first..).zip(&other.counts).for_each(|(bin, count)| self.widen(bin, *count));
+    }
+
     #[cold]
-    fn widen(&mut self, bin: u32) {
+    fn widen(&mut self, bin: u32, count: u64) {
         if self.counts.is_empty() {
             self.first = bin;
         } else if bin < self.first {
@@ -94,7 +133,7 @@ impl Bins {
         }
         let index = (bin - self.first) as usize;
         self.counts.resize(self.counts.len().max(index + 1), 0);
-        self.counts[index] += 1;
+        self.counts[index] += count;
     }
 
     fn ranges(&self) -> impl DoubleEndedIterator<Item = (f64, f64, u64)> {

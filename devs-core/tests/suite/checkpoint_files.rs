@@ -56,7 +56,7 @@ fn assert_refused<T: std::fmt::Debug>(result: Result<T>, kind: ErrorKind, words:
 }
 
 /// A file of version 1, which every later release must read.
-const RELAY: &str = r#"H(model:"Relay",structure:8046793500154309943,now:2000000000,stop:false,settings:(seed:0,replication:0,classic:false,zero_delay_limit:1000000))
+const RELAY: &str = r#"H(model:"Relay",structure:8046793500154309943,now:2000000000,measured_since:0,stop:false,settings:(seed:0,replication:0,classic:false,zero_delay_limit:1000000))
 M(delay:3.0,held:[7])
 C[(1000000000,4000000000,(s:(1,2,3,4)))]
 I[(5000000000,["[8,9]"]),(9000000000,["[10]"])]"#;

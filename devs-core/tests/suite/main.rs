@@ -13,11 +13,14 @@ mod frame;
 mod groups;
 mod isomorphism;
 mod pacing;
+mod parameters;
 mod parts;
 #[cfg(feature = "records")]
 mod records;
 mod reference;
+mod series;
 mod stats;
 mod structure;
 mod time;
 mod validation;
+mod warm_up;

@@ -41,6 +41,7 @@ pub(crate) fn alternatives(item: &DeriveInput, model: &Alternatives) -> TokenStr
         each(quote!(fork(__inner))),
     );
     let shape = each(quote!(shape(__model, __inner)));
+    let reset = each(quote!(reset_measures(__model, __now)));
     let refused = model.incomplete.then(|| quote!(_ => ::core::unreachable!(),));
     let dispatch = |call: Vec<TokenStream>| {
         quote! {
@@ -100,6 +101,13 @@ pub(crate) fn alternatives(item: &DeriveInput, model: &Alternatives) -> TokenStr
 
             #phases
             #fire
+
+            fn __reset_measures(&mut self, __now: __devs::Time) -> __devs::Result<()> {
+                match self {
+                    #(Self::#variants(__model) => #reset,)*
+                    #refused
+                }
+            }
 
             fn __shape<'__a>(&'__a self, __companion: ::core::option::Option<&'__a Self::__Companion>) -> __p::Shape<'__a> {
                 match self {

@@ -24,6 +24,7 @@ pub(crate) fn atomic(item: &DeriveInput, atomic: &Atomic) -> TokenStream {
         simulate(quote!(send_output(self, __output))),
         simulate(quote!(advance(self, __companion, __fired, __input, __step))),
     );
+    let reset = simulate(quote!(forget_measures(self, __now)));
     let state_map = state_map(item, &atomic.kept);
     let items = quote! {
         #definitions
@@ -49,6 +50,10 @@ pub(crate) fn atomic(item: &DeriveInput, atomic: &Atomic) -> TokenStream {
 
             fn __keep(&self, __visit: __p::KeepVisitor<'_>) {
                 #state_map
+            }
+
+            fn __reset_measures(&mut self, __now: __devs::Time) -> __devs::Result<()> {
+                #reset
             }
 
             fn __shape<'__a>(&'__a self, __clock: ::core::option::Option<&'__a __p::Clock>) -> __p::Shape<'__a> {

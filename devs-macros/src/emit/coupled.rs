@@ -82,6 +82,9 @@ pub(crate) fn coupled(item: &DeriveInput, model: &Coupled, plan: &CoupledPlan<'_
         let node = part.call("__node", quote!(&#model, #companion));
         quote!(__visit(__p::Segment::Field(#name), #node);)
     });
+    let resets = parts.iter().map(|part @ Part { model, name, .. }| {
+        part.try_call("__reset_field", quote!(&mut #model, #name, __now))
+    });
     let wires = plan.routes.iter().map(|route| {
         wire(
             route.coupling,
@@ -120,6 +123,11 @@ pub(crate) fn coupled(item: &DeriveInput, model: &Coupled, plan: &CoupledPlan<'_
 
             #phases
             #fire
+
+            fn __reset_measures(&mut self, __now: __devs::Time) -> __devs::Result<()> {
+                #(#resets;)*
+                ::core::result::Result::Ok(())
+            }
 
             fn __shape<'__a>(&'__a self, _: ::core::option::Option<&'__a Self::__Companion>) -> __p::Shape<'__a> {
                 __p::Shape::Coupled { wires: &[#(#wires),*], exposes: ::core::option::Option::None }

@@ -5,6 +5,7 @@ mod atomic;
 mod coupled;
 mod fire;
 mod links;
+pub(crate) mod parameters;
 mod ports;
 mod routing;
 mod wiring;

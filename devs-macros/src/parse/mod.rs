@@ -3,6 +3,7 @@
 mod coupling;
 mod list;
 mod options;
+pub(crate) mod parameters;
 
 use syn::{Attribute, Data, DeriveInput, Expr, Field, Fields, Ident, Member, Type};
 

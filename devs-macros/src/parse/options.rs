@@ -78,7 +78,7 @@ pub(super) fn once<T>(slot: &mut Option<T>, key: &Ident, value: T) -> syn::Resul
     Ok(())
 }
 
-fn value<T: Parse>(input: ParseStream) -> syn::Result<T> {
+pub(super) fn value<T: Parse>(input: ParseStream) -> syn::Result<T> {
     input.parse::<Token![=]>()?;
     input.parse()
 }

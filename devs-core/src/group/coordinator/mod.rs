@@ -209,6 +209,12 @@ impl<M: Model, T: Topology<M>, W: Wiring<M>> Model for Group<M, T, W> {
         self.fire(coordinator, output, step)
     }
 
+    fn __reset_measures(&mut self, now: Time) -> Result<()> {
+        self.members.iter_mut().enumerate().try_for_each(|(index, member)| {
+            member.__reset_measures(now).map_err(|error| error.within(Segment::Member(index)))
+        })
+    }
+
     fn __shape<'a>(&'a self, _: Option<&'a Self::__Companion>) -> Shape<'a> {
         Shape::Group(self)
     }

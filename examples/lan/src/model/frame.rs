@@ -66,8 +66,12 @@ impl Behavior for Transducer {
     }
 
     fn measure(&self, measures: &mut Measures) {
-        let packet_times = measures.now().as_f64() / self.packet_time;
+        let packet_times = measures.span().as_f64() / self.packet_time;
         measures.report("delivered", self.delivered as f64 / packet_times);
         measures.report("collided", self.collided as f64 / packet_times);
+    }
+
+    fn reset_measures(&mut self, _: Time) {
+        (self.delivered, self.collided) = (0, 0);
     }
 }

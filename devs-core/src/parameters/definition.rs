@@ -1,0 +1,118 @@
+use std::fmt;
+use std::marker::PhantomData;
+use std::ops::{Bound, RangeBounds};
+
+use serde::{Deserialize, Serialize};
+
+use super::{Domain, Parameter, Value, quoted};
+use crate::error::{Error, ErrorKind, Result};
+
+/// One parameter: its name, what it allows, and its default. `Display` gives all in one line.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Definition {
+    name: String,
+    help: String,
+    domain: Domain,
+    default: Value,
+}
+
+impl Definition {
+    /// A parameter without help.
+    ///
+    /// # Errors
+    /// If `domain` does not allow the default.
+    pub fn new(name: impl Into<String>, domain: Domain, default: impl Into<Value>) -> Result<Self> {
+        let (name, default) = (name.into(), default.into());
+        let Some(default) = domain.admit(&default) else {
+            let cause = format!("the default of `{name}` cannot be {default}: it is {domain}");
+            return Err(Error::new(ErrorKind::Setting, cause));
+        };
+        Ok(Self { name, help: String::new(), domain, default })
+    }
+
+    /// Says what the parameter is for.
+    #[must_use]
+    pub fn with_help(self, help: impl Into<String>) -> Self {
+        Self { help: help.into(), ..self }
+    }
+
+    /// The name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// What it is for: a field's doc comment.
+    pub fn help(&self) -> &str {
+        &self.help
+    }
+
+    /// What it allows.
+    pub fn domain(&self) -> &Domain {
+        &self.domain
+    }
+
+    /// Its value unless it is given one.
+    pub fn default(&self) -> &Value {
+        &self.default
+    }
+
+    /// As [`Domain::admit`].
+    ///
+    /// # Errors
+    /// If the value is not allowed. The message says what is.
+    pub fn admit(&self, value: impl Into<Value>) -> Result<Value> {
+        let value = value.into();
+        self.domain.admit(&value).ok_or_else(|| {
+            let shown = match &value {
+                Value::Text(text) if text.parse::<f64>().is_err() => quoted(text),
+                other => other.to_string(),
+            };
+            let cause = format!("`{}` cannot be {shown}: it is {}", self.name, self.domain);
+            Error::new(ErrorKind::Setting, cause)
+        })
+    }
+}
+
+impl fmt::Display for Definition {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { name, help, domain, default } = self;
+        write!(f, "{name}: {domain} (default {default})")?;
+        if help.is_empty() { Ok(()) } else { write!(f, ". {help}") }
+    }
+}
+
+/// What a derive calls for a field of type `T`. `N` is `T`, or what is in it if it is an `Option`.
+#[derive(Debug)]
+#[must_use]
+pub struct Field<T, N = T>(Domain, PhantomData<(T, N)>);
+
+#[expect(missing_docs, reason = "each function is the attribute with that name")]
+impl<T: Parameter, N: Parameter> Field<T, N> {
+    pub fn any() -> Self {
+        Self(T::domain(), PhantomData)
+    }
+
+    pub fn range(self, range: impl RangeBounds<N>) -> Self {
+        let ends = (range.start_bound().map(N::to_value), range.end_bound().map(N::to_value));
+        Self(self.0.within::<Value>(ends), PhantomData)
+    }
+
+    pub fn above(self, low: N) -> Self {
+        self.range((Bound::Excluded(low), Bound::Unbounded))
+    }
+
+    pub fn one_of(self, values: impl IntoIterator<Item = N>) -> Self {
+        Self(self.0.only(values.into_iter().map(Value::from)), PhantomData)
+    }
+
+    pub fn define(self, name: &str, help: &str, default: T) -> Result<Definition> {
+        Ok(Definition::new(name, self.0, default)?.with_help(help))
+    }
+
+    pub fn take(name: &str, value: Option<&Value>) -> Result<T> {
+        value.and_then(T::from_value).ok_or_else(|| {
+            let value = value.unwrap_or(&Value::None);
+            Error::new(ErrorKind::Setting, format_args!("`{name}` cannot be {value}"))
+        })
+    }
+}
