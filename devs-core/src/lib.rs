@@ -56,6 +56,7 @@
 //! | To | See |
 //! |---|---|
 //! | Feed, measure and stop a model | [`frame`], [`stats`], [`Measures`] |
+//! | Build from queues, delays and routers | [`blocks`] |
 //! | Have many components, or change them in a run | [`group`] |
 //! | Swap one component for another | [`Like`], [`derive@Alternatives`] |
 //! | Replace a slow component by a fitted one | `lump` (a default feature), the crate `devs-lump-gen`, [`validation`] |
@@ -69,6 +70,7 @@
 // The derives name this crate as `::devs_core`, also inside it.
 extern crate self as devs_core;
 
+pub mod blocks;
 #[cfg(feature = "checkpoint")]
 mod checkpoint;
 mod digest;

@@ -1,10 +1,11 @@
 use std::sync::Arc;
 
-use rand_distr::{Distribution, Exp};
+use rand_distr::{Distribution, Exp, Exp1};
 use serde::{Deserialize, Serialize};
 
+use super::rates::{self, Rates};
 use super::{Factory, Jobs};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::Result;
 use crate::model::{Behavior, Context, Next, Outputs};
 use crate::time::{IntoTime, Time};
 
@@ -31,6 +32,7 @@ enum Timing<D> {
     Gaps(D),
     Every(Time),
     Recorded(Arc<[Time]>),
+    Varying(Arc<Rates>),
 }
 
 impl Generator {
@@ -39,13 +41,25 @@ impl Generator {
     /// # Errors
     /// If the rate is not a finite number of at least zero.
     pub fn poisson(rate: f64) -> Result<Self> {
-        match Exp::new(rate) {
-            Ok(gaps) if rate.is_finite() => Ok(Generator::with_gaps(gaps)),
-            _ => Err(Error::new(
-                ErrorKind::Setting,
-                format_args!("{rate} is not a rate of arrivals"),
-            )),
-        }
+        Ok(Generator::with_gaps(Exp::new(rates::checked(rate)?)?))
+    }
+
+    /// A Poisson stream whose rate varies: each `(span, rate)` follows the one before, from time
+    /// zero. After the last they start over, unless its span is infinite.
+    ///
+    /// ```
+    /// use devs_core::frame::Generator;
+    ///
+    /// let daily = Generator::varying([(8, 0.0), (4, 30.0), (12, 5.0)])?;
+    /// let surge = Generator::varying([(10.0, 100.0), (f64::INFINITY, 1.0)])?;
+    /// # Ok::<(), devs_core::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If a span is not a time, a rate is not a finite number of at least zero, the spans add up to
+    /// nothing, or a step follows an infinite one.
+    pub fn varying(steps: impl IntoIterator<Item = (impl IntoTime, f64)>) -> Result<Self> {
+        Ok(Self::timed(Timing::Varying(Arc::new(Rates::new(steps)?))))
     }
 
     /// One job every `period`.
@@ -56,7 +70,8 @@ impl Generator {
         Ok(Self::timed(Timing::Every(period.into_time()?)))
     }
 
-    /// One job at each of these times, which may come in any order.
+    /// One job at each of these times, which may come in any order. For those of a real system, give
+    /// it the `arrivals()` of a `records::Log`.
     ///
     /// # Errors
     /// If one of them is not a time.
@@ -109,6 +124,7 @@ impl<F: Factory, D: Distribution<f64>> Generator<F, D> {
         let next = match &self.timing {
             _ if self.sent >= self.limit => Next::never(),
             Timing::Gaps(gaps) => Next::after(cx.sample(gaps)),
+            Timing::Varying(rates) => Next::after(rates.time_for(cx.sample(Exp1), cx.now())),
             Timing::Every(period) => Next::after(*period),
             Timing::Recorded(times) => {
                 times.get(self.sent as usize).map_or_else(Next::never, |time| Next::at(*time))

@@ -1,5 +1,6 @@
 //! The experimental frame as ordinary models: a [`Generator`] stimulates the model under study, a
 //! [`Transducer`] measures what it does, and an [`Acceptor`] says when the run has gone far enough.
+//! Queues, routers and the like are in [`blocks`](crate::blocks).
 //!
 //! ```
 //! use devs_core::frame::{Acceptor, Generator, Transducer};
@@ -27,6 +28,7 @@
 mod acceptor;
 mod generator;
 mod job;
+mod rates;
 mod transducer;
 
 pub use acceptor::Acceptor;

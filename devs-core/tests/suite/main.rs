@@ -1,6 +1,7 @@
 //! The integration tests, in one binary so that they link once.
 
 mod behavior;
+mod blocks;
 #[cfg(feature = "checkpoint")]
 mod checkpoint;
 #[cfg(feature = "checkpoint")]

@@ -1,0 +1,102 @@
+use rand_distr::Exp;
+use serde::{Deserialize, Serialize};
+
+use super::meters::{Occupancy, per};
+use super::timers::end_of;
+use super::{Job, Rule};
+use crate::error::Result;
+use crate::model::{Behavior, Context, Inputs, Measures, Next, Outputs};
+use crate::port::Message;
+use crate::time::Time;
+
+/// The processor of DEVS-Scheme. It works on a job that enters at `job` for the time that the
+/// [`Rule`] `S` gives, and sends it on `done`. Jobs that come meanwhile leave by `lost`, so it
+/// usually stands behind a [`Buffer`](super::Buffer).
+///
+/// | Measure | Meaning |
+/// |---|---|
+/// | `utilization` | The share of the time in which it is busy |
+/// | `lost_share` | The share of arrivals that found it busy |
+#[derive(crate::Atomic, Clone, Debug, Serialize, Deserialize)]
+#[devs(input(job: J), output(done: J, lost: J))]
+pub struct Processor<J: Message = Job, S: Rule<J, Time> = Exp<f64>> {
+    service: S,
+    #[devs(keep = Option::is_some)]
+    job: Option<J>,
+    due: Time,
+    /// Jobs that were turned away, and are sent in the next step.
+    #[devs(keep = |refused| !refused.is_empty())]
+    refused: Vec<J>,
+    busy: Occupancy,
+    arrived: u64,
+    lost: u64,
+}
+
+impl<J: Message, S: Rule<J, Time>> Processor<J, S> {
+    /// A processor whose `service` rule is asked for each job that it takes.
+    pub fn new(service: S) -> Self {
+        let (refused, busy) = (Vec::new(), Occupancy::default());
+        Self { service, job: None, due: Time::INFINITY, refused, busy, arrived: 0, lost: 0 }
+    }
+
+    /// Whether it is working on a job.
+    pub fn is_busy(&self) -> bool {
+        self.job.is_some()
+    }
+
+    fn offer(&mut self, job: &J, cx: &mut Context) -> Result<()> {
+        self.arrived += 1;
+        if self.is_busy() {
+            self.lost += 1;
+            self.refused.push(job.clone());
+        } else {
+            self.due = end_of(self.service.apply(job, cx)?, cx.now())?;
+            self.job = Some(job.clone());
+            self.busy.enter(cx.now());
+        }
+        Ok(())
+    }
+
+    fn schedule(&self) -> Next {
+        if self.refused.is_empty() { Next::at(self.due) } else { Next::now() }
+    }
+}
+
+impl<J: Message, S: Rule<J, Time>> Behavior for Processor<J, S> {
+    fn start(&mut self, cx: &mut Context) -> Next {
+        self.reset_measures(cx.now());
+        self.schedule()
+    }
+
+    fn output(&self, out: &mut Outputs<Self>) {
+        if self.refused.is_empty() {
+            out.done.extend(self.job.clone());
+        } else {
+            out.lost.extend(self.refused.iter().cloned());
+        }
+    }
+
+    fn internal(&mut self, cx: &mut Context) -> Next {
+        if self.refused.is_empty() {
+            (self.job, self.due) = (None, Time::INFINITY);
+            self.busy.leave(cx.now());
+        }
+        self.refused.clear();
+        self.schedule()
+    }
+
+    fn external(&mut self, input: &Inputs<Self>, cx: &mut Context) -> Next {
+        let offered = input.job.iter().try_for_each(|job| self.offer(job, cx));
+        offered.map_or_else(Next::from, |()| self.schedule())
+    }
+
+    fn measure(&self, measures: &mut Measures) {
+        measures.report("utilization", self.busy.mean(measures.now()));
+        measures.report("lost_share", per(self.lost as f64, self.arrived));
+    }
+
+    fn reset_measures(&mut self, now: Time) {
+        self.busy.reset(now);
+        (self.arrived, self.lost) = (0, 0);
+    }
+}
