@@ -60,6 +60,7 @@
 //! | Have many components, or change them in a run | [`group`] |
 //! | Swap one component for another | [`Like`], [`derive@Alternatives`] |
 //! | Replace a slow component by a fitted one | `lump` (a default feature), the crate `devs-lump-gen`, [`validation`] |
+//! | Replicate and sweep a model, from a command line too | [`parameters`], `experiment` (a feature) |
 //! | Look into a model or a run | [`structure`], [`EventLog`] |
 //! | Keep to the wall clock | [`Pacer`] |
 //! | Save and resume a run | The feature `checkpoint` |
@@ -77,6 +78,8 @@ mod digest;
 mod engine;
 mod error;
 mod event_log;
+#[cfg(feature = "experiment")]
+pub mod experiment;
 #[cfg(feature = "files")]
 mod file;
 pub mod frame;
@@ -92,6 +95,7 @@ mod random;
 pub mod records;
 pub mod stats;
 pub mod structure;
+mod text;
 mod time;
 pub mod validation;
 

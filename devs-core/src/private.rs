@@ -23,6 +23,7 @@ pub use crate::port::set::{
     BagVisitor, ByText, ClassVisitor, FillVisitor, KeepVisitor, LoadVisitor, Mailboxes,
     PairVisitor, StoreVisitor,
 };
+pub use crate::text::debug_text;
 
 /// The trace format, for `devs-lump-gen`, which depends on this very version.
 #[cfg(feature = "lump")]
@@ -33,6 +34,18 @@ pub mod trace {
 /// A type's name without module paths.
 pub fn short_name_of<T>() -> String {
     crate::path::short_type_name(std::any::type_name::<T>())
+}
+
+/// The state of a generic struct. Whether all of it is `Debug` may depend on its type parameters,
+/// which a derive cannot ask about, so it is shown field by field.
+pub fn fields_text(name: &str, fields: &[(&str, Option<&dyn Debug>)]) -> String {
+    debug_text(&std::fmt::from_fn(|f| {
+        let mut text = f.debug_struct(name);
+        for (name, value) in fields.iter().filter_map(|(name, value)| Some((name, (*value)?))) {
+            text.field(name, value);
+        }
+        text.finish_non_exhaustive()
+    }))
 }
 
 /// `(&MaybeDebug(model)).debug()` gives the model if its type is `Debug`, and `None` if not:

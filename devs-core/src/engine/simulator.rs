@@ -116,9 +116,8 @@ impl<M: Model> Simulator<M> {
     /// # Errors
     /// If the watcher names a component that is not there, or cannot create its file.
     pub fn watch<W: Watcher>(self, mut watcher: W) -> Result<Simulator<M, W>> {
-        let Step { now, classic, stop, work, watcher: () } = self.step;
-        watcher.__attach(self.root(), now, classic)?;
-        Ok(Simulator { run: self.run, step: Step { now, classic, stop, work, watcher } })
+        watcher.__attach(self.root(), self.step.now, self.step.classic)?;
+        Ok(self.swap_watcher(watcher).0)
     }
 }
 
@@ -282,6 +281,11 @@ impl<M: Model, W: Watcher> Simulator<M, W> {
     pub fn finish(mut self) -> Result<M> {
         self.step.watcher.__finish(self.step.now)?;
         Ok(self.run.model)
+    }
+
+    pub(crate) fn swap_watcher<V>(self, watcher: V) -> (Simulator<M, V>, W) {
+        let Step { now, classic, stop, work, watcher: old } = self.step;
+        (Simulator { run: self.run, step: Step { now, classic, stop, work, watcher } }, old)
     }
 
     pub(crate) fn root(&self) -> Node<'_> {

@@ -1,5 +1,6 @@
 //! The three ways of writing an event.
 
+use crate::text::{csv_field, is_unprintable, printable};
 use crate::time::Time;
 
 /// How an [`EventLog`](super::EventLog) is written.
@@ -58,20 +59,7 @@ fn text(Record { time, path, model, event, messages, state, next, .. }: &Record)
         Some(next) => line += &format!(", next at {next}"),
         None => {}
     }
-    let mut safe = String::with_capacity(line.len() + 1);
-    for letter in line.chars() {
-        if is_unprintable(letter) {
-            safe.extend(letter.escape_default())
-        } else {
-            safe.push(letter)
-        }
-    }
-    safe + "\n"
-}
-
-/// Whether a character could end a line or command a terminal.
-fn is_unprintable(letter: char) -> bool {
-    letter.is_control() || matches!(letter, '\u{2028}' | '\u{2029}')
+    printable(&line) + "\n"
 }
 
 fn csv(Record { number, time, path, model, event, messages, state, next }: &Record) -> String {
@@ -86,19 +74,6 @@ fn csv(Record { number, time, path, model, event, messages, state, next }: &Reco
         return row("", "");
     }
     messages.iter().map(|(port, message)| row(port, message)).collect()
-}
-
-fn csv_field(text: &str) -> String {
-    // A spreadsheet would run such text as a formula. Looking past apostrophes lets a reader tell
-    // the added one from the text's own.
-    let is_formula = text.trim_start_matches('\'').starts_with(['=', '+', '-', '@', '\t', '\r'])
-        && !text.parse().is_ok_and(f64::is_finite);
-    let guard = if is_formula { "'" } else { "" };
-    if text.contains(|letter| matches!(letter, '"' | ',' | ';') || is_unprintable(letter)) {
-        format!("\"{guard}{}\"", text.replace('"', "\"\""))
-    } else {
-        format!("{guard}{text}")
-    }
 }
 
 fn json(Record { time, path, model, event, messages, state, next, .. }: &Record) -> String {

@@ -19,6 +19,7 @@ use crate::model::watcher::{Event, Sealed};
 use crate::model::{Model, Watcher};
 use crate::path::{self, Segment};
 use crate::port::{Ports, set};
+use crate::text::debug_text;
 use crate::time::Time;
 
 /// Writes down the outputs and transitions of atomic models. Give it to
@@ -60,7 +61,7 @@ impl EventLog {
     /// # Errors
     /// If the file cannot be created.
     pub fn to_file(path: impl AsRef<std::path::Path>, format: LogFormat) -> Result<Self> {
-        Ok(Self::to(Target::File(AtomicFile::create(path.as_ref())?), format))
+        Self::in_file(path.as_ref(), format)
     }
 }
 
@@ -77,6 +78,11 @@ impl<W: Write> EventLog<W> {
     pub fn only(mut self, path: impl Into<String>) -> Self {
         self.filter.add(path.into());
         self
+    }
+
+    #[cfg(feature = "files")]
+    pub(crate) fn in_file(path: &std::path::Path, format: LogFormat) -> Result<Self> {
+        Ok(Self::to(Target::File(AtomicFile::create(path)?), format))
     }
 
     fn to(target: Target<W>, format: LogFormat) -> Self {
@@ -109,7 +115,7 @@ impl<W: Write> EventLog<W> {
             model: path::short_type_name(std::any::type_name::<M>()),
             event,
             messages,
-            state: outcome.and_then(|(model, _)| model.__debug()).map(debug_text),
+            state: outcome.and_then(|(model, _)| model.__state()),
             next: outcome.map(|(_, next)| next),
         };
         self.write(&self.format.lines(&record))
@@ -177,13 +183,6 @@ impl<W> fmt::Debug for EventLog<W> {
             .field("filter", &self.filter)
             .finish_non_exhaustive()
     }
-}
-
-fn debug_text(value: &dyn fmt::Debug) -> String {
-    let mut text = String::new();
-    // `format!` would panic on a faulty `Debug`, and a log must not change the run.
-    let _ = fmt::write(&mut text, format_args!("{value:?}"));
-    text
 }
 
 fn cannot_write(cause: impl fmt::Display) -> Error {

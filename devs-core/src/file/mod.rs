@@ -2,12 +2,16 @@
 
 mod atomic;
 pub(crate) mod blocks;
+#[cfg(feature = "experiment")]
+mod read;
 pub(crate) mod text;
 
 use std::fmt::Display;
 use std::path::Path;
 
 pub use atomic::AtomicFile;
+#[cfg(feature = "experiment")]
+pub(crate) use read::read_text;
 
 use crate::error::{Error, ErrorKind};
 

@@ -20,8 +20,6 @@ pub(crate) mod step;
 pub(crate) mod watcher;
 pub(crate) mod wrapper;
 
-use std::fmt::Debug;
-
 pub use behavior::Behavior;
 pub use context::Context;
 pub use measures::Measures;
@@ -152,9 +150,9 @@ pub trait Model: Sized + 'static {
     ) {
     }
 
-    /// The model's state, if it implements `Debug`.
+    /// An atomic model's state, as far as `Debug` shows it.
     #[doc(hidden)]
-    fn __debug(&self) -> Option<&dyn Debug> {
+    fn __state(&self) -> Option<String> {
         None
     }
 

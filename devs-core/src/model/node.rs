@@ -115,6 +115,8 @@ trait Erased: Any {
     fn port_names(&self) -> [&'static [&'static str]; 2];
     #[cfg_attr(not(feature = "lump"), expect(dead_code))]
     fn keep(&self, visit: KeepVisitor<'_>);
+    #[cfg(feature = "experiment")]
+    fn state(&self) -> Option<String>;
     fn shape<'a>(&'a self, companion: Option<&'a dyn Any>) -> Shape<'a>;
     fn children<'a>(
         &'a self,
@@ -138,6 +140,11 @@ impl<M: Model> Erased for M {
 
     fn keep(&self, visit: KeepVisitor<'_>) {
         self.__keep(visit);
+    }
+
+    #[cfg(feature = "experiment")]
+    fn state(&self) -> Option<String> {
+        self.__state()
     }
 
     fn shape<'a>(&'a self, companion: Option<&'a dyn Any>) -> Shape<'a> {
@@ -198,6 +205,11 @@ impl<'a> Node<'a> {
     #[cfg(feature = "lump")]
     pub(crate) fn keep(self, visit: KeepVisitor<'_>) {
         self.unwrapped().model.keep(visit);
+    }
+
+    #[cfg(feature = "experiment")]
+    pub(crate) fn state(self) -> Option<String> {
+        self.unwrapped().model.state()
     }
 
     pub(crate) fn children(self, visit: &mut dyn FnMut(Segment, Node<'a>)) {

@@ -51,26 +51,23 @@ impl BatchMeans {
     /// How many observations to leave out at the start, by the rule MSER-5 (White 1997): the number
     /// that leaves the mean of the rest with the least standard error.
     ///
-    /// It is `None` if that would be more than half of them, or there are fewer than 50: the run is
-    /// then too short, or does not settle.
+    /// Only the first half can be left out. It is `None` if the best cut is at that half's very
+    /// end, or there are fewer than 50 observations: the run does not settle, or is too short.
     pub fn warm_up(&self) -> Option<u64> {
-        // The last few batches alone may agree by chance, so they are no candidates.
-        const SHORTEST_REST: usize = 5;
+        const FEWEST_BATCHES: usize = 10;
+        let half = self.means.len() / 2;
         let mut rest = Tally::new();
-        let mut best = (f64::INFINITY, None);
+        let mut best = (f64::INFINITY, half);
         for (dropped, mean) in self.means.iter().enumerate().rev() {
             rest.record(*mean);
             let count = rest.count() as f64;
             let error = rest.variance() * (count - 1.0) / (count * count);
-            if rest.count() as usize >= SHORTEST_REST.max(self.means.len() / 10) && error <= best.0
-            {
-                best = (error, Some(dropped));
+            if dropped <= half && error <= best.0 {
+                best = (error, dropped);
             }
         }
-        let is_sound = |dropped: &usize| {
-            self.means.len() >= 2 * SHORTEST_REST && 2 * dropped <= self.means.len()
-        };
-        best.1.filter(is_sound).map(|dropped| dropped as u64 * self.batch_size)
+        let is_sound = self.means.len() >= FEWEST_BATCHES && best.1 < half - half / 20;
+        is_sound.then(|| best.1 as u64 * self.batch_size)
     }
 
     /// The mean with its 95% interval by the method of batch means.

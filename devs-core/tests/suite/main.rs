@@ -10,6 +10,8 @@ mod depth;
 mod derives;
 mod diagram;
 mod event_log;
+#[cfg(feature = "experiment")]
+mod experiment;
 mod frame;
 mod groups;
 mod isomorphism;

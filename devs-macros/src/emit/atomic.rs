@@ -25,6 +25,7 @@ pub(crate) fn atomic(item: &DeriveInput, atomic: &Atomic) -> TokenStream {
         simulate(quote!(advance(self, __companion, __fired, __input, __step))),
     );
     let reset = simulate(quote!(forget_measures(self, __now)));
+    let state_by_fields = state_by_fields(item);
     let state_map = state_map(item, &atomic.kept);
     let items = quote! {
         #definitions
@@ -60,13 +61,34 @@ pub(crate) fn atomic(item: &DeriveInput, atomic: &Atomic) -> TokenStream {
                 #shape
             }
 
-            fn __debug(&self) -> ::core::option::Option<&dyn ::core::fmt::Debug> {
+            fn __state(&self) -> ::core::option::Option<::std::string::String> {
                 use __p::{ViaDebug as _, ViaNothing as _};
-                (&__p::MaybeDebug(self)).debug()
+                match (&__p::MaybeDebug(self)).debug() {
+                    ::core::option::Option::Some(__whole) => ::core::option::Option::Some(__p::debug_text(__whole)),
+                    ::core::option::Option::None => #state_by_fields,
+                }
             }
         }
     };
     scope(&atomic.options, items)
+}
+
+fn state_by_fields(item: &DeriveInput) -> TokenStream {
+    match &item.data {
+        Data::Struct(data) if item.generics.type_params().next().is_some() => {
+            let (title, members) = (name(&item.ident), data.fields.members());
+            let labels = data.fields.members().map(|member| label(&member));
+            quote!(::core::option::Option::Some(__p::fields_text(#title, &[#((#labels, (&__p::MaybeDebug(&self.#members)).debug())),*])))
+        }
+        _ => quote!(::core::option::Option::None),
+    }
+}
+
+fn label(member: &Member) -> String {
+    match member {
+        Member::Named(ident) => name(ident),
+        Member::Unnamed(index) => index.index.to_string(),
+    }
 }
 
 /// The phase, which is an enum's variant or the field `phase`, and the fields marked `keep`.
@@ -93,10 +115,7 @@ fn state_map(item: &DeriveInput, kept: &[KeptField]) -> TokenStream {
         _ => TokenStream::new(),
     };
     for KeptField { member, function } in kept {
-        let label = match member {
-            Member::Named(ident) => name(ident),
-            Member::Unnamed(index) => index.index.to_string(),
-        };
+        let label = label(member);
         let span = near(function.as_ref().map_or(member.span(), Spanned::span));
         let value = match function {
             Some(function) => quote!(__p::apply(&self.#member, #function)),

@@ -1,0 +1,166 @@
+//! The command line that every experiment has.
+
+mod flags;
+mod once;
+mod output;
+mod pause;
+mod slurm;
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
+
+use super::folder::Folder;
+use super::plan::Shard;
+use super::{Experiment, conduct, refusal};
+use crate::error::Result;
+use flags::{ModelFlags, PlanFlags, WorkFlags};
+use output::{OutputFlags, print};
+
+#[derive(Debug, Parser)]
+#[command(about = None, long_about = None, args_conflicts_with_subcommands = true)]
+struct Line {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    run: RunFlags,
+}
+
+#[derive(Debug, Subcommand)]
+enum Command {
+    /// Runs the experiment (the default)
+    Run(RunFlags),
+    /// Lists the parameters and what they allow
+    Parameters,
+    /// Prints the model's diagram
+    Draw {
+        #[command(flatten)]
+        model: ModelFlags,
+        /// The notation
+        #[arg(long, value_enum, default_value_t = Notation::Dot)]
+        format: Notation,
+    },
+    /// Runs one replication: to repeat a failure, write the event log, or save and resume
+    Once(once::OnceFlags),
+    /// Steps through one replication, with commands from standard input
+    Pause(once::StartFlags),
+    /// Runs what an output folder lacks, with the settings stored in it
+    Continue {
+        /// The output folder
+        folder: PathBuf,
+        #[command(flatten)]
+        work: WorkFlags,
+        #[command(flatten)]
+        shown: OutputFlags,
+    },
+    /// Joins the results of shards, or names those that are missing
+    Merge {
+        /// The output folders; the joined results are written into the first
+        #[arg(required = true)]
+        folders: Vec<PathBuf>,
+        #[command(flatten)]
+        shown: OutputFlags,
+    },
+    /// Submits the experiment to Slurm, as a job array and a merge that waits for it
+    Submit(slurm::SubmitFlags),
+}
+
+#[derive(Debug, clap::Args)]
+struct RunFlags {
+    #[command(flatten)]
+    plan: PlanFlags,
+    /// Saves each finished replication in this folder, and runs only those that it lacks
+    #[arg(long, short, value_name = "FOLDER")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    work: WorkFlags,
+    #[command(flatten)]
+    shown: OutputFlags,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum Notation {
+    Dot,
+    Mermaid,
+}
+
+impl Experiment {
+    /// Does what the program's command line says, with this experiment's settings as the defaults.
+    /// `--help` lists all that it can say.
+    ///
+    /// After `--help` or a malformed line it ends the process, as any `clap` program does.
+    ///
+    /// # Errors
+    /// As for [`Experiment::run`], and if a replication has failed, once the results are printed.
+    pub fn main(self) -> Result<()> {
+        let line = self.parse(std::env::args_os().collect()).unwrap_or_else(|error| error.exit());
+        self.obey(line)
+    }
+
+    /// As [`Experiment::main`], for these arguments, which do not include a program's name.
+    ///
+    /// # Errors
+    /// As for [`Experiment::main`], and if the arguments are malformed.
+    pub fn command(self, arguments: impl IntoIterator<Item = impl Into<OsString>>) -> Result<()> {
+        let arguments = arguments.into_iter().map(Into::into);
+        match self.parse(["experiment".into()].into_iter().chain(arguments).collect()) {
+            Ok(line) => self.obey(line),
+            Err(error) if error.use_stderr() => {
+                Err(refusal(error.to_string().trim_start_matches("error: ").trim_end()))
+            }
+            Err(help) => print(help),
+        }
+    }
+
+    fn parse(&self, arguments: Vec<OsString>) -> Result<Line, clap::Error> {
+        let listed = format!("Parameters:\n  {}", self.space.describe().replace('\n', "\n  "));
+        let command = Line::command()
+            .about(format!("Experiments on the model {}", self.subject.name()))
+            .mut_subcommand("run", |run| run.after_help(listed.clone()))
+            .after_help(listed.clone());
+        Line::from_arg_matches(&command.try_get_matches_from(arguments)?)
+    }
+
+    fn obey(self, Line { command, run }: Line) -> Result<()> {
+        let experiment = Self { shows_progress: true, ..self };
+        match command.unwrap_or(Command::Run(run)) {
+            Command::Run(RunFlags { plan, output, work, shown }) => {
+                let experiment = Self { output: output.or(experiment.output), ..experiment };
+                let experiment = shown.prepare(work.apply(plan.apply(experiment)?))?;
+                shown.show(&experiment, &experiment.run()?)
+            }
+            Command::Parameters => print(experiment.space.describe()),
+            Command::Draw { model, format } => {
+                let structure = model.apply(experiment)?.structure()?;
+                let diagram = structure.diagram();
+                print(
+                    if matches!(format, Notation::Dot) { diagram.dot() } else { diagram.mermaid() }
+                        .trim_end(),
+                )
+            }
+            Command::Once(flags) => flags.run(experiment),
+            Command::Pause(flags) => pause::converse(&flags.resolve(experiment)?),
+            Command::Continue { folder, work, shown } => {
+                let mut plan = Folder::open(&folder)?.plan().clone();
+                let experiment = shown.prepare(work.apply(experiment).output(folder))?;
+                plan.ranking = shown.ranking().or(plan.ranking);
+                shown.show(&experiment, &conduct::run(&experiment, plan)?)
+            }
+            Command::Merge { folders, shown } => {
+                let experiment = shown.prepare(Self { shard: None, ..experiment })?;
+                let mut results = conduct::merge(&experiment, &folders)?;
+                shown.ranking().map_or(Ok(()), |ranking| results.rank_by(ranking))?;
+                shown.show(&experiment, &results)
+            }
+            Command::Submit(flags) => flags.submit(experiment),
+        }
+    }
+}
+
+fn parse_shard(text: &str) -> Result<Shard, &'static str> {
+    let parse = |(number, count): (&str, &str)| {
+        Some(Shard { number: number.parse().ok()?, count: count.parse().ok()? })
+    };
+    text.split_once('/').and_then(parse).ok_or("write a number and a count, such as 2/8")
+}

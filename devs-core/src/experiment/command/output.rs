@@ -1,0 +1,120 @@
+//! The flags that say how results are shown.
+
+use std::ffi::OsString;
+use std::fmt::Display;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::experiment::folder::{json, make_folder};
+use crate::experiment::plan::Shard;
+use crate::experiment::{Experiment, Goal, Results, refusal};
+use crate::file::AtomicFile;
+
+#[derive(Debug, clap::Args)]
+pub(super) struct OutputFlags {
+    /// Ranks the points by a measure, the least first
+    #[arg(long, value_name = "MEASURE")]
+    minimize: Option<String>,
+    /// Ranks the points by a measure, the greatest first
+    #[arg(long, value_name = "MEASURE", conflicts_with = "minimize")]
+    maximize: Option<String>,
+    /// Also shows each point's paired difference from the first
+    #[arg(long)]
+    compare: bool,
+    /// Prints one JSON object in place of the table
+    #[arg(long)]
+    json: bool,
+    /// Also writes the estimates as CSV
+    #[arg(long, value_name = "FILE")]
+    csv: Option<PathBuf>,
+}
+
+impl OutputFlags {
+    pub(super) fn ranking(&self) -> Option<(String, Goal)> {
+        let least = self.minimize.clone().map(|measure| (measure, Goal::Minimize));
+        least.or(self.maximize.clone().map(|measure| (measure, Goal::Maximize)))
+    }
+
+    /// Asks for all that will be shown, and refuses a file that cannot be written before the long run.
+    pub(super) fn prepare(&self, experiment: Experiment) -> Result<Experiment> {
+        for (flag, file) in self.files() {
+            if experiment.shard.is_some() {
+                return Err(refusal(format_args!(
+                    "a shard has only a part of the results; give `{flag}` to `merge`"
+                )));
+            }
+            if let Some(folder) =
+                experiment.output.as_deref().filter(|folder| file.parent() == Some(folder))
+            {
+                make_folder(folder)?;
+            }
+            AtomicFile::create(file)?;
+        }
+        Ok(Experiment { ranking: self.ranking().or(experiment.ranking), ..experiment })
+    }
+
+    pub(super) fn show(&self, experiment: &Experiment, results: &Results) -> Result<()> {
+        if let Some(file) = &self.csv {
+            AtomicFile::write_whole(file, results.csv().as_bytes())?;
+        }
+        match experiment.shard {
+            _ if self.json => print(json(results)?)?,
+            Some(Shard { number, count }) if results.is_complete() => {
+                let done: u64 = results.points().iter().map(|point| point.replications()).sum();
+                print(format_args!(
+                    "shard {number}/{count} is complete, with {done} replications"
+                ))?;
+            }
+            _ if self.compare => {
+                print(format_args!(
+                    "{results}\n\npaired differences from the first point:\n{}",
+                    results.differences_table().trim_end()
+                ))?;
+            }
+            _ => print(results)?,
+        }
+        check_complete(results)
+    }
+
+    /// These flags again, for a later `merge`.
+    pub(super) fn arguments(&self) -> Vec<OsString> {
+        let switches = [("--compare", self.compare), ("--json", self.json)];
+        let switches =
+            switches.into_iter().filter(|(_, is_on)| *is_on).map(|(flag, _)| flag.into());
+        let files = self.files().map(|(flag, file)| {
+            [flag.as_ref(), "=".as_ref(), file.as_os_str()].into_iter().collect()
+        });
+        switches.chain(files).collect()
+    }
+
+    fn files(&self) -> impl Iterator<Item = (&'static str, &Path)> {
+        [("--csv", &self.csv)].into_iter().filter_map(|(flag, file)| Some((flag, file.as_deref()?)))
+    }
+}
+
+fn check_complete(results: &Results) -> Result<()> {
+    let mut failures = results
+        .points()
+        .iter()
+        .flat_map(|point| point.failures().iter().map(move |failure| (point, failure)));
+    let Some((point, first)) = failures.next() else { return Ok(()) };
+    let mut repeat = format!("once --seed {} --replication {}", first.seed, first.replication);
+    if results.until().is_finite() {
+        repeat += &format!(" --until {}", results.until());
+    }
+    for (name, value) in point.parameters() {
+        repeat += &format!(" --set {}", super::slurm::quote(&format!("{name}={value}")));
+    }
+    let cause = format!(
+        "{} of the replications failed. The first: {}\nThis repeats it: {repeat}",
+        1 + failures.count(),
+        first.cause
+    );
+    Err(Error::new(ErrorKind::Model, cause))
+}
+
+pub(super) fn print(text: impl Display) -> Result<()> {
+    writeln!(std::io::stdout(), "{text}")
+        .map_err(|error| Error::new(ErrorKind::Io, format_args!("cannot print: {error}")))
+}

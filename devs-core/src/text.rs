@@ -1,0 +1,61 @@
+//! Users' text in tables, in CSV and on a terminal, where it must stay text.
+
+/// Whether a character could end a line or command a terminal.
+pub(crate) fn is_unprintable(letter: char) -> bool {
+    letter.is_control() || matches!(letter, '\u{2028}' | '\u{2029}')
+}
+
+/// The text on one line, with escapes for what is not printable.
+pub(crate) fn printable(text: &str) -> String {
+    let mut safe = String::with_capacity(text.len() + 1);
+    for letter in text.chars() {
+        if is_unprintable(letter) {
+            safe.extend(letter.escape_default())
+        } else {
+            safe.push(letter)
+        }
+    }
+    safe
+}
+
+pub(crate) fn csv_field(text: &str) -> String {
+    // A spreadsheet would run such text as a formula. Looking past apostrophes lets a reader tell
+    // the added one from the text's own.
+    let is_formula = text.trim_start_matches('\'').starts_with(['=', '+', '-', '@', '\t', '\r'])
+        && !text.parse().is_ok_and(f64::is_finite);
+    let guard = if is_formula { "'" } else { "" };
+    if text.contains(|letter| matches!(letter, '"' | ',' | ';') || is_unprintable(letter)) {
+        format!("\"{guard}{}\"", text.replace('"', "\"\""))
+    } else {
+        format!("{guard}{text}")
+    }
+}
+
+/// The rows in aligned columns, each ending its line.
+pub(crate) fn table(
+    rows: impl IntoIterator<Item = impl IntoIterator<Item = impl AsRef<str>>>,
+) -> String {
+    let rows =
+        rows.into_iter().map(|row| row.into_iter().map(|cell| printable(cell.as_ref())).collect());
+    let rows: Vec<Vec<String>> = rows.collect();
+    let mut widths = Vec::new();
+    for row in &rows {
+        widths.resize(widths.len().max(row.len()), 0);
+        for (width, cell) in widths.iter_mut().zip(row) {
+            *width = cell.chars().count().clamp(*width, u16::MAX.into());
+        }
+    }
+    let line = |row: &Vec<String>| {
+        let cells: Vec<String> =
+            row.iter().zip(&widths).map(|(cell, width)| format!("{cell:width$}")).collect();
+        format!("{}\n", cells.join("   ").trim_end())
+    };
+    rows.iter().map(line).collect()
+}
+
+/// What `Debug` writes. `format!` would panic on a faulty one, and looking must not end a run.
+pub fn debug_text(value: &dyn std::fmt::Debug) -> String {
+    let mut text = String::new();
+    let _ = std::fmt::write(&mut text, format_args!("{value:?}"));
+    text
+}
