@@ -65,6 +65,7 @@
 //! | Keep to the wall clock | [`Pacer`] |
 //! | Save and resume a run | The feature `checkpoint` |
 //! | Read a real system's log | `records` (a feature) |
+//! | Show results in a browser | `report` (a feature) |
 //!
 //! The manual is in the repository's `docs` folder.
 
@@ -93,6 +94,8 @@ mod port;
 mod random;
 #[cfg(feature = "records")]
 pub mod records;
+#[cfg(feature = "report")]
+pub mod report;
 pub mod stats;
 pub mod structure;
 mod text;

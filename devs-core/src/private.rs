@@ -14,6 +14,7 @@ pub use crate::lump::machine::{Delay, Flow, MAX_INSIDE_INDEX, Machine, Phase, Po
 pub use crate::model::atomic::{Clock, Simulate};
 pub use crate::model::coupled::{Choice, Routing, Slot, apart, earlier};
 pub use crate::model::node::{Node, Shape, Wire};
+pub use crate::model::outline::Outline;
 pub use crate::model::step::{Start, Step};
 pub use crate::model::wrapper::Alternative;
 pub use crate::parameters::definition::Field as ParameterField;

@@ -1,3 +1,4 @@
+use std::ffi::OsStr;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
@@ -19,7 +20,7 @@ impl AtomicFile {
     /// Starts to write `target`.
     ///
     /// # Errors
-    /// If its folder does not exist or cannot be written to, or it is itself a folder.
+    /// If its folder does not exist or cannot be written to, or it is not an ordinary file.
     pub fn create(target: &Path) -> Result<Self> {
         let folder = target
             .parent()
@@ -33,6 +34,21 @@ impl AtomicFile {
                 target,
                 format_args!("there is no folder {}", folder.display()),
             ));
+        }
+        // Found now, these would fail the last step, or have it replace a device.
+        let ends_in_name =
+            |name: &OsStr| target.as_os_str().as_encoded_bytes().ends_with(name.as_encoded_bytes());
+        match target.metadata() {
+            _ if !target.file_name().is_some_and(ends_in_name) => {
+                return Err(cannot_write(target, "it is not the name of a file"));
+            }
+            Ok(old) if !old.is_file() => {
+                return Err(cannot_write(target, "it is not an ordinary file"));
+            }
+            Err(error) if error.kind() != io::ErrorKind::NotFound => {
+                return Err(cannot_write(target, error.kind()));
+            }
+            _ => {}
         }
         let mut builder = tempfile::Builder::new();
         builder.prefix(".partial-");

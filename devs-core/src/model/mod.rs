@@ -16,6 +16,7 @@ pub(crate) mod coupled;
 mod measures;
 mod next;
 pub(crate) mod node;
+pub(crate) mod outline;
 pub(crate) mod step;
 pub(crate) mod watcher;
 pub(crate) mod wrapper;

@@ -3,8 +3,10 @@
 
 use std::any::{Any, TypeId};
 use std::fmt::Debug;
+use std::sync::Arc;
 
 use super::atomic::Clock;
+use super::outline::Outline;
 use super::{Behavior, Measures, Model};
 use crate::error::{Error, ErrorKind, Result};
 use crate::path::{self, Segment};
@@ -86,6 +88,7 @@ pub struct Lumping {
     pub unseen: u64,
     /// The ways in which the run has left the frame that the model was observed in.
     pub outside_frame: Vec<String>,
+    pub(crate) outline: Option<Arc<Outline>>,
 }
 
 /// The parts of [`Behavior`] that a walk can call.

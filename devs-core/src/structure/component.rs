@@ -120,6 +120,12 @@ impl<'a> Component<'a> {
         Coupling { from: end(from), from_port, to: end(to), to_port, translation }
     }
 
+    /// Its position among its parent's components.
+    #[cfg(feature = "report")]
+    pub(crate) fn position(self) -> usize {
+        self.parent().map_or(0, |parent| self.index - parent.part().children.start)
+    }
+
     pub(super) fn child(self, position: usize) -> Self {
         self.structure.at(self.part().children.start + position)
     }

@@ -5,12 +5,14 @@ use std::io::Write;
 
 use serde::Serialize;
 
-use super::{Runs, Validation};
+use super::Validation;
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::Model;
+#[cfg(feature = "report")]
+use crate::structure::Structure;
 
 /// The flags of a comparison, to flatten into a `clap` parser: `--seed`, `--replications`,
-/// `--base-only`, `--lumped-only` and `--json`.
+/// `--base-only`, `--lumped-only`, `--json`, and with the feature `report`, `--report FILE`.
 #[derive(Clone, Debug, clap::Args)]
 #[command(about = None, long_about = None)]
 pub struct Flags {
@@ -29,6 +31,9 @@ pub struct Flags {
     /// Prints one JSON object in place of the table
     #[arg(long)]
     json: bool,
+    #[cfg(feature = "report")]
+    #[command(flatten)]
+    report: crate::report::command::ReportFlag,
 }
 
 impl Flags {
@@ -45,7 +50,8 @@ impl Flags {
     /// Runs the models that the flags ask for, with their seed and replications, and prints the result.
     ///
     /// # Errors
-    /// As for [`Validation::compare`], and if standard output is closed.
+    /// As for [`Validation::compare`], and if standard output is closed or the report cannot be
+    /// written.
     pub fn print(
         &self,
         validation: Validation,
@@ -55,10 +61,17 @@ impl Flags {
         if self.base_only {
             self.print_base(validation, base)
         } else if self.lumped_only {
-            self.print_side("lumped", &self.apply(validation).run(lumped)?)
+            self.print_side("lumped", validation, lumped)
         } else {
             let comparison = self.apply(validation).compare(base, lumped)?;
-            self.write(&comparison, &comparison)
+            let printed = self.write(&comparison, &comparison);
+            #[cfg(feature = "report")]
+            self.report.write("base and lumped", |report| {
+                let report = report.comparison(&comparison);
+                let report = report.heading("Base model").structure(&Structure::of(base)?);
+                Ok(report.heading("Lumped model").structure(&Structure::of(lumped)?))
+            })?;
+            printed
         }
     }
 
@@ -67,7 +80,7 @@ impl Flags {
     /// # Errors
     /// As for [`Flags::print`].
     pub fn print_base(&self, validation: Validation, base: &(impl Model + Clone)) -> Result<()> {
-        self.print_side("base", &self.apply(validation).run(base)?)
+        self.print_side("base", validation, base)
     }
 
     /// Prints `text` and an empty line, unless the output is JSON.
@@ -82,8 +95,19 @@ impl Flags {
         validation.seed(self.seed).replications(self.replications)
     }
 
-    fn print_side(&self, side: &str, runs: &Runs) -> Result<()> {
-        self.write(runs, &std::collections::BTreeMap::from([(side, runs)]))
+    fn print_side(
+        &self,
+        side: &str,
+        validation: Validation,
+        model: &(impl Model + Clone),
+    ) -> Result<()> {
+        let runs = self.apply(validation).run(model)?;
+        let printed = self.write(&runs, &std::collections::BTreeMap::from([(side, &runs)]));
+        #[cfg(feature = "report")]
+        self.report.write(&format!("the {side} model"), |report| {
+            Ok(report.runs(&runs).heading("Model").structure(&Structure::of(model)?))
+        })?;
+        printed
     }
 
     fn write(&self, text: &impl Display, json: &impl Serialize) -> Result<()> {

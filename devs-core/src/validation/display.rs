@@ -31,11 +31,7 @@ impl Display for Runs {
 
 impl Display for Comparison {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        table(
-            f,
-            ["measure", "base", "lumped", "error", "tolerance", "verdict"],
-            self.agreements().iter().map(row),
-        )?;
+        table(f, Agreement::COLUMNS, self.agreements().iter().map(Agreement::cells))?;
         let (base, lumped) = (self.base(), self.lumped());
         write!(f, "\n{} replications; intervals at 95% confidence", lumped.replications())?;
         lumping(f, lumped)?;
@@ -52,29 +48,36 @@ impl Display for Comparison {
     }
 }
 
-fn row(agreement: &Agreement) -> [String; 6] {
-    let Agreement { measure, base, lumped, error, tolerance } = agreement;
-    let interval = error
-        .half_width
-        .map(|half_width| format!(" ± {:.2}%", 100.0 * half_width))
-        .unwrap_or_default();
-    [
-        measure.clone(),
-        base.to_string(),
-        lumped.to_string(),
-        if error.mean.is_finite() {
-            format!("{:+.2}%{interval}", 100.0 * error.mean)
-        } else {
-            "undefined".to_owned()
-        },
-        tolerance.map_or("none".to_owned(), |share| format!("{}%", (share * 1e6).round() / 1e4)),
-        agreement.verdict().map_or("shown only".to_owned(), |verdict| verdict.to_string()),
-    ]
+impl Agreement {
+    pub(crate) const COLUMNS: [&str; 6] =
+        ["measure", "base", "lumped", "error", "tolerance", "verdict"];
+
+    /// Its row in a table.
+    pub(crate) fn cells(&self) -> [String; 6] {
+        let Agreement { measure, base, lumped, error, tolerance } = self;
+        let interval = error
+            .half_width
+            .map(|half_width| format!(" ± {:.2}%", 100.0 * half_width))
+            .unwrap_or_default();
+        [
+            measure.clone(),
+            base.to_string(),
+            lumped.to_string(),
+            if error.mean.is_finite() {
+                format!("{:+.2}%{interval}", 100.0 * error.mean)
+            } else {
+                "undefined".to_owned()
+            },
+            tolerance
+                .map_or("none".to_owned(), |share| format!("{}%", (share * 1e6).round() / 1e4)),
+            self.verdict().map_or("shown only".to_owned(), |verdict| verdict.to_string()),
+        ]
+    }
 }
 
 fn lumping(f: &mut Formatter<'_>, runs: &Runs) -> fmt::Result {
     let Some(lumping) = runs.lumping() else { return Ok(()) };
-    let crate::Lumping { method, states, transitions, unseen, outside_frame } = lumping;
+    let crate::Lumping { method, states, transitions, unseen, outside_frame, .. } = lumping;
     write!(
         f,
         "\nlumped by {method}: {states} states; {unseen} of {transitions} transitions met something unseen"

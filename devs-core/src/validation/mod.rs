@@ -33,7 +33,7 @@ pub use command::Flags;
 pub use comparison::{Agreement, Comparison, Verdict};
 pub use runs::Runs;
 
-use crate::engine::{Settings, Simulator};
+use crate::engine::{Settings, Simulator, Stop};
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::Model;
 use crate::time::{IntoTime, Time};
@@ -50,6 +50,7 @@ const DEFAULT_TOLERANCE: f64 = 0.05;
 #[must_use]
 pub struct Validation {
     end: Time,
+    warm_up: Time,
     replications: u64,
     settings: Settings,
     tolerances: Vec<(String, f64)>,
@@ -69,10 +70,26 @@ impl Validation {
         // Seed 0 is what an observation runs with by default, and a test needs other numbers.
         Self {
             end: Time::INFINITY,
+            warm_up: Time::ZERO,
             replications: 10,
             settings: Settings::new().seed(1),
             tolerances: Vec::new(),
         }
+    }
+
+    /// Has the models forget what they measured up to this time, in each replication. The end
+    /// stays where it is. See [`Simulator::reset_measures`].
+    ///
+    /// # Errors
+    /// If `time` is not a time before the end.
+    pub fn warm_up(mut self, time: impl IntoTime) -> Result<Self> {
+        self.warm_up = time.into_time()?;
+        if self.warm_up >= self.end {
+            let Self { warm_up, end, .. } = self;
+            let cause = format!("a warm-up until {warm_up} leaves nothing of a run until {end}");
+            return Err(Error::new(ErrorKind::Setting, cause));
+        }
+        Ok(self)
     }
 
     /// Sets the number of replications, 10 by default.
@@ -154,10 +171,27 @@ impl Validation {
             model.clone(),
             self.settings.clone().replication(replication),
         )?;
+        if self.warm_up > Time::ZERO {
+            let has_stopped = simulator.run_to(self.warm_up)? == Stop::Requested;
+            if has_stopped || !(self.end.is_finite() || simulator.next_time().is_finite()) {
+                return Err(self.over_in_warm_up(replication));
+            }
+            simulator.reset_measures()?;
+        }
         simulator.run_to(self.end)?;
         let seconds = began.elapsed().as_secs_f64();
-        runs.add(simulator.measures().iter(), seconds);
+        let measures = simulator.measures();
+        runs.add(measures.iter(), seconds);
+        runs.add_distributions(measures.distributions());
         runs.add_lumping(simulator.lumping());
         Ok(())
+    }
+
+    fn over_in_warm_up(&self, replication: u64) -> Error {
+        let cause = format!(
+            "replication {replication} was over within the warm-up, which lasts until {}",
+            self.warm_up
+        );
+        Error::new(ErrorKind::Setting, cause)
     }
 }

@@ -1,5 +1,5 @@
 use crate::model::node::Lumping;
-use crate::stats::{Estimate, Tally};
+use crate::stats::{Estimate, Quantiles, Tally};
 
 /// The results of one model's replications.
 #[derive(Clone, Debug, Default)]
@@ -8,6 +8,7 @@ pub struct Runs {
     seconds: f64,
     /// Each measure's value in each replication; NaN where one did not report it.
     values: Vec<(String, Vec<f64>)>,
+    distributions: Vec<(String, Quantiles)>,
     lumping: Option<Lumping>,
 }
 
@@ -37,6 +38,16 @@ impl Runs {
         self.values.iter().find(|(name, _)| name == measure).map(|(_, values)| values.as_slice())
     }
 
+    /// One distribution, with the observations of all replications pooled.
+    pub fn distribution(&self, name: &str) -> Option<&Quantiles> {
+        self.distributions().find_map(|(own, observations)| (own == name).then_some(observations))
+    }
+
+    /// Each pooled distribution with its name.
+    pub fn distributions(&self) -> impl Iterator<Item = (&str, &Quantiles)> {
+        self.distributions.iter().map(|(name, observations)| (name.as_str(), observations))
+    }
+
     /// How the lumped components fared, if there are any, over all replications.
     ///
     /// With several, the method and the number of states are those of the one with most states.
@@ -47,18 +58,23 @@ impl Runs {
     #[doc(hidden)]
     pub fn add<'a>(&mut self, measures: impl IntoIterator<Item = (&'a str, f64)>, seconds: f64) {
         for (position, (name, value)) in measures.into_iter().enumerate() {
-            let is_it = |(known, _): &(String, Vec<f64>)| known == name;
-            let usual = self.values.get(position).is_some_and(is_it).then_some(position);
-            let index = usual.or_else(|| self.values.iter().position(is_it)).unwrap_or_else(|| {
-                self.values.push((name.to_owned(), Vec::new()));
-                self.values.len() - 1
-            });
-            self.values[index].1.resize(self.replications, f64::NAN);
-            self.values[index].1.push(value);
+            let values = entry(&mut self.values, name, position);
+            values.resize(self.replications, f64::NAN);
+            values.push(value);
         }
         self.replications += 1;
         self.seconds += seconds;
         self.values.iter_mut().for_each(|(_, values)| values.resize(self.replications, f64::NAN));
+    }
+
+    #[doc(hidden)]
+    pub fn add_distributions<'a>(
+        &mut self,
+        distributions: impl IntoIterator<Item = (&'a str, &'a Quantiles)>,
+    ) {
+        for (position, (name, observations)) in distributions.into_iter().enumerate() {
+            entry(&mut self.distributions, name, position).merge(observations);
+        }
     }
 
     pub(super) fn add_lumping(&mut self, components: Vec<(String, Lumping)>) {
@@ -69,10 +85,12 @@ impl Runs {
                 transitions: 0,
                 unseen: 0,
                 outside_frame: Vec::new(),
+                outline: part.outline.clone(),
                 ..part
             });
             if part.states > total.states {
-                (total.method, total.states) = (part.method, part.states);
+                (total.method, total.states, total.outline) =
+                    (part.method, part.states, part.outline);
             }
             total.transitions += part.transitions;
             total.unseen += part.unseen;
@@ -85,6 +103,17 @@ impl Runs {
             }
         }
     }
+}
+
+/// The entry with this name, which is added if it is new. It is looked for at `usual` first.
+fn entry<'a, T: Default>(entries: &'a mut Vec<(String, T)>, name: &str, usual: usize) -> &'a mut T {
+    let is_it = |(known, _): &(String, T)| known == name;
+    let usual = entries.get(usual).is_some_and(is_it).then_some(usual);
+    let index = usual.or_else(|| entries.iter().position(is_it)).unwrap_or_else(|| {
+        entries.push((name.to_owned(), T::default()));
+        entries.len() - 1
+    });
+    &mut entries[index].1
 }
 
 fn estimate(values: &[f64]) -> Estimate {

@@ -8,19 +8,19 @@ use crate::parts::{Ticker, ticks, time};
 #[derive(Coupled)]
 #[devs(like = Ticker)]
 #[couple([inner.tick, ticker.tick] -> self.tick)]
-struct Shell {
+pub(crate) struct Shell {
     inner: Option<Box<Shell>>,
     ticker: Option<Ticker>,
 }
 
 /// A model whose one ticker is this deep.
-fn nested(depth: usize) -> Shell {
+pub(crate) fn nested(depth: usize) -> Shell {
     let innermost = Shell { inner: None, ticker: Some(Ticker::new(1.0, 1)) };
     (1..depth).fold(innermost, |inner, _| Shell { inner: Some(Box::new(inner)), ticker: None })
 }
 
 /// Runs `test` with the stack that a main thread has on Linux and macOS.
-fn on_a_main_stack(test: fn()) {
+pub(crate) fn on_a_main_stack(test: fn()) {
     std::thread::Builder::new().stack_size(8 << 20).spawn(test).unwrap().join().unwrap();
 }
 

@@ -21,6 +21,8 @@ mod parts;
 #[cfg(feature = "records")]
 mod records;
 mod reference;
+#[cfg(all(feature = "lump", feature = "report"))]
+mod report;
 mod series;
 mod stats;
 mod structure;

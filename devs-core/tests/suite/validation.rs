@@ -1,6 +1,7 @@
 //! Comparing two models.
 
 use devs_core::ErrorKind;
+use devs_core::frame::{Acceptor, Generator, Transducer};
 use devs_core::prelude::*;
 use devs_core::rand_distr::StandardNormal;
 use devs_core::validation::{Comparison, Validation, Verdict};
@@ -148,4 +149,37 @@ fn the_table_shows_each_error_and_the_verdict() {
     let row = table.lines().nth(1).unwrap().split_whitespace().collect::<Vec<_>>().join(" ");
     assert_eq!(row, "level 100.0 ± 0.0 110.0 ± 0.0 +10.00% ± 0.00% 5% not valid");
     assert!(table.ends_with("verdict: not valid"), "{table}");
+}
+
+#[derive(Coupled, Clone)]
+#[couple(source.job -> [sink.done, acceptor.job])]
+struct Stream {
+    source: Generator,
+    sink: Transducer,
+    acceptor: Acceptor,
+}
+
+/// Five jobs until time 10, and then two. It stops at job `last`.
+fn stream(last: u64) -> Stream {
+    let source = Generator::recorded([1, 2, 3, 4, 5, 12, 20]).unwrap();
+    Stream { source, sink: Transducer::new(), acceptor: Acceptor::after(last) }
+}
+
+#[test]
+fn a_warm_up_is_forgotten_and_the_rest_is_pooled() {
+    for validation in [Validation::until(20).unwrap(), Validation::until_stopped()] {
+        let runs = validation.warm_up(10).unwrap().replications(3).run(&stream(7)).unwrap();
+        assert_eq!(runs.values("throughput").unwrap(), [0.2; 3]);
+        assert_eq!(runs.distribution("sojourn").unwrap().count(), 6);
+    }
+}
+
+#[test]
+fn a_warm_up_must_leave_something_to_measure() {
+    let until = |warm_up| Validation::until_stopped().warm_up(warm_up).unwrap();
+    for error in [until(10).run(&stream(3)).unwrap_err(), until(30).run(&stream(99)).unwrap_err()] {
+        assert!(error.to_string().contains("was over within the warm-up"), "{error}");
+    }
+    let error = Validation::until(10).unwrap().warm_up(10).unwrap_err();
+    assert_eq!(error.to_string(), "a warm-up until 10 leaves nothing of a run until 10");
 }

@@ -76,6 +76,10 @@ impl<O: StorablePorts> Source<Automaton<O>> for v1::Automaton<'_> {
         self.frame
     }
 
+    fn outline(&self) -> super::Outline {
+        super::outline::of_automaton(self)
+    }
+
     fn prepare(&self) -> Result<Automaton<O>> {
         let (states, causes) = (self.states.len(), self.inputs.len() + v1::FIRST_INPUT as usize);
         let (mut rows, mut outcomes) = (vec![NO_ROW; states * causes], Vec::new());

@@ -7,6 +7,7 @@ mod fitted;
 mod flow;
 mod members;
 mod monitor;
+mod outline;
 mod passage;
 mod phase;
 mod population;
@@ -31,6 +32,7 @@ use super::{Method, Unseen, v1};
 use crate::digest;
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::node::Lumping;
+use crate::model::outline::Outline;
 use crate::model::{Behavior, Context, Inputs, Model, Next, Outputs};
 use crate::port::set;
 use crate::time::Time;
@@ -77,6 +79,8 @@ pub trait Source<T>: fmt::Debug {
     fn frame(&self) -> v1::Frame<'_>;
     /// Checks the tables and builds their fast form.
     fn prepare(&self) -> Result<T>;
+    /// Sums up tables that have been checked.
+    fn outline(&self) -> Outline;
 }
 
 /// All that the instances of one lumped model share.
@@ -87,6 +91,7 @@ struct Shared<T> {
     fingerprint: u64,
     /// Why the tables cannot be used. The model's start then fails.
     problem: Option<Error>,
+    outline: Option<Arc<Outline>>,
 }
 
 /// A lumped model of `B` that follows the rules `R`.
@@ -121,10 +126,17 @@ impl<B: Model, R: Rules<B>> Machine<B, R> {
         let (frame, fingerprint) =
             (Frame::new(source.frame()), digest::of_name(&format!("{source:?}")));
         match monitor::check_ports::<B>(source.frame()).and_then(|()| source.prepare()) {
-            Ok(tables) => Shared { tables, frame, fingerprint, problem: None },
-            Err(error) => {
-                Shared { tables: Default::default(), frame, fingerprint, problem: Some(error) }
+            Ok(tables) => {
+                let outline = cfg!(feature = "report").then(|| Arc::new(source.outline()));
+                Shared { tables, frame, fingerprint, problem: None, outline }
             }
+            Err(error) => Shared {
+                tables: Default::default(),
+                frame,
+                fingerprint,
+                problem: Some(error),
+                outline: None,
+            },
         }
     }
 
@@ -207,12 +219,9 @@ impl<B: Model, R: Rules<B>> Behavior for Machine<B, R> {
     }
 
     fn __lumping(&self, now: Time) -> Option<Lumping> {
-        Some(self.monitor.report(
-            R::METHOD,
-            R::states(&self.shared.tables),
-            &self.shared.frame,
-            now,
-        ))
+        let Shared { tables, frame, outline, .. } = &*self.shared;
+        let lumping = self.monitor.report(R::METHOD, R::states(tables), frame, now);
+        Some(Lumping { outline: outline.clone(), ..lumping })
     }
 }
 

@@ -135,6 +135,7 @@ impl Monitor {
             transitions: self.transitions,
             unseen: self.unseen,
             outside_frame,
+            outline: None,
         }
     }
 }

@@ -61,6 +61,10 @@ impl Source<Passage> for v1::Passage<'_> {
         self.frame
     }
 
+    fn outline(&self) -> super::Outline {
+        super::outline::of_passage(self)
+    }
+
     fn prepare(&self) -> Result<Passage> {
         let mut passage = Passage {
             classes: class_numbers(self.classes, v1::ANY_JOB + 1),

@@ -1,0 +1,109 @@
+//! Sums up a lumped model's tables. They have been checked by then, so their indices are sound.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::lump::v1;
+use crate::model::outline::{Cell, Outline, State, Step};
+use crate::time::Time;
+
+const MAX_STATES: usize = 100;
+
+/// An input that leaves the state as it was is no visit, or broadcasts would outweigh all else.
+fn is_visit(&&(from, cause, _, _, to, schedule, ..): &&v1::Transition) -> bool {
+    from != to || cause < v1::FIRST_INPUT || schedule == v1::HOLD
+}
+
+fn samples<'a>(tables: &v1::Automaton<'a>, transition: &v1::Transition) -> &'a [(u64, u32)] {
+    &tables.samples[transition.6 as usize..][..transition.7 as usize]
+}
+
+fn mean_time(ticks: impl ExactSizeIterator<Item = u64>) -> f64 {
+    let count = ticks.len() as f64;
+    ticks.map(|ticks| Time::from_ticks(ticks).as_f64()).sum::<f64>() / count
+}
+
+pub(super) fn of_automaton(tables: &v1::Automaton<'_>) -> Outline {
+    let mut visits = vec![0_u128; tables.states.len()];
+    for (_, _, _, weight, to, ..) in tables.transitions.iter().filter(is_visit) {
+        visits[*to as usize] += u128::from(*weight);
+    }
+    let mut order: Vec<usize> = (0..visits.len()).collect();
+    order.sort_by_key(|state| Reverse(visits[*state]));
+    order.truncate(MAX_STATES);
+    let mut ranks = vec![None; visits.len()];
+    order.iter().enumerate().for_each(|(rank, state)| ranks[*state] = Some(rank));
+
+    let (mut holds, mut are_first) = (vec![[0.0; 2]; order.len()], vec![false; order.len()]);
+    for transition @ &(_, cause, _, weight, to, schedule, ..) in tables.transitions {
+        let Some(rank) = ranks[to as usize] else { continue };
+        are_first[rank] |= cause == v1::START;
+        if schedule == v1::HOLD {
+            let hold = mean_time(samples(tables, transition).iter().map(|sample| sample.0));
+            holds[rank] = [holds[rank][0] + weight as f64 * hold, holds[rank][1] + weight as f64];
+        }
+    }
+    let all_visits = visits.iter().sum::<u128>().max(1) as f64;
+    let state = |(rank, state): (usize, &usize)| State {
+        name: tables.states[*state].to_owned(),
+        share: visits[*state] as f64 / all_visits,
+        is_first: are_first[rank],
+        hold: holds[rank][0] / holds[rank][1],
+    };
+    Outline::Automaton {
+        states: order.iter().enumerate().map(state).collect(),
+        steps: steps(tables, &ranks),
+    }
+}
+
+fn steps(tables: &v1::Automaton<'_>, ranks: &[Option<usize>]) -> Vec<Step> {
+    let mut steps = Vec::new();
+    for row in tables.transitions.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
+        let cause = row[0].1;
+        let Some(from) = ranks[row[0].0 as usize].filter(|_| cause != v1::START) else { continue };
+        let mut targets = BTreeMap::<usize, (f64, BTreeSet<u32>)>::new();
+        for transition in row.iter().filter(is_visit) {
+            let Some(to) = ranks[transition.4 as usize] else { continue };
+            let (weight, outputs) = targets.entry(to).or_default();
+            *weight += transition.3 as f64;
+            if cause == v1::INTERNAL {
+                outputs.extend(samples(tables, transition).iter().map(|sample| sample.1));
+            }
+        }
+        let total: f64 = row.iter().map(|transition| transition.3 as f64).sum();
+        let input = cause.checked_sub(v1::FIRST_INPUT).map(|class| tables.inputs[class as usize]);
+        for (to, (weight, outputs)) in targets {
+            let lines = outputs.iter().flat_map(|output| tables.outputs[*output as usize].lines());
+            let ports: BTreeSet<&str> = lines.filter_map(|line| line.split(' ').next()).collect();
+            let sends = ports.into_iter().map(str::to_owned).collect();
+            let (input, chance) = (input.map(str::to_owned), weight / total);
+            steps.push((weight, Step { ends: [from, to], input, sends, chance }));
+        }
+    }
+    steps.sort_by(|a, b| b.0.total_cmp(&a.0));
+    steps.into_iter().map(|(_, step)| step).collect()
+}
+
+pub(super) fn of_passage(tables: &v1::Passage<'_>) -> Outline {
+    let cell = |exits: &[v1::Exit]| {
+        let departures = exits.iter().fold(0_u64, |sum, exit| sum.saturating_add(exit.3.max(1)));
+        let share = |exit: &v1::Exit| exit.3.max(1) as f64 / departures as f64;
+        let times = |exit: &v1::Exit| &tables.times[exit.4 as usize..][..exit.5 as usize];
+        let port = |exit: &v1::Exit| tables.frame.outputs[exit.2 as usize].0.to_owned();
+        Cell {
+            inside: exits[0].1,
+            departures,
+            mean: exits
+                .iter()
+                .map(|exit| share(exit) * mean_time(times(exit).iter().copied()))
+                .sum(),
+            exits: exits.iter().map(|exit| (port(exit), share(exit))).collect(),
+        }
+    };
+    let class = |exits: &[v1::Exit]| {
+        let name =
+            exits[0].0.checked_sub(1).map_or("any job", |class| tables.classes[class as usize]);
+        (name.to_owned(), exits.chunk_by(|a, b| a.1 == b.1).map(cell).collect())
+    };
+    Outline::Passage(tables.exits.chunk_by(|a, b| a.0 == b.0).map(class).collect())
+}
