@@ -17,7 +17,6 @@ pub use crate::model::node::{Node, Shape, Wire};
 pub use crate::model::outline::Outline;
 pub use crate::model::step::{Start, Step};
 pub use crate::model::wrapper::Alternative;
-pub use crate::parameters::definition::Field as ParameterField;
 pub use crate::path::Segment;
 pub use crate::port::link::*;
 pub use crate::port::set::{

@@ -12,14 +12,22 @@ pub struct Program(Command);
 
 impl Program {
     pub fn new(binary: &str, words: &str) -> Self {
-        let mut command = Command::new(binary);
-        command.args(words.split_whitespace());
-        Self(command)
+        Self(Command::new(binary)).words(words)
     }
 
-    pub fn arrivals(mut self, file: impl AsRef<Path>) -> Self {
-        self.0.arg("--arrivals").arg(file.as_ref());
+    pub fn words(mut self, words: &str) -> Self {
+        self.0.args(words.split_whitespace());
         self
+    }
+
+    /// Adds a flag or a command, and the path that follows it.
+    pub fn path(mut self, word: &str, path: impl AsRef<Path>) -> Self {
+        self.0.arg(word).arg(path.as_ref());
+        self
+    }
+
+    pub fn arrivals(self, file: impl AsRef<Path>) -> Self {
+        self.path("--arrivals", file)
     }
 
     /// Standard output of a run that must succeed.

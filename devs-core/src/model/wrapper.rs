@@ -186,7 +186,8 @@ pub trait Alternative<M: Model> {
         output: &mut M::Outputs,
         step: &mut Step<()>,
     ) -> Result<()>;
-    fn reset_measures(&mut self, now: Time) -> Result<()>;
+    /// Without a companion in its signature, rustc would not see its error as the same as the others'.
+    fn reset_measures(&mut self, companion: Option<&Self::Companion>, now: Time) -> Result<()>;
     fn shape<'a>(&'a self, companion: Option<&'a Self::Companion>) -> Shape<'a>;
 }
 
@@ -238,7 +239,7 @@ impl<M: Model, T: Like<M>> Alternative<M> for T {
         self.__fire(companion, output, step)
     }
 
-    fn reset_measures(&mut self, now: Time) -> Result<()> {
+    fn reset_measures(&mut self, _: Option<&Self::Companion>, now: Time) -> Result<()> {
         self.__reset_measures(now)
     }
 

@@ -4,7 +4,7 @@ use std::ops::{Bound, RangeBounds};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Domain, Parameter, Value, quoted};
+use super::{Domain, Value, quoted};
 use crate::error::{Error, ErrorKind, Result};
 
 /// One parameter: its name, what it allows, and its default. `Display` gives all in one line.
@@ -81,38 +81,40 @@ impl fmt::Display for Definition {
     }
 }
 
-/// What a derive calls for a field of type `T`. `N` is `T`, or what is in it if it is an `Option`.
+/// What a derive builds a field's definition with. `N` is the field's type `T`, or what is in it if
+/// that is an `Option`.
 #[derive(Debug)]
 #[must_use]
-pub struct Field<T, N = T>(Domain, PhantomData<(T, N)>);
+pub struct Field<T, N> {
+    pub(super) domain: Domain,
+    pub(super) to_value: fn(&T) -> Value,
+    pub(super) inner: PhantomData<N>,
+}
 
 #[expect(missing_docs, reason = "each function is the attribute with that name")]
-impl<T: Parameter, N: Parameter> Field<T, N> {
-    pub fn any() -> Self {
-        Self(T::domain(), PhantomData)
+impl<T: From<N>, N> Field<T, N> {
+    pub fn range(self, range: impl RangeBounds<N>) -> Self
+    where
+        N: Clone,
+    {
+        let end = |bound: Bound<&N>| bound.map(|end| (self.to_value)(&end.clone().into()));
+        let ends = (end(range.start_bound()), end(range.end_bound()));
+        Self { domain: self.domain.within::<Value>(ends), ..self }
     }
 
-    pub fn range(self, range: impl RangeBounds<N>) -> Self {
-        let ends = (range.start_bound().map(N::to_value), range.end_bound().map(N::to_value));
-        Self(self.0.within::<Value>(ends), PhantomData)
-    }
-
-    pub fn above(self, low: N) -> Self {
+    pub fn above(self, low: N) -> Self
+    where
+        N: Clone,
+    {
         self.range((Bound::Excluded(low), Bound::Unbounded))
     }
 
     pub fn one_of(self, values: impl IntoIterator<Item = N>) -> Self {
-        Self(self.0.only(values.into_iter().map(Value::from)), PhantomData)
+        let values = values.into_iter().map(|value| (self.to_value)(&value.into()));
+        Self { domain: self.domain.only(values), ..self }
     }
 
     pub fn define(self, name: &str, help: &str, default: T) -> Result<Definition> {
-        Ok(Definition::new(name, self.0, default)?.with_help(help))
-    }
-
-    pub fn take(name: &str, value: Option<&Value>) -> Result<T> {
-        value.and_then(T::from_value).ok_or_else(|| {
-            let value = value.unwrap_or(&Value::None);
-            Error::new(ErrorKind::Setting, format_args!("`{name}` cannot be {value}"))
-        })
+        Ok(Definition::new(name, self.domain, (self.to_value)(&default))?.with_help(help))
     }
 }

@@ -31,7 +31,7 @@
 //! # Ok::<(), devs_core::Error>(())
 //! ```
 
-pub(crate) mod definition;
+mod definition;
 mod domain;
 mod parameter;
 mod value;

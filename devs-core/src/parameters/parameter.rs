@@ -1,6 +1,9 @@
+use std::marker::PhantomData;
 use std::path::PathBuf;
 
+use super::definition::Field;
 use super::{Domain, Value};
+use crate::error::{Error, ErrorKind, Result};
 use crate::time::Time;
 
 /// A type that a parameter can have: a number, `bool`, [`Time`], `String`, `PathBuf`, an `Option`
@@ -18,6 +21,21 @@ pub trait Parameter: Sized {
 
     /// The reverse of [`Parameter::to_value`], for a value that [`Domain::admit`] gave.
     fn from_value(value: &Value) -> Option<Self>;
+
+    // A derive reaches a field's type only through these, so that a wrong one gives one error.
+
+    #[doc(hidden)]
+    fn __field<N>() -> Field<Self, N> {
+        Field { domain: Self::domain(), to_value: Self::to_value, inner: PhantomData }
+    }
+
+    #[doc(hidden)]
+    fn __take(name: &str, value: Option<&Value>) -> Result<Self> {
+        value.and_then(Self::from_value).ok_or_else(|| {
+            let value = value.unwrap_or(&Value::None);
+            Error::new(ErrorKind::Setting, format_args!("`{name}` cannot be {value}"))
+        })
+    }
 }
 
 macro_rules! parameter {

@@ -7,7 +7,7 @@ const DROPPED_BITS: u32 = 52 - 7;
 ///
 /// Observations are counted in bins of equal relative width, so memory depends on how many
 /// doublings they span (1 KiB for each) and not on their number.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Quantiles {
     negative: Bins,
     zeros: u64,
@@ -17,7 +17,7 @@ pub struct Quantiles {
     count: u64,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 struct Bins {
     first: u32,
     counts: Vec<u64>,
@@ -106,6 +106,17 @@ impl Quantiles {
         let negative = self.negative.ranges().rev().map(|(low, high, count)| (-high, -low, count));
         let bins = negative.chain([(0.0, 0.0, self.zeros)]).chain(self.positive.ranges());
         bins.filter(|(_, _, count)| *count > 0)
+    }
+}
+
+/// The bins would drown the rest of a model's state in an event log.
+impl std::fmt::Debug for Quantiles {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let (count, median) = (self.count, self.quantile(0.5));
+        f.debug_struct("Quantiles")
+            .field("count", &count)
+            .field("median", &median)
+            .finish_non_exhaustive()
     }
 }
 

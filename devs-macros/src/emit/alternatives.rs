@@ -41,7 +41,7 @@ pub(crate) fn alternatives(item: &DeriveInput, model: &Alternatives) -> TokenStr
         each(quote!(fork(__inner))),
     );
     let shape = each(quote!(shape(__model, __inner)));
-    let reset = each(quote!(reset_measures(__model, __now)));
+    let reset = each(quote!(reset_measures(__model, ::core::option::Option::None, __now)));
     let refused = model.incomplete.then(|| quote!(_ => ::core::unreachable!(),));
     let dispatch = |call: Vec<TokenStream>| {
         quote! {

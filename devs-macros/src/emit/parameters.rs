@@ -41,19 +41,19 @@ pub(super) fn definition(field: &Parameter) -> TokenStream {
         None => quote_spanned!(span=> ::core::default::Default::default()),
     };
     let limits = field.limits.iter().map(|(key, value)| quote!(.#key(#value)));
-    let builder = builder(field);
-    quote_spanned!(span=> #builder::any() #(#limits)* .define(#label, #help, #default))
+    let inner = in_option(&field.value).unwrap_or(&field.value);
+    let builder = call(field, quote!(__field::<#inner>()));
+    quote_spanned!(span=> #builder #(#limits)* .define(#label, #help, #default))
 }
 
 /// An expression that makes a `Result` of the field's type from `value`, an `Option<&Value>`.
 pub(super) fn take(field: &Parameter, value: TokenStream) -> TokenStream {
-    let (builder, label) = (builder(field), name(&field.name));
-    quote_spanned!(near(field.value.span())=> #builder::take(#label, #value))
+    let label = name(&field.name);
+    call(field, quote!(__take(#label, #value)))
 }
 
-fn builder(Parameter { value, .. }: &Parameter) -> TokenStream {
-    let inner = in_option(value).unwrap_or(value);
-    relocated(quote!(__p::ParameterField::<#value, #inner>), near(value.span()))
+fn call(Parameter { value, .. }: &Parameter, function: TokenStream) -> TokenStream {
+    relocated(quote!(<#value as __devs::parameters::Parameter>::#function), near(value.span()))
 }
 
 fn in_option(value: &Type) -> Option<&Type> {

@@ -86,7 +86,7 @@ impl Pause<'_> {
                 self.run.save(rest.as_ref()).map(|()| format!("saved at time {}", self.run.now()))
             }
             "help" | "?" => Ok(HELP.to_owned()),
-            _ => Err(refusal(format_args!("{} is no command; these are:\n{HELP}", quoted(word)))),
+            _ => Err(refusal(format_args!("{} is no command; `help` lists them", quoted(word)))),
         }
     }
 
