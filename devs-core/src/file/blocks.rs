@@ -124,6 +124,15 @@ impl BlockReader {
         Ok(len > 0)
     }
 
+    /// Passes over the next block, without reading or checking it.
+    #[cfg(feature = "lump")]
+    pub(crate) fn skip(&mut self) -> Result<()> {
+        let len = self.number()?;
+        self.checksum = self.number()?;
+        self.offset += u64::from(len);
+        self.file.seek_relative(len.into()).map_err(|error| cannot_read(&self.path, &error))
+    }
+
     /// The error for contents that make no sense.
     pub(crate) fn corrupt(&self, cause: impl Display) -> Error {
         let (name, offset) = (self.format.name, self.offset);

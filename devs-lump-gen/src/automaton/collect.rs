@@ -191,15 +191,13 @@ fn stream(evidence: &Evidence, view: View, mut visit: impl FnMut(Seen<'_>)) -> R
         let (mut states, mut inputs, mut outputs) = (Vec::new(), Vec::new(), Vec::new());
         let define =
             |known: &mut IndexSet<String>, name: &str| known.insert_full(name.to_owned()).0 as u32;
-        observation.trace.read(|record| match record {
-            Record::State(own, name) if own == view => states.push(define(&mut names.states, name)),
-            Record::Input(own, name) if own == view => {
+        observation.trace.read(view.into(), |record| match record {
+            Record::State(_, name) => states.push(define(&mut names.states, name)),
+            Record::Input(_, name) => {
                 inputs.push(define(&mut names.inputs, name) + v1::FIRST_INPUT)
             }
-            Record::Output(own, name) if own == view => {
-                outputs.push(define(&mut names.outputs, name))
-            }
-            Record::Transition(own, transition) if own == view => {
+            Record::Output(_, name) => outputs.push(define(&mut names.outputs, name)),
+            Record::Transition(_, transition) => {
                 let (from, cause, elapsed, output, messages) = match transition.cause {
                     Cause::Start => (None, v1::START, 0, None, ""),
                     Cause::Internal { from, output, messages } => {

@@ -1,6 +1,7 @@
 //! An automaton with all that was observed of each transition.
 
 use std::collections::BTreeMap;
+use std::ops::{Deref, Range};
 use std::rc::Rc;
 
 use devs_core::Time;
@@ -53,9 +54,21 @@ pub(super) struct Outcome {
 #[derive(Clone)]
 pub(super) struct Sample {
     pub(super) hold: u64,
-    pub(super) messages: Rc<str>,
+    pub(super) messages: Text,
     /// How many occurrences it stands for.
     pub(super) weight: f64,
+}
+
+/// A part of a string that many samples share, since an allocation for each would be slow.
+#[derive(Clone)]
+pub(super) struct Text(pub(super) Rc<String>, pub(super) Range<usize>);
+
+impl Deref for Text {
+    type Target = str;
+
+    fn deref(&self) -> &str {
+        &self.0[self.1.clone()]
+    }
 }
 
 impl Outcome {

@@ -94,7 +94,7 @@ impl AutomatonTables {
 /// The transitions that stand for an outcome, each with its weight and its samples.
 fn condense(mut outcome: Outcome, holds: Holds) -> Vec<(u64, Samples)> {
     let sends_alike =
-        outcome.samples.iter().all(|sample| sample.messages == outcome.samples[0].messages);
+        outcome.samples.iter().all(|sample| *sample.messages == *outcome.samples[0].messages);
     let is_fallback = outcome.effect.timing == Timing::Continue && sends_alike;
     if holds == Holds::Distribution
         && !is_fallback
@@ -102,7 +102,9 @@ fn condense(mut outcome: Outcome, holds: Holds) -> Vec<(u64, Samples)> {
     {
         return values
             .into_iter()
-            .map(|(value, weight)| (weight.round().max(1.0) as u64, vec![value]))
+            .map(|((hold, messages), weight)| {
+                (weight.round().max(1.0) as u64, vec![(hold, messages.into())])
+            })
             .collect();
     }
     let count = match holds {
@@ -122,15 +124,15 @@ fn condense(mut outcome: Outcome, holds: Holds) -> Vec<(u64, Samples)> {
             .unwrap_or(&outcome.samples[0]);
         // A message may tell how long the hold is, so the two stay together as they were observed.
         let hold = if sends_alike || holds == Holds::Mean { stratum.mean } else { typical.hold };
-        (hold, Rc::clone(&typical.messages))
+        (hold, Rc::from(&*typical.messages))
     });
     vec![(outcome.count, chosen.collect())]
 }
 
-fn few_values(samples: &[Sample]) -> Option<BTreeMap<(u64, Rc<str>), f64>> {
+fn few_values(samples: &[Sample]) -> Option<BTreeMap<(u64, &str), f64>> {
     let mut values = BTreeMap::new();
     for sample in samples {
-        *values.entry((sample.hold, Rc::clone(&sample.messages))).or_default() += sample.weight;
+        *values.entry((sample.hold, &*sample.messages)).or_default() += sample.weight;
         if values.len() > FEW_VALUES {
             return None;
         }

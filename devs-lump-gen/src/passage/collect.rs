@@ -3,11 +3,11 @@
 use std::collections::VecDeque;
 
 use devs_core::__private::MAX_INSIDE_INDEX;
-use devs_core::__private::trace::{JobEvent, Record};
+use devs_core::__private::trace::{JobEvent, Record, Stream};
 use devs_core::{Result, Time};
 use indexmap::IndexSet;
-use rustc_hash::FxHashMap;
 
+use super::histograms::Histograms;
 use super::life_table::{Bin, bin_of};
 use crate::evidence::{Evidence, Observation};
 
@@ -17,7 +17,7 @@ pub(super) const INSIDE_BITS: u32 = 7;
 const FEWEST_JOBS: u64 = 10;
 
 /// The times that the methods model.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Wait {
     /// To a departure from the one before, or from the arrival that found nobody.
     SinceDeparture,
@@ -33,7 +33,7 @@ pub(super) enum Part {
     All,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Cell {
     pub(super) wait: Wait,
     pub(super) inside_bin: u16,
@@ -59,7 +59,7 @@ pub(super) struct Jobs {
 }
 
 pub(super) fn jobs(evidence: &Evidence) -> Result<Jobs> {
-    let (mut jobs, mut cells) = (Jobs::default(), FxHashMap::<Cell, Bin>::default());
+    let (mut jobs, mut cells) = (Jobs::default(), Histograms::default());
     for observation in &evidence.observations {
         let mut classes = std::mem::take(&mut jobs.classes);
         let mut counter = Counter {
@@ -75,8 +75,7 @@ pub(super) fn jobs(evidence: &Evidence) -> Result<Jobs> {
         jobs.unfinished += counter.queue.len() as u64;
         jobs.classes = classes;
     }
-    jobs.cells = cells.into_iter().collect();
-    jobs.cells.sort_unstable_by_key(|(cell, _)| *cell);
+    jobs.cells = cells.into_sorted();
     Ok(jobs)
 }
 
@@ -87,7 +86,7 @@ pub(super) fn stream(
     mut visit: impl FnMut(JobEvent),
 ) -> Result<()> {
     let mut numbers = Vec::new();
-    observation.trace.read(|record| match record {
+    observation.trace.read(Stream::Jobs, |record| match record {
         Record::JobClass(name) => numbers.push(classes.insert_full(name.to_owned()).0 as u32),
         Record::Job(mut event) => {
             let (JobEvent::Arrival { class, .. } | JobEvent::Departure { class, .. }) = &mut event;
@@ -101,7 +100,7 @@ pub(super) fn stream(
 struct Counter<'a> {
     observation: &'a Observation,
     jobs: &'a mut Jobs,
-    cells: &'a mut FxHashMap<Cell, Bin>,
+    cells: &'a mut Histograms,
     /// The classes of the jobs inside, as if they left in the order in which they came.
     queue: VecDeque<u32>,
     last_event: Time,
@@ -159,7 +158,7 @@ impl Counter<'_> {
     }
 
     /// Counts a wait that ended with a departure by `port`, or else was cut short.
-    #[inline]
+    #[inline(always)]
     fn record(
         &mut self,
         wait: Wait,
@@ -178,7 +177,7 @@ impl Counter<'_> {
                 time_bin: bin_of(ticks, TIME_BITS),
                 is_held_out: from >= self.observation.held_out,
             };
-            self.cells.entry(cell).or_default().record(ticks, port.is_some());
+            self.cells.record(cell, ticks, port.is_some());
         }
     }
 }

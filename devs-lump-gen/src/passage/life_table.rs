@@ -27,15 +27,13 @@ pub(super) fn lowest_in(bin: u16, bits: u32) -> u64 {
 }
 
 impl Bin {
-    #[inline]
-    pub(super) fn record(&mut self, ticks: u64, ended: bool) {
-        let (count, sum) = if ended {
-            (&mut self.ended, &mut self.ended_ticks)
+    /// `count` waits of these ticks in all, which either ended or were cut short.
+    pub(super) fn of(count: u64, ticks: u128, ended: bool) -> Self {
+        if ended {
+            Self { ended: count, ended_ticks: ticks, ..Self::default() }
         } else {
-            (&mut self.censored, &mut self.censored_ticks)
-        };
-        *count += 1;
-        *sum += u128::from(ticks);
+            Self { censored: count, censored_ticks: ticks, ..Self::default() }
+        }
     }
 
     fn add(&mut self, other: &Bin) {
@@ -109,9 +107,7 @@ mod tests {
         // Ended at 1, 3 and 5; cut short at 2 and 4. Survival: 4/5, then 2/3 of that, then 0.
         let mut table = LifeTable::default();
         for ticks in 1..=5 {
-            let mut bin = Bin::default();
-            bin.record(ticks, ticks % 2 == 1);
-            table.add(bin_of(ticks, 6), &bin);
+            table.add(bin_of(ticks, 6), &Bin::of(1, ticks.into(), ticks % 2 == 1));
         }
         let points = table.distribution();
         assert_eq!(points.iter().map(|point| point.0).collect::<Vec<_>>(), [1, 3, 5]);

@@ -1,6 +1,7 @@
 //! The methods `flow` and `delay`, for a component that jobs enter and leave.
 
 mod collect;
+mod histograms;
 mod judge;
 mod life_table;
 mod tables;

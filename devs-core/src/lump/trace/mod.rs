@@ -1,8 +1,10 @@
 //! The trace file: postcard records in checksummed blocks.
 //!
-//! The first block is the [`Header`] and the last the [`Summary`]; those between hold [`Record`]s.
+//! The first block is the [`Header`] and the last the [`Summary`]; each between holds the number
+//! of one [`Stream`] and then [`Record`]s of it, so that a reader can skip the others.
 //! postcard numbers variants and fields by position, so within one version none may move.
 
+mod instant;
 pub(crate) mod messages;
 mod reader;
 mod writer;
@@ -84,6 +86,29 @@ pub enum View {
     Members,
 }
 
+/// A series of records that can be read by itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stream {
+    /// The records of [`View::Whole`].
+    Whole,
+    /// Those of [`View::Members`].
+    Members,
+    /// Those of jobs.
+    Jobs,
+}
+
+impl Stream {
+    /// Every stream, by its number.
+    pub const ALL: [Self; 3] = [Self::Whole, Self::Members, Self::Jobs];
+}
+
+impl From<View> for Stream {
+    #[inline]
+    fn from(view: View) -> Self {
+        Self::ALL[view as usize]
+    }
+}
+
 /// One item of a trace. States and classes are numbered from 0 in the order of their definition,
 /// apart for each view.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -102,10 +127,24 @@ pub enum Record<'a> {
     Job(JobEvent),
 }
 
+impl Record<'_> {
+    #[inline]
+    fn stream(&self) -> Stream {
+        match *self {
+            Self::State(view, _)
+            | Self::Input(view, _)
+            | Self::Output(view, _)
+            | Self::Transition(view, _) => view.into(),
+            Self::JobClass(_) | Self::Job(_) => Stream::Jobs,
+        }
+    }
+}
+
 /// A change of state. A confluent one is recorded as an internal and an external one.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Transition<'a> {
     /// When it happened, or `None` if a probe made it happen in a clone.
+    #[serde(with = "instant::optional")]
     pub time: Option<Time>,
     /// What caused it.
     #[serde(borrow)]
@@ -159,6 +198,7 @@ pub enum JobEvent {
     /// It enters.
     Arrival {
         /// When.
+        #[serde(with = "instant")]
         time: Time,
         /// Its class.
         class: u32,
@@ -166,6 +206,7 @@ pub enum JobEvent {
     /// It leaves.
     Departure {
         /// When.
+        #[serde(with = "instant")]
         time: Time,
         /// By which output.
         port: u32,

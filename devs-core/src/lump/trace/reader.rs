@@ -1,6 +1,6 @@
 use std::path::{Path, PathBuf};
 
-use super::{Cause, FORMAT, Header, JobEvent, MAX_CLASSES, Record, Summary};
+use super::{Cause, FORMAT, Header, JobEvent, MAX_CLASSES, Record, Stream, Summary};
 use crate::error::Result;
 use crate::file::blocks::BlockReader;
 use crate::time::Time;
@@ -14,7 +14,8 @@ pub struct Trace {
     pub header: Header,
     /// How the observation ended.
     pub summary: Summary,
-    record_blocks: u64,
+    /// The number of the stream of each block between the header and the summary.
+    streams: Vec<u8>,
 }
 
 impl Trace {
@@ -24,13 +25,16 @@ impl Trace {
     /// If it cannot be read, is no trace, or is truncated, corrupt or of a newer version.
     pub fn open(file: &Path) -> Result<Self> {
         let mut reader = BlockReader::open(file, &FORMAT)?;
-        let (mut block, mut last, mut blocks) = (Vec::new(), Vec::new(), 0_u64);
+        let (mut block, mut last, mut streams) = (Vec::new(), Vec::new(), Vec::new());
         let has_header = reader.next(&mut block)?;
         let header: Header =
             postcard::from_bytes(&block).map_err(|_| reader.corrupt("the header is unreadable"))?;
         while has_header && reader.next(&mut block)? {
+            streams.extend(last.first());
+            if streams.last().is_some_and(|stream| usize::from(*stream) >= Stream::ALL.len()) {
+                return Err(reader.corrupt("a block is of no known stream"));
+            }
             std::mem::swap(&mut block, &mut last);
-            blocks += 1;
         }
         let summary: Summary =
             postcard::from_bytes(&last).map_err(|_| reader.corrupt("the summary is unreadable"))?;
@@ -38,25 +42,29 @@ impl Trace {
         if !is_span || summary.received.len() != header.ports.0[0].len() {
             return Err(reader.corrupt("the summary does not fit the header"));
         }
-        Ok(Self { file: file.to_owned(), header, summary, record_blocks: blocks - 1 })
+        Ok(Self { file: file.to_owned(), header, summary, streams })
     }
 
-    /// Streams the records to `visit`. Every number in a record that it sees has been defined.
+    /// Gives `visit` the records of one stream. Every number in them has been defined.
     ///
     /// # Errors
     /// If the file cannot be read or a record makes no sense.
-    pub fn read(&self, mut visit: impl FnMut(Record<'_>)) -> Result<()> {
+    pub fn read(&self, stream: Stream, mut visit: impl FnMut(Record<'_>)) -> Result<()> {
         let mut reader = BlockReader::open(&self.file, &FORMAT)?;
         let (mut block, mut defined) = (Vec::new(), Defined::default());
         reader.next(&mut block)?;
-        for _ in 0..self.record_blocks {
+        for own in &self.streams {
+            if *own != stream as u8 {
+                reader.skip()?;
+                continue;
+            }
             reader.next(&mut block)?;
-            let mut rest = block.as_slice();
+            let mut rest = block.get(1..).unwrap_or_default();
             while !rest.is_empty() {
                 let record;
                 (record, rest) = postcard::take_from_bytes(rest)
                     .map_err(|_| reader.corrupt("a record is unreadable"))?;
-                if !defined.admits(&record, self) {
+                if Record::stream(&record) != stream || !defined.admits(&record, self) {
                     return Err(reader.corrupt("a record does not fit those before it"));
                 }
                 visit(record);
@@ -78,7 +86,7 @@ struct Defined {
 }
 
 impl Defined {
-    #[inline]
+    #[inline(always)]
     fn admits(&mut self, record: &Record<'_>, trace: &Trace) -> bool {
         let define = |count: &mut u32, limit: usize| {
             *count = count.saturating_add(1);
