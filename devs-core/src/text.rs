@@ -59,3 +59,14 @@ pub fn debug_text(value: &dyn std::fmt::Debug) -> String {
     let _ = std::fmt::write(&mut text, format_args!("{value:?}"));
     text
 }
+
+/// One word for a POSIX shell.
+#[cfg(all(feature = "cli", feature = "report"))]
+pub(crate) fn shell_word(word: &str) -> String {
+    let is_plain = |letter: char| letter.is_ascii_alphanumeric() || "_-+=:,./".contains(letter);
+    if !word.is_empty() && word.chars().all(is_plain) {
+        word.to_owned()
+    } else {
+        format!("'{}'", word.replace('\'', r"'\''"))
+    }
+}

@@ -38,6 +38,8 @@ pub struct Step {
     pub input: Option<String>,
     /// The outputs that it may send on.
     pub sends: Vec<String>,
+    /// Its share of all visits.
+    pub share: f64,
     /// Its probability, given the state and the cause.
     pub chance: f64,
 }

@@ -6,6 +6,7 @@ use clap::builder::{PathBufValueParser, TypedValueParser};
 
 use super::Report;
 use crate::error::Result;
+use crate::text::shell_word;
 
 /// The file is tried while the arguments are parsed, so that a bad one costs no run.
 #[derive(Clone, Debug, clap::Args)]
@@ -31,20 +32,10 @@ impl ReportFlag {
         let mut words = std::env::args_os();
         let path = words.next().unwrap_or_default();
         let program = Path::new(&path).file_stem().unwrap_or_default().to_string_lossy();
-        let words: Vec<String> = words.map(|word| quoted(&word.to_string_lossy())).collect();
+        let words: Vec<String> = words.map(|word| shell_word(&word.to_string_lossy())).collect();
         fill(Report::new(format_args!("{program}: {subject}")))?
             .heading("Command")
-            .code(format_args!("{} {}", quoted(&program), words.join(" ")))
+            .code(format_args!("{} {}", shell_word(&program), words.join(" ")))
             .write(file)
-    }
-}
-
-/// A word as a POSIX shell takes it.
-fn quoted(word: &str) -> String {
-    let is_plain = |letter: char| letter.is_alphanumeric() || "-_=+.,/:".contains(letter);
-    if !word.is_empty() && word.chars().all(is_plain) {
-        word.to_owned()
-    } else {
-        format!("'{}'", word.replace('\'', r"'\''"))
     }
 }

@@ -73,17 +73,25 @@ impl Report {
 
     /// Adds a paragraph. Its line breaks are kept.
     pub fn text(self, text: impl Display) -> Self {
-        self.element("p", "text", text)
+        self.paragraph("text", text)
     }
 
     /// Adds a paragraph that stands out.
     pub fn warning(self, text: impl Display) -> Self {
-        self.element("p", "warning", text)
+        self.paragraph("warning", text)
     }
 
     /// Adds text in a font of fixed width, such as a command or a terminal's output.
     pub fn code(self, text: impl Display) -> Self {
-        self.element("pre", "code", text)
+        // A browser would break a line between the hyphens of a flag.
+        let word = |word: &str| match word.strip_prefix("--") {
+            Some(flag) if flag.len() < 30 && !flag.contains('\n') => {
+                format!("<span>{}</span>", escape(word))
+            }
+            _ => escape(word),
+        };
+        let words: Vec<String> = text.to_string().split(' ').map(word).collect();
+        self.markup(format!("<pre class=\"code\">{}</pre>", words.join(" ")))
     }
 
     /// Adds a table.
@@ -151,8 +159,8 @@ impl Report {
         self.markup(text::note(text))
     }
 
-    fn element(self, tag: &str, class: &str, text: impl Display) -> Self {
-        self.markup(format!("<{tag} class=\"{class}\">{}</{tag}>", escape(&text.to_string())))
+    fn paragraph(self, class: &str, text: impl Display) -> Self {
+        self.markup(format!("<p class=\"{class}\">{}</p>", escape(&text.to_string())))
     }
 
     fn markup(mut self, html: String) -> Self {

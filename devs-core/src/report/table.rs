@@ -81,15 +81,18 @@ impl Table {
         }
     }
 
-    /// Whether at least half of a column's filled cells are numbers, with or without an interval.
+    /// Whether at least half of a column's filled cells are numbers, with or without an interval,
+    /// and the rest are short.
     fn holds_numbers(&self, column: usize) -> bool {
         let is_number = |cell: &&String| {
             cell.contains(|letter: char| letter.is_ascii_digit())
+                && !cell.contains(", ")
                 && cell.chars().all(|letter| "0123456789+-−.,e±%<> ".contains(letter))
         };
         let cells =
             || self.rows.iter().filter_map(|row| row.get(column)).filter(|cell| !cell.is_empty());
-        2 * cells().filter(is_number).count() >= cells().count().max(1)
+        cells().all(|cell| cell.len() <= 12 || is_number(&cell))
+            && 2 * cells().filter(is_number).count() >= cells().count().max(1)
     }
 }
 

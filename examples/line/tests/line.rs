@@ -45,3 +45,23 @@ fn bad_flags_are_refused_by_name() {
         line(words).assert_refused(words.split(' ').next().unwrap());
     }
 }
+
+#[test]
+fn a_report_shows_what_was_run() {
+    let file = format!("{}/line.html", env!("CARGO_TARGET_TMPDIR"));
+    for (side, has_verdict, has_states) in
+        [("", true, true), ("--base-only", false, false), ("--lumped-only", false, true)]
+    {
+        line(side).words("--jobs 2000 --replications 2").path("--report", &file).json();
+        let page = std::fs::read_to_string(&file).unwrap();
+        assert!(page.contains("Histogram of sojourn") && page.contains("--jobs</span> 2000"));
+        assert_eq!(page.contains(">Verdict<"), has_verdict);
+        assert_eq!(page.contains("Rate of departures"), has_states);
+        assert_eq!(page.contains("100 members"), side != "--lumped-only");
+    }
+}
+
+#[test]
+fn a_report_that_cannot_be_written_is_refused_before_any_result() {
+    line("--report absent/line.html").assert_refused("there is no folder absent");
+}

@@ -4,6 +4,7 @@ mod flags;
 mod once;
 mod output;
 mod pause;
+mod report;
 mod slurm;
 
 use std::ffi::OsString;

@@ -28,6 +28,9 @@ pub(super) struct OutputFlags {
     /// Also writes the estimates as CSV
     #[arg(long, value_name = "FILE")]
     csv: Option<PathBuf>,
+    /// Also writes the results to this file, as a page for a browser
+    #[arg(long, value_name = "FILE")]
+    report: Option<PathBuf>,
 }
 
 impl OutputFlags {
@@ -51,12 +54,20 @@ impl OutputFlags {
             }
             AtomicFile::create(file)?;
         }
-        Ok(Experiment { ranking: self.ranking().or(experiment.ranking), ..experiment })
+        let wants_series = experiment.wants_series || self.report.is_some();
+        Ok(Experiment {
+            ranking: self.ranking().or(experiment.ranking),
+            wants_series,
+            ..experiment
+        })
     }
 
     pub(super) fn show(&self, experiment: &Experiment, results: &Results) -> Result<()> {
         if let Some(file) = &self.csv {
             AtomicFile::write_whole(file, results.csv().as_bytes())?;
+        }
+        if let Some(file) = &self.report {
+            super::report::write(file, experiment, results)?;
         }
         match experiment.shard {
             _ if self.json => print(json(results)?)?,
@@ -89,7 +100,9 @@ impl OutputFlags {
     }
 
     fn files(&self) -> impl Iterator<Item = (&'static str, &Path)> {
-        [("--csv", &self.csv)].into_iter().filter_map(|(flag, file)| Some((flag, file.as_deref()?)))
+        [("--csv", &self.csv), ("--report", &self.report)]
+            .into_iter()
+            .filter_map(|(flag, file)| Some((flag, file.as_deref()?)))
     }
 }
 
@@ -104,7 +117,7 @@ fn check_complete(results: &Results) -> Result<()> {
         repeat += &format!(" --until {}", results.until());
     }
     for (name, value) in point.parameters() {
-        repeat += &format!(" --set {}", super::slurm::quote(&format!("{name}={value}")));
+        repeat += &format!(" --set {}", crate::text::shell_word(&format!("{name}={value}")));
     }
     let cause = format!(
         "{} of the replications failed. The first: {}\nThis repeats it: {repeat}",

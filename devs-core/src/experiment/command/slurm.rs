@@ -13,6 +13,7 @@ use crate::experiment::folder::make_folder;
 use crate::experiment::plan::Shard;
 use crate::experiment::{Experiment, conduct, refusal};
 use crate::file::{AtomicFile, problem};
+use crate::text::shell_word;
 
 /// Slurm's own default.
 const USUAL_ARRAY_LIMIT: u64 = 1001;
@@ -53,21 +54,22 @@ impl SubmitFlags {
 
         let here = located(std::env::current_dir())?;
         let folder = located(std::path::absolute(&self.output))?;
-        let program = quote(&located(std::env::current_exe())?);
-        let start = format!("#!/bin/sh\ncd {} || exit\n", quote(&here));
+        let program = shell_word(&located(std::env::current_exe())?);
+        let start = format!("#!/bin/sh\ncd {} || exit\n", shell_word(&here));
         // A task takes several shards if there are more than an array may have.
         let array = format!(
             "{start}status=0\nshard=$((SLURM_ARRAY_TASK_ID + 1))\nwhile [ $shard -le {shards} ]; do\n  \
              {program} continue {} --shard $shard/{shards} --threads \"${{SLURM_CPUS_PER_TASK:-1}}\" || status=1\n  \
              shard=$((shard + {size}))\ndone\nexit $status\n",
-            quote(&folder)
+            shell_word(&folder)
         );
         let shown = self.shown.arguments();
-        let shown =
-            shown.iter().map(|argument| text(argument).map(|text| format!(" {}", quote(text))));
+        let shown = shown
+            .iter()
+            .map(|argument| text(argument).map(|text| format!(" {}", shell_word(text))));
         let merge = format!(
             "{start}exec {program} merge {}{}\n",
-            quote(&folder),
+            shell_word(&folder),
             shown.collect::<Result<String>>()?
         );
 
@@ -120,7 +122,8 @@ impl Jobs {
         ];
         let arguments = [&own[..], &self.options, &[role, file]].concat();
         if self.dry_run {
-            let words: Vec<String> = arguments.iter().map(|argument| quote(argument)).collect();
+            let words: Vec<String> =
+                arguments.iter().map(|argument| shell_word(argument)).collect();
             return print(format_args!("sbatch {}", words.join(" ")))
                 .map(|()| "ARRAY_JOB".to_owned());
         }
@@ -187,14 +190,4 @@ fn located(path: std::io::Result<PathBuf>) -> Result<String> {
 fn text(path: &OsStr) -> Result<&str> {
     path.to_str()
         .ok_or_else(|| problem(ErrorKind::Setting, Path::new(path), "a job's path must be UTF-8"))
-}
-
-/// One word for a POSIX shell.
-pub(super) fn quote(word: &str) -> String {
-    let is_plain = |letter: char| letter.is_ascii_alphanumeric() || "_-+=:,./".contains(letter);
-    if !word.is_empty() && word.chars().all(is_plain) {
-        word.to_owned()
-    } else {
-        format!("'{}'", word.replace('\'', r"'\''"))
-    }
 }

@@ -10,8 +10,11 @@ use crate::time::Time;
 const MAX_STATES: usize = 100;
 
 /// An input that leaves the state as it was is no visit, or broadcasts would outweigh all else.
-fn is_visit(&&(from, cause, _, _, to, schedule, ..): &&v1::Transition) -> bool {
-    from != to || cause < v1::FIRST_INPUT || schedule == v1::HOLD
+fn is_visit(tables: &v1::Automaton<'_>, transition: &v1::Transition) -> bool {
+    let &(from, cause, _, _, to, schedule, ..) = transition;
+    let holds_anew =
+        || schedule == v1::HOLD && samples(tables, transition).iter().any(|(hold, _)| *hold > 0);
+    from != to || cause < v1::FIRST_INPUT || holds_anew()
 }
 
 fn samples<'a>(tables: &v1::Automaton<'a>, transition: &v1::Transition) -> &'a [(u64, u32)] {
@@ -25,7 +28,7 @@ fn mean_time(ticks: impl ExactSizeIterator<Item = u64>) -> f64 {
 
 pub(super) fn of_automaton(tables: &v1::Automaton<'_>) -> Outline {
     let mut visits = vec![0_u128; tables.states.len()];
-    for (_, _, _, weight, to, ..) in tables.transitions.iter().filter(is_visit) {
+    for (_, _, _, weight, to, ..) in tables.transitions.iter().filter(|one| is_visit(tables, one)) {
         visits[*to as usize] += u128::from(*weight);
     }
     let mut order: Vec<usize> = (0..visits.len()).collect();
@@ -52,17 +55,17 @@ pub(super) fn of_automaton(tables: &v1::Automaton<'_>) -> Outline {
     };
     Outline::Automaton {
         states: order.iter().enumerate().map(state).collect(),
-        steps: steps(tables, &ranks),
+        steps: steps(tables, &ranks, all_visits),
     }
 }
 
-fn steps(tables: &v1::Automaton<'_>, ranks: &[Option<usize>]) -> Vec<Step> {
+fn steps(tables: &v1::Automaton<'_>, ranks: &[Option<usize>], all_visits: f64) -> Vec<Step> {
     let mut steps = Vec::new();
     for row in tables.transitions.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
         let cause = row[0].1;
         let Some(from) = ranks[row[0].0 as usize].filter(|_| cause != v1::START) else { continue };
         let mut targets = BTreeMap::<usize, (f64, BTreeSet<u32>)>::new();
-        for transition in row.iter().filter(is_visit) {
+        for transition in row.iter().filter(|one| is_visit(tables, one)) {
             let Some(to) = ranks[transition.4 as usize] else { continue };
             let (weight, outputs) = targets.entry(to).or_default();
             *weight += transition.3 as f64;
@@ -77,11 +80,11 @@ fn steps(tables: &v1::Automaton<'_>, ranks: &[Option<usize>]) -> Vec<Step> {
             let ports: BTreeSet<&str> = lines.filter_map(|line| line.split(' ').next()).collect();
             let sends = ports.into_iter().map(str::to_owned).collect();
             let (input, chance) = (input.map(str::to_owned), weight / total);
-            steps.push((weight, Step { ends: [from, to], input, sends, chance }));
+            steps.push(Step { ends: [from, to], input, sends, share: weight / all_visits, chance });
         }
     }
-    steps.sort_by(|a, b| b.0.total_cmp(&a.0));
-    steps.into_iter().map(|(_, step)| step).collect()
+    steps.sort_by(|a, b| b.share.total_cmp(&a.share));
+    steps
 }
 
 pub(super) fn of_passage(tables: &v1::Passage<'_>) -> Outline {

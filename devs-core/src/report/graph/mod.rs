@@ -1,5 +1,6 @@
 //! What a directed graph shows.
 
+mod budget;
 mod draw;
 mod layout;
 mod route;
@@ -7,15 +8,16 @@ mod route;
 use std::collections::HashMap;
 use std::fmt::Display;
 
-use super::text::{cut_note, escape, note};
+use super::Table;
+use super::text::{counted, cut_note, escape, note};
 
 const MAX_NODES: usize = 120;
-const MAX_ARROWS: usize = 240;
 
 /// A directed graph, laid out in layers from left to right, or downwards if that fits better.
 ///
 /// Edges with the same ends and mark share an arrow. The first 120 nodes and the first 240 arrows
-/// between them are shown, so add what matters most first.
+/// between them are drawn, so add what matters most first. In a very deep graph the longest arrows
+/// are left out too. A table lists those that are not drawn.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Graph {
@@ -209,8 +211,11 @@ impl Graph {
 
     pub(super) fn html(&self) -> String {
         let nodes = &self.nodes[..self.nodes.len().min(MAX_NODES)];
-        let is_shown = |arrow: &&Arrow| arrow.ends.iter().all(|end| *end < nodes.len());
-        let arrows: Vec<&Arrow> = self.arrows.iter().filter(is_shown).take(MAX_ARROWS).collect();
+        let is_drawn = budget::affordable(nodes.len(), &self.arrows);
+        let [arrows, left_out] = [true, false].map(|wanted| {
+            let arrows = self.arrows.iter().zip(&is_drawn).filter(|(_, is)| **is == wanted);
+            arrows.map(|(arrow, _)| arrow).collect::<Vec<_>>()
+        });
         let entry = |(mark, meaning): &(Mark, String)| {
             format!("<span><i class=\"{}\"></i>{}</span>", mark.class(), escape(meaning))
         };
@@ -223,7 +228,24 @@ impl Graph {
             escape(&self.title),
             self.legend.iter().map(entry).collect::<String>(),
             cut_note(nodes.len(), self.nodes.len(), "nodes"),
-            cut_note(arrows.len(), self.arrows.len(), "arrows"),
+            self.listed(&left_out),
         )
+    }
+
+    /// A table of arrows that are not drawn.
+    fn listed(&self, arrows: &[&Arrow]) -> String {
+        if arrows.is_empty() {
+            return String::new();
+        }
+        let row = |arrow: &&Arrow| {
+            let [from, to] = arrow.ends.map(|end| self.nodes[end].label.clone());
+            let meaning = self.legend.iter().find(|(mark, _)| *mark == arrow.mark);
+            let meaning = meaning.map(|(_, meaning)| meaning.clone()).unwrap_or_default();
+            [from, to, arrow.label.trim_end().to_owned(), meaning]
+        };
+        Table::new(["from", "to", "label", ""])
+            .rows(arrows.iter().map(row))
+            .folded(format_args!("Not drawn: {}", counted(arrows.len(), "arrow")))
+            .html()
     }
 }

@@ -6,13 +6,16 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::axis::{Axis, position};
-use super::{Look, MAX_CATEGORIES, Plot, Series};
+use super::{Look, MAX_CATEGORIES, Plot, Series, name_columns};
 use crate::report::text::{columns, escape, shorten};
 
 /// Plotters rounds to whole units, so a pixel is several of them, or curves would be ragged.
 const UNITS: u32 = 4;
 const HEIGHT: u32 = 290;
+const MARKER_LINES: usize = 3;
 const MAX_DOTS: usize = 40;
+/// With more points, a line is drawn thin.
+const DENSE: usize = 450;
 /// A longer line is thinned to the extremes of this many stretches.
 const STRETCHES: usize = 1_000;
 const SOFT: RGBColor = RGBColor(0x5b, 0x66, 0x75);
@@ -36,6 +39,7 @@ struct Trace {
     look: Look,
     color: RGBColor,
     is_dashed: bool,
+    marker: Option<f64>,
 }
 
 /// The drawing, unless there is nothing to draw.
@@ -44,7 +48,13 @@ pub(super) fn svg(plot: &Plot, width: u32) -> Option<String> {
     let trace = |(series, color, is_dashed): (&Series, u32, bool)| {
         let [_, red, green, blue] = color.to_be_bytes();
         let pieces = pieces(plot, series, names.len());
-        Trace { pieces, look: series.look, color: RGBColor(red, green, blue), is_dashed }
+        Trace {
+            pieces,
+            look: series.look,
+            marker: series.marker,
+            color: RGBColor(red, green, blue),
+            is_dashed,
+        }
     };
     let traces: Vec<Trace> = plot.styled().map(trace).collect();
     let spots = || traces.iter().flat_map(|trace| trace.pieces.iter().flatten());
@@ -53,12 +63,16 @@ pub(super) fn svg(plot: &Plot, width: u32) -> Option<String> {
     let mut ys: Vec<f64> = spots().flat_map(|spot| [spot.low, spot.y, spot.high]).collect();
     let (across, scale) = if names.is_empty() { (&mut xs, &plot.x) } else { (&mut ys, &plot.y) };
     across.extend(plot.markers.iter().filter_map(|(value, _)| position(*value, scale.is_log)));
-    let across = Axis::around(across, scale.is_log, width / 70)?;
+    let across = Axis::around(across, scale.is_log, width / 130 + 3)?;
     let (upwards, height) = if names.is_empty() {
-        (Axis::around(&ys, plot.y.is_log, 6)?, HEIGHT)
+        let mut upwards = Axis::around(&ys, plot.y.is_log, 6)?;
+        // The markers' labels stand above the data.
+        upwards.end +=
+            (upwards.end - upwards.start) * 0.065 * plot.markers.len().min(MARKER_LINES) as f64;
+        (upwards, HEIGHT)
     } else {
         let row = (9 * traces.len() as u32 + 8).max(28);
-        (Axis::of_names(names, width as usize / 18), 60 + row * names.len() as u32)
+        (Axis::of_names(names, name_columns(width)), 60 + row * names.len() as u32)
     };
     let mut svg = String::new();
     draw(&mut svg, (width, height), [across, upwards], plot, &traces).ok()?;
@@ -142,6 +156,7 @@ fn draw(
     for trace in traces {
         if !has_rows {
             trace.draw_joined(canvas, upwards.start)?;
+            trace.marker.map_or(Ok(()), |x| draw_upright(canvas, x, trace.color))?;
         } else if trace.look == Look::Zone {
             trace.draw_zones(canvas)?;
         } else {
@@ -149,22 +164,38 @@ fn draw(
             trace.draw_in_rows(canvas, 0.8 * ((slot - 0.5) / dotted - 0.5))?;
         }
     }
-    for (value, label) in &plot.markers {
+    for ((value, label), number) in plot.markers.iter().zip(0..) {
+        // Each label has a line of its own, so that near markers can be read.
+        let down = (number % MARKER_LINES) as i32 * 14 * UNITS as i32;
         let Some(x) = position(*value, below.is_log) else { continue };
-        let (line, step) = ([(x, upwards.start), (x, upwards.end)], 4 * UNITS);
-        canvas.draw(&DashedPathElement::new(line, step, step, SOFT.stroke_width(UNITS)))?;
+        draw_upright(canvas, x, SOFT)?;
         let is_left = x - across.start < across.end - x;
         let (side, shift) = if is_left { (HPos::Left, 1) } else { (HPos::Right, -1) };
-        let (style, offset) = (font().pos(Pos::new(side, VPos::Top)), (shift * step as i32, 0));
-        canvas.draw(&(EmptyElement::at(line[1]) + Text::new(shorten(label, 30), offset, style)))?;
+        let (style, offset) =
+            (font().pos(Pos::new(side, VPos::Top)), (shift * 4 * UNITS as i32, down));
+        canvas.draw(
+            &(EmptyElement::at((x, upwards.end)) + Text::new(shorten(label, 28), offset, style)),
+        )?;
     }
     root.present()
 }
 
+fn draw_upright(canvas: &Canvas<'_>, x: f64, color: RGBColor) -> Drawn {
+    let (ys, dash) = (canvas.get_y_range(), 4 * UNITS);
+    canvas.draw(&DashedPathElement::new(
+        [(x, ys.start), (x, ys.end)],
+        dash,
+        dash,
+        color.stroke_width(UNITS),
+    ))
+}
+
 impl Trace {
     fn draw_joined(&self, canvas: &Canvas<'_>, floor: f64) -> Drawn {
-        let are_few = self.pieces.iter().map(Vec::len).sum::<usize>() <= MAX_DOTS;
-        let (stroke, tint) = (self.color.stroke_width(7 * UNITS / 4), self.color.mix(0.16));
+        let spots: usize = self.pieces.iter().map(Vec::len).sum();
+        let (are_few, is_dense) = (spots <= MAX_DOTS, spots > DENSE);
+        let stroke = self.color.stroke_width(if is_dense { UNITS } else { 7 * UNITS / 4 });
+        let tint = self.color.mix(0.16);
         for piece in &self.pieces {
             let has_dots = piece.len() == 1 || (are_few && self.look == Look::Usual);
             let is_area = self.look == Look::Area;

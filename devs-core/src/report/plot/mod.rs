@@ -5,9 +5,11 @@ mod draw;
 
 use std::fmt::Display;
 
-use super::text::{cut_note, escape, note, shorten};
+use super::text::{columns, cut_note, escape, note, shorten};
 use crate::stats::Estimate;
 
+const WIDTH: u32 = 1080;
+const HALF_WIDTH: u32 = 520;
 const MAX_SERIES: usize = 16;
 const MAX_CATEGORIES: usize = 40;
 /// Okabe and Ito's colours, which the colour-blind can tell apart, with the pale ones darkened.
@@ -44,6 +46,7 @@ pub struct Series {
     name: String,
     points: Vec<(f64, Estimate)>,
     look: Look,
+    marker: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -69,7 +72,19 @@ impl Series {
         name: impl Display,
         points: impl IntoIterator<Item = (f64, Estimate)>,
     ) -> Self {
-        Self { name: name.to_string(), points: points.into_iter().collect(), look: Look::Usual }
+        Self {
+            name: name.to_string(),
+            points: points.into_iter().collect(),
+            look: Look::Usual,
+            marker: None,
+        }
+    }
+
+    /// Draws an upright line in its colour at this x.
+    #[cfg(feature = "experiment")]
+    pub(super) fn marker(mut self, x: Option<f64>) -> Self {
+        self.marker = x;
+        self
     }
 
     pub(super) fn look(mut self, look: Look) -> Self {
@@ -164,9 +179,16 @@ impl Plot {
     }
 }
 
-/// Two in a row, or one across the page.
+/// Two in a row, or each across the page if it is alone or long names need the room.
 pub(super) fn side_by_side(plots: &[Plot]) -> String {
-    let width = if plots.len() == 1 { 1080 } else { 520 };
+    let mut names = plots.iter().flat_map(|plot| plot.categories.iter().take(MAX_CATEGORIES));
+    let is_wide = plots.len() == 1 || names.any(|name| columns(name) > name_columns(HALF_WIDTH));
+    let (class, width) = if is_wide { ("plots wide", WIDTH) } else { ("plots", HALF_WIDTH) };
     let figures: String = plots.iter().map(|plot| plot.html(width)).collect();
-    format!("<div class=\"plots\">{figures}</div>")
+    format!("<div class=\"{class}\">{figures}</div>")
+}
+
+/// The room for a category's name.
+fn name_columns(width: u32) -> usize {
+    width as usize / 16
 }

@@ -1,9 +1,16 @@
 //! The parts of a report that show the library's own types.
 
+mod automaton;
 mod comparison;
 mod distributions;
 mod lumping;
+#[cfg(feature = "experiment")]
+mod results;
 mod structure;
+#[cfg(feature = "experiment")]
+mod sweeps;
+#[cfg(feature = "experiment")]
+mod time_series;
 
 use super::Report;
 use super::text::escape;

@@ -45,8 +45,20 @@ fn edges_with_the_same_ends_and_mark_share_an_arrow() {
 fn a_large_graph_is_cut_and_says_so() {
     let html = html(Graph::new("").edges((1..20_000).map(|node| Edge::new((node - 1) / 3, node))));
     assert_eq!((titles(&html, "node").len(), titles(&html, "edge").len()), (120, 119));
-    assert_says(&html, "The first 120 of 20,000 nodes are shown. The first 119 of 19,999 arrows");
+    assert_says(&html, "The first 120 of 20,000 nodes are shown. Not drawn: 19,880 arrows");
     assert_says(&self::html(Graph::new("")), "The graph is empty.");
+}
+
+#[test]
+fn the_longest_arrows_of_a_deep_graph_are_listed_in_place_of_drawn() {
+    let edges = (1..55).flat_map(|node| [Edge::new(node - 1, node), Edge::new(node - 1, "sink")]);
+    let html = html(Graph::new("").edges(edges));
+    let drawn = titles(&html, "edge");
+    assert!((1..55).all(|node| drawn.contains(&format!("{} → {node}", node - 1))));
+    assert_says(
+        &html,
+        &format!("Not drawn: {} arrows from to label 0 sink 1 sink", 108 - drawn.len()),
+    );
 }
 
 proptest! {

@@ -32,12 +32,15 @@ fn a_state_graph_has_the_visits_and_chances_of_the_tables() {
         (1, v1::INTERNAL, v1::ALWAYS, 60, 1, v1::HOLD, 0, 2),
         (1, v1::FIRST_INPUT, v1::ALWAYS, 999, 1, v1::CONTINUE, 0, 1),
     ];
-    let html = page("states", automaton(&["idle", "{a: busy(1, 2), b: <off>}"], &transitions));
-    let nodes = ["S2, start · 25% idle", "S1 · 75% a: busy(1, 2) b: &lt;off&gt;"];
+    let html = page(
+        "states",
+        automaton(&["idle", "{a: active(phase=Busy, n=2), b: <off>}"], &transitions),
+    );
+    let nodes = ["S2 · 25% · start idle", "S1 · 75% a: Busy, n=2 b: &lt;off&gt;"];
     assert_eq!(titles(&html, "node"), nodes);
     assert_eq!(titles(&html, "edge").len(), 3);
     assert_eq!(titles(&html, "label"), ["!passed 67%", "?value", "!passed 33%"]);
-    assert_says(&html, "S1 75% 2.000 {a: busy");
+    assert_says(&html, "S1 75% 2.000 {a: active(phase=Busy");
     assert_says(&html, "Outside the observed frame: the rate at `value` was 0.000");
 }
 
@@ -62,10 +65,10 @@ fn of_thousands_of_states_the_most_visited_are_drawn() {
     let html = page("many-states", automaton(&names, &transitions));
     let drawn: Vec<String> = titles(&html, "node");
     assert!(
-        drawn.iter().zip((4_986..5_000).rev()).all(|(node, n)| node.ends_with(&format!("n={n}")))
+        drawn.iter().zip((4_988..5_000).rev()).all(|(node, n)| node.ends_with(&format!("n={n}")))
     );
-    assert_eq!(drawn.len(), 14);
-    assert_says(&html, "the 14 most visited of 5,000 states, with 0.6% of the visits");
+    assert_eq!(drawn.len(), 12);
+    assert_says(&html, "the 12 most visited of 5,000 states, with 0.5% of the visits");
 }
 
 #[test]

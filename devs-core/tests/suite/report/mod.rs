@@ -5,6 +5,8 @@ mod lumping;
 mod models;
 mod page;
 mod plots;
+#[cfg(feature = "experiment")]
+mod results;
 
 use std::fs;
 use std::path::Path;
@@ -42,6 +44,10 @@ fn words(html: &str) -> String {
 fn titles(html: &str, kind: &str) -> Vec<String> {
     let groups = between(html, &format!("<g class=\"{kind} "), "</g>");
     groups.into_iter().map(|group| words(between(group, "<title>", "</title>")[0])).collect()
+}
+
+fn captions(html: &str) -> Vec<&str> {
+    between(html, "<figcaption>", "</figcaption>")
 }
 
 #[track_caller]

@@ -7,17 +7,13 @@ use devs_core::report::Report;
 use devs_core::structure::Structure;
 use devs_core::validation::Validation;
 
-use super::{assert_says, between, kept, numbers, titles};
+use super::{assert_says, between, captions, kept, numbers, titles};
 use crate::depth::{nested, on_a_main_stack};
 use crate::parts::Relay;
 use crate::structure::{Onward, plant, relays};
 
 fn diagram(model: &impl Model) -> Report {
     Report::new("A model").structure(&Structure::of(model).unwrap())
-}
-
-fn captions(html: &str) -> Vec<&str> {
-    between(html, "<figcaption>", "</figcaption>")
 }
 
 #[test]
