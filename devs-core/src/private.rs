@@ -10,7 +10,11 @@ pub use crate::file::AtomicFile;
 pub use crate::group::topology::{Rewire, Topology};
 pub use crate::group::wiring::{EditingPorts, SelectMember, SpecialInputs};
 #[cfg(feature = "lump")]
+pub use crate::lump::arrivals::{Arriving, next_gap};
+#[cfg(feature = "lump")]
 pub use crate::lump::machine::{Delay, Flow, MAX_INSIDE_INDEX, Machine, Phase, Population, Replay};
+#[cfg(feature = "lump")]
+pub use crate::lump::observe::{Identify, identify_by};
 pub use crate::model::atomic::{Clock, Simulate};
 pub use crate::model::coupled::{Choice, Routing, Slot, apart, earlier};
 pub use crate::model::node::{Node, Shape, Wire};

@@ -6,7 +6,7 @@ use std::time::Duration;
 use devs_core::{Error, ErrorKind, Result};
 use tempfile::TempDir;
 
-use crate::Report;
+use crate::FitReport;
 
 const SLOW: Duration = Duration::from_secs(2);
 
@@ -31,7 +31,8 @@ pub(crate) fn scratch_folder() -> Result<TempDir> {
 
 /// Cargo reruns a script that it has rebuilt, so a change to the observed model needs no entry.
 pub(crate) fn rerun_if_changed<'a>(files: impl Iterator<Item = &'a Path>) {
-    // A path that does not exist would rerun the script on every build.
+    // A path that does not exist, or that the script itself writes, would rerun it on every build.
+    let files = files.filter(|file| !out_dir().is_ok_and(|folder| file.starts_with(folder)));
     for file in files.chain([Path::new("build.rs")]).filter(|file| file.exists()) {
         file.to_str()
             .filter(|file| !file.contains('\n'))
@@ -39,7 +40,7 @@ pub(crate) fn rerun_if_changed<'a>(files: impl Iterator<Item = &'a Path>) {
     }
 }
 
-pub(crate) fn print_report(name: &str, report: &Report, took: Duration) {
+pub(crate) fn print_report(name: &str, report: &FitReport, took: Duration) {
     // Indented, so that no line of it can be taken for an instruction to Cargo.
     report.to_string().lines().for_each(|line| println!("  {line}"));
     for warning in report.warnings() {

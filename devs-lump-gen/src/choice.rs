@@ -6,8 +6,8 @@ use devs_core::{Error, ErrorKind, Result};
 use crate::evidence::Evidence;
 use crate::fitted::Tables;
 use crate::lump::Options;
-use crate::report::{Findings, Report, percent};
-use crate::{automaton, passage};
+use crate::report::{Findings, FitReport, percent};
+use crate::{arrivals, automaton, passage};
 
 /// A method is passed over for a later one only if that one's error is smaller by more than this.
 /// Earlier methods know more of the mechanism, so they hold up better at other loads.
@@ -20,6 +20,8 @@ pub(crate) struct Candidate {
     pub(crate) variant: &'static str,
     pub(crate) tables: Tables,
     pub(crate) error: Option<f64>,
+    /// Its error on what it was fitted on, where that ranks it in place of the held-out one.
+    pub(crate) own_error: Option<f64>,
     /// How much of the error is put down to chance when it is ranked.
     pub(crate) chance: f64,
     pub(crate) judgement: String,
@@ -39,18 +41,45 @@ impl Refusal {
     }
 }
 
-pub(crate) fn best(evidence: &Evidence, options: &Options) -> Result<(Tables, Report)> {
+/// The methods that gave a model, and why each of the others did not.
+type Trials = (Vec<Candidate>, Vec<(Method, ErrorKind, String)>);
+
+fn try_methods(evidence: &Evidence, options: &Options) -> Result<Trials> {
     let is_wanted = |method: &Method| options.method.is_none_or(|wanted| wanted == *method);
+    let refused = |method, Refusal { reason, kind }| (Vec::new(), vec![(method, kind, reason)]);
+    let is_logged = evidence.traces().next().is_none();
+    match options.method.or(evidence.is_generator().then_some(Method::Resample)) {
+        Some(method @ (Method::Replay | Method::Resample)) => {
+            let fitted = arrivals::fit(evidence, method);
+            return Ok(
+                fitted.map_or_else(|why| refused(method, why), |one| (vec![one], Vec::new()))
+            );
+        }
+        Some(method) if evidence.is_generator() => {
+            let reason = "the log has arrivals alone. Use `replay` or `resample`, or name the column of departures or durations";
+            return Ok(refused(method, Refusal::new(reason)));
+        }
+        Some(method @ (Method::Phase | Method::Population)) if is_logged => {
+            return Ok(refused(
+                method,
+                Refusal::new("a log shows no states. Use `flow` or `delay`"),
+            ));
+        }
+        _ => {}
+    }
     let (mut candidates, mut refusals) = (Vec::new(), Vec::new());
     let job_methods: Vec<Method> =
         [Method::Flow, Method::Delay].into_iter().filter(is_wanted).collect();
     if !job_methods.is_empty() {
-        match passage::fit(evidence, &job_methods)? {
+        match passage::fit(evidence, &job_methods, options.tolerance)? {
             Ok(fitted) => candidates = fitted,
             Err(refusal) => refusals.extend(
                 job_methods.iter().map(|method| (*method, refusal.kind, refusal.reason.clone())),
             ),
         }
+    }
+    if is_logged {
+        return Ok((candidates, refusals));
     }
     let passes_jobs = !candidates.is_empty();
     let holds_up =
@@ -73,6 +102,11 @@ pub(crate) fn best(evidence: &Evidence, options: &Options) -> Result<(Tables, Re
             Err(Refusal { reason, kind }) => refusals.push((method, kind, reason)),
         }
     }
+    Ok((candidates, refusals))
+}
+
+pub(crate) fn best(evidence: &Evidence, options: &Options) -> Result<(Tables, FitReport)> {
+    let (mut candidates, refusals) = try_methods(evidence, options)?;
     let refused =
         refusals.iter().map(|(method, _, reason)| format!("`{method}` is not used: {reason}"));
     let least = least_error(candidates.iter());
@@ -83,6 +117,9 @@ pub(crate) fn best(evidence: &Evidence, options: &Options) -> Result<(Tables, Re
     let line =
         |(index, candidate @ Candidate { method, variant, judgement, .. }): (usize, &Candidate)| {
             let mark = match index == chosen {
+                true if candidate.own_error.is_some() && candidates.len() > 1 => {
+                    ". Chosen: none is shown to hold on the last quarter, so they are ranked on all"
+                }
                 true if error_of(candidate) > least + PREFERENCE => {
                     ". Chosen: jobs kept their order, and chance explains what it lacks of the best"
                 }
@@ -95,34 +132,40 @@ pub(crate) fn best(evidence: &Evidence, options: &Options) -> Result<(Tables, Re
             format!("`{method}`{variant}: {judgement}{mark}")
         };
     let lines = candidates.iter().enumerate().map(line).chain(refused).collect();
-    let Candidate { method, tables, error, chance, findings, mut warnings, .. } =
+    let Candidate { method, tables, error, chance, mut findings, mut warnings, .. } =
         candidates.swap_remove(chosen);
-    match error {
+    let doubt = match error {
         Some(error) if error > options.tolerance && error <= options.tolerance + chance => {
-            warnings.push(format!(
+            Some(format!(
                 "not shown to be valid: `{method}` is {} off on held-out observations, which may be chance; observe for longer",
                 percent(error)
-            ));
+            ))
         }
-        Some(error) if error > options.tolerance => warnings.push(format!(
+        Some(error) if error > options.tolerance => Some(format!(
             "not valid: `{method}` is {} off on held-out observations, and the tolerance is {}",
             percent(error),
             percent(options.tolerance)
         )),
-        Some(_) => {}
-        None => warnings
-            .push("too little was observed to judge the model; observe for longer".to_owned()),
+        None if method != Method::Replay => {
+            Some("too little was observed to judge the model; observe for longer".to_owned())
+        }
+        _ => None,
+    };
+    if let Some(labels) = &evidence.labels {
+        findings.notes.extend(labels.describe());
+        warnings.extend(labels.warnings.iter().cloned());
     }
     let (states, observations) = (tables.states(), evidence.describe());
     Ok((
         tables,
-        Report {
+        FitReport {
             method,
             states,
             observations,
             candidates: lines,
             findings,
             held_out_error: error,
+            doubt,
             warnings,
         },
     ))
@@ -147,5 +190,5 @@ fn least_error<'a>(candidates: impl Iterator<Item = &'a Candidate>) -> f64 {
 }
 
 fn error_of(candidate: &Candidate) -> f64 {
-    candidate.error.unwrap_or(f64::INFINITY)
+    candidate.own_error.or(candidate.error).unwrap_or(f64::INFINITY)
 }

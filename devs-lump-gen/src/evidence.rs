@@ -1,19 +1,42 @@
-//! The traces that one model is fitted on, each cut into warm-up, training and held-out time.
+//! The traces or logs that one model is fitted on, each cut into warm-up, training and held-out time.
 
-use devs_core::__private::trace::{PortList, Trace};
+use std::rc::Rc;
+
+use devs_core::__private::trace::{PortList, Record, Stream, Trace};
 use devs_core::lump::v1;
 use devs_core::{Error, ErrorKind, Result, Time};
+use tempfile::TempDir;
 
+use crate::job_log::{JobLog, Labels, NO_CLASS};
+
+/// The message type of a port that takes any.
+pub(crate) const ANY_TYPE: &str = "_";
+
+#[derive(Clone)]
 pub(crate) struct Evidence {
     pub(crate) observations: Vec<Observation>,
+    pub(crate) ports: PortList,
+    /// Present if the observations are logs of a real system.
+    pub(crate) labels: Option<Labels>,
+    /// Holds the traces that exist only while fitting.
+    pub(crate) _scratch: Option<Rc<TempDir>>,
 }
 
+#[derive(Clone)]
 pub(crate) struct Observation {
-    pub(crate) trace: Trace,
+    pub(crate) recording: Recording,
     /// The end of the warm-up.
     pub(crate) warm: Time,
     /// The start of the last quarter after it, which is held out to judge the methods on.
     pub(crate) held_out: Time,
+    /// The end of a trace, or the last arrival of a log.
+    pub(crate) end: Time,
+}
+
+#[derive(Clone)]
+pub(crate) enum Recording {
+    Trace(Box<Trace>),
+    Log(JobLog),
 }
 
 /// What the lumped model is told about its observation.
@@ -23,62 +46,131 @@ pub(crate) struct Frame {
     pub(crate) rates: Vec<(f64, f64)>,
 }
 
-impl Evidence {
-    pub(crate) fn new(traces: Vec<Trace>, warm_up: Time) -> Result<Self> {
-        let cut = |trace: Trace| {
-            let (start, end) = (trace.header.start, trace.summary.end);
-            let warm = start + warm_up;
-            if warm >= end {
-                let cause = format!(
-                    "an observation lasts from time {start} to {end}, which leaves nothing after a warm-up of {warm_up}"
-                );
-                return Err(Error::new(ErrorKind::Setting, cause));
+impl Observation {
+    pub(crate) fn of_trace(trace: Trace, warm_up: Time) -> Result<Self> {
+        let (start, end) = (trace.header.start, trace.summary.end);
+        let warm = start + warm_up;
+        if warm >= end {
+            return Err(nothing_left("an observation", [start, end], warm_up));
+        }
+        let held_out = end - Time::from_ticks((end - warm).ticks() / 4);
+        Ok(Self { recording: Recording::Trace(Box::new(trace)), warm, held_out, end })
+    }
+
+    /// Real arrivals are uneven, so a log's last quarter is one of jobs and not of time.
+    pub(crate) fn of_log(log: JobLog, warm: Time) -> Result<Self> {
+        let (jobs, end) = (log.from(warm), log.last_arrival());
+        if warm >= end {
+            return Err(nothing_left(&log.title, [Time::ZERO, end], warm));
+        }
+        let held_out = jobs[jobs.len() * 3 / 4].arrival;
+        Ok(Self { recording: Recording::Log(log), warm, held_out, end })
+    }
+
+    /// Gives `visit` the records of one stream. A log has only jobs.
+    pub(crate) fn read(&self, stream: Stream, visit: impl FnMut(Record<'_>)) -> Result<()> {
+        match &self.recording {
+            Recording::Trace(trace) => trace.read(stream, visit),
+            Recording::Log(log) => {
+                if stream == Stream::Jobs {
+                    log.read(visit);
+                }
+                Ok(())
             }
-            Ok(Observation {
-                trace,
-                warm,
-                held_out: end - Time::from_ticks((end - warm).ticks() / 4),
-            })
-        };
-        Ok(Self { observations: traces.into_iter().map(cut).collect::<Result<_>>()? })
-    }
-
-    pub(crate) fn traces(&self) -> impl Iterator<Item = &Trace> {
-        self.observations.iter().map(|observation| &observation.trace)
-    }
-
-    pub(crate) fn ports(&self) -> &PortList {
-        &self.observations[0].trace.header.ports
-    }
-
-    pub(crate) fn frame(&self) -> Frame {
-        let range = |port: usize| {
-            let rates = self.traces().map(|trace| {
-                trace.summary.received[port] as f64
-                    / (trace.summary.end - trace.header.start).as_f64()
-            });
-            rates
-                .fold((f64::INFINITY, 0.0_f64), |(low, high), rate| (low.min(rate), high.max(rate)))
-        };
-        Frame {
-            ports: self.ports().clone(),
-            rates: (0..self.ports().0[0].len()).map(range).collect(),
         }
     }
 
-    /// A line about each observation.
-    pub(crate) fn describe(&self) -> Vec<String> {
-        let describe =
-            |Observation { trace: Trace { header, summary, .. }, warm, .. }: &Observation| {
+    /// The time after which no departure would have been recorded.
+    pub(crate) fn horizon(&self) -> Time {
+        match &self.recording {
+            Recording::Trace(_) => self.end,
+            Recording::Log(log) => log.horizon,
+        }
+    }
+
+    /// The rate of messages at an input.
+    fn rate(&self, port: usize) -> f64 {
+        match &self.recording {
+            Recording::Trace(trace) => {
+                trace.summary.received[port] as f64 / (self.end - trace.header.start).as_f64()
+            }
+            Recording::Log(log) => log.jobs().len() as f64 / self.end.as_f64(),
+        }
+    }
+
+    fn describe(&self) -> String {
+        let Self { warm, end, .. } = self;
+        match &self.recording {
+            Recording::Trace(trace) => {
+                let (header, transitions) = (&trace.header, trace.summary.transitions);
                 let place = if header.path.is_empty() {
                     String::new()
                 } else {
                     format!(" at `{}`", header.path)
                 };
-                let (model, transitions, end) = (&header.model, summary.transitions, summary.end);
-                format!("`{model}`{place} from time {warm} to {end}, of {transitions} transitions")
-            };
-        self.observations.iter().map(describe).collect()
+                format!(
+                    "`{}`{place} from time {warm} to {end}, of {transitions} transitions",
+                    header.model
+                )
+            }
+            Recording::Log(log) => {
+                format!(
+                    "{}: {} jobs that came from time {warm} to {end}",
+                    log.title,
+                    log.from(*warm).len()
+                )
+            }
+        }
+    }
+}
+
+fn nothing_left(what: &str, [start, end]: [Time; 2], warm_up: Time) -> Error {
+    let left = if warm_up == Time::ZERO {
+        "to fit on".to_owned()
+    } else {
+        format!("after a warm-up of {warm_up}")
+    };
+    let cause = format!("{what} lasts from time {start} to {end}, which leaves nothing {left}");
+    Error::new(ErrorKind::Setting, cause)
+}
+
+impl Evidence {
+    pub(crate) fn traces(&self) -> impl Iterator<Item = &Trace> {
+        self.observations.iter().filter_map(|observation| match &observation.recording {
+            Recording::Trace(trace) => Some(&**trace),
+            Recording::Log(_) => None,
+        })
+    }
+
+    /// Whether only arrivals are known, or wanted.
+    pub(crate) fn is_generator(&self) -> bool {
+        self.ports.0[0].is_empty() && self.labels.is_some()
+    }
+
+    /// Whether a class of job may have tables of its own.
+    pub(crate) fn tells_apart(&self, class: u16) -> bool {
+        self.labels.is_none() || class != NO_CLASS
+    }
+
+    /// The same, to judge a model on all that it was fitted on.
+    pub(crate) fn all_held_out(&self) -> Self {
+        let mut all = self.clone();
+        all.observations.iter_mut().for_each(|observation| observation.held_out = observation.warm);
+        all
+    }
+
+    pub(crate) fn frame(&self) -> Frame {
+        let range = |port: usize| {
+            let rates = self.observations.iter().map(|observation| observation.rate(port));
+            rates
+                .fold((f64::INFINITY, 0.0_f64), |(low, high), rate| (low.min(rate), high.max(rate)))
+        };
+        Frame { ports: self.ports.clone(), rates: (0..self.ports.0[0].len()).map(range).collect() }
+    }
+
+    /// A line about each observation.
+    pub(crate) fn describe(&self) -> Vec<String> {
+        self.observations.iter().map(Observation::describe).collect()
     }
 }
 

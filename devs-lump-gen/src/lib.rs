@@ -19,19 +19,32 @@
 //! assert_eq!(lumped.outputs().job.len(), 1);
 //! # Ok::<(), devs_core::Error>(())
 //! ```
+//!
+//! With the feature `records`, `Lump::log` fits a model to the log of a real system. The default
+//! feature `cli` is the command `devs-lump`, which a build script does not need: depend on this
+//! crate with `default-features = false`.
 
+mod arrivals;
 mod automaton;
 mod cargo;
+mod check;
 mod choice;
 mod emit;
 mod evidence;
 mod fitted;
+mod job_log;
+#[cfg(feature = "records")]
+mod logs;
 mod lump;
 mod passage;
 mod report;
+mod sources;
 mod strata;
 
+pub use check::Check;
 pub use devs_core::lump::Method;
+#[cfg(feature = "records")]
+pub use devs_core::records;
 pub use fitted::Fitted;
 pub use lump::{Holds, Lump};
-pub use report::Report;
+pub use report::FitReport;

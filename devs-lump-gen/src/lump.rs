@@ -1,26 +1,29 @@
 use std::fmt;
+use std::hash::Hash;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use devs_core::__private::short_name_of;
-use devs_core::__private::trace::{PortList, Trace};
+use devs_core::__private::{Identify, identify_by};
 use devs_core::lump::{Method, Observable, Observer};
-use devs_core::{Error, ErrorKind, IntoTime, Model, Result, Simulator, Time, TimeError};
+#[cfg(feature = "records")]
+use devs_core::records::{Reader, Unit};
+use devs_core::{Error, ErrorKind, IntoTime, Message, Model, Result, Simulator, Time, TimeError};
 
 use crate::emit::Names;
-use crate::evidence::Evidence;
-use crate::{Fitted, cargo, choice};
+use crate::sources::{Base, Origin, Sources};
+use crate::{Check, Fitted, cargo, check, choice};
 
-/// Makes a lumped model from observations of a base model.
+/// Makes a lumped model from observations of a base model, or from the log of a real system.
 ///
-/// Give it one or more observations, with [`Lump::observe`] or [`Lump::trace`], such as one for
-/// each load that matters. Nothing runs until [`Lump::build`] or [`Lump::fit`].
+/// Give it one or more observations, with [`Lump::observe`], [`Lump::trace`] or `Lump::log`, such
+/// as one for each load that matters. Nothing runs until [`Lump::build`], [`Lump::fit`] or
+/// [`Lump::check`].
 #[must_use]
 pub struct Lump {
     names: Names,
     options: Options,
     warm_up: Result<Time, TimeError>,
-    sources: Vec<Source>,
+    sources: Sources,
 }
 
 /// How `phase` and `population` hold in a state.
@@ -43,21 +46,10 @@ pub(crate) struct Options {
     pub(crate) merge_tolerance: Option<f64>,
     pub(crate) tolerance: f64,
     probe_depth: Option<u32>,
+    pub(crate) split: f64,
+    pub(crate) seed: u64,
+    pub(crate) replications: Option<u64>,
 }
-
-struct Source {
-    /// The base model's name and ports.
-    base: (String, PortList),
-    origin: Origin,
-}
-
-enum Origin {
-    File(PathBuf),
-    Run(Run),
-}
-
-/// Runs an observation into the given file.
-type Run = Box<dyn FnOnce(&Options, &Path) -> Result<()>>;
 
 impl Lump {
     /// Starts a lumped model whose type has this name.
@@ -70,12 +62,15 @@ impl Lump {
             merge_tolerance: Some(0.01),
             tolerance: 0.1,
             probe_depth: None,
+            split: 0.5,
+            seed: 1,
+            replications: None,
         };
         Self {
             names: Names::new(name.into()),
             options,
             warm_up: Ok(Time::ZERO),
-            sources: Vec::new(),
+            sources: Sources::default(),
         }
     }
 
@@ -88,8 +83,9 @@ impl Lump {
         until: impl IntoTime,
     ) -> Self {
         let (path, until) = (path.to_owned(), until.into_time());
-        let run = move |options: &Options, file: &Path| {
-            let mut observer = Observer::<T>::new(path, file).max_states(options.max_states);
+        let run = move |options: &Options, identify: Option<Identify>, file: &Path| {
+            let mut observer =
+                Observer::<T>::new(path, file).max_states(options.max_states).__identify(identify);
             if let Some(method) = options.method {
                 observer = observer.only_for(method);
             }
@@ -100,16 +96,47 @@ impl Lump {
             simulator.run_to(until?)?;
             simulator.finish().map(drop)
         };
-        self.with_source::<T>(Origin::Run(Box::new(run)))
+        self.with_trace(Some(Base::of::<T>()), Origin::Run(Box::new(run)))
     }
 
     /// Adds a trace that an [`Observer`] stored from a model with the ports of `T`.
     pub fn trace<T: Model>(self, file: impl Into<PathBuf>) -> Self {
-        self.with_source::<T>(Origin::File(file.into()))
+        self.with_trace(Some(Base::of::<T>()), Origin::File(file.into()))
     }
 
-    fn with_source<T: Model>(mut self, origin: Origin) -> Self {
-        self.sources.push(Source { base: (short_name_of::<T>(), PortList::of::<T>()), origin });
+    /// For the command, which has only the trace's word for what was observed.
+    #[doc(hidden)]
+    pub fn __any_trace(self, file: impl Into<PathBuf>) -> Self {
+        self.with_trace(None, Origin::File(file.into()))
+    }
+
+    fn with_trace(mut self, base: Option<Base>, origin: Origin) -> Self {
+        self.sources.traces.push((base, origin));
+        self
+    }
+
+    /// Adds the log of a real system.
+    ///
+    /// A log of jobs gives a model with the input `job`, and an output for each outcome or else the
+    /// one output `done`. A log of arrivals alone gives a generator.
+    #[cfg(feature = "records")]
+    pub fn log(mut self, file: impl Into<PathBuf>) -> Self {
+        self.sources.logs.files.push(file.into());
+        self
+    }
+
+    /// Says how to read the logs, where detection does not do.
+    #[cfg(feature = "records")]
+    pub fn reader(mut self, reader: Reader) -> Self {
+        self.sources.logs.reader = reader;
+        self
+    }
+
+    /// Says what one unit of the model's time is, for logs whose own unit is known. By default it
+    /// is the second.
+    #[cfg(feature = "records")]
+    pub fn model_unit(mut self, unit: Unit) -> Self {
+        self.sources.logs.model_unit = Some(unit);
         self
     }
 
@@ -151,6 +178,16 @@ impl Lump {
         self
     }
 
+    /// Says how [`Lump::observe`] recognises a job that the component changes on its way through;
+    /// see [`Observer::identify_jobs`].
+    pub fn identify_jobs<J: Message, K: Hash>(
+        mut self,
+        identity: impl Fn(&J) -> K + 'static,
+    ) -> Self {
+        self.sources.identify = Some(identify_by(identity));
+        self
+    }
+
     /// Merges states whose probabilities and mean holds differ by at most this share, plus what
     /// chance explains: 0.01 by default. `None` merges nothing.
     pub fn merge_states(mut self, tolerance: Option<f64>) -> Self {
@@ -164,8 +201,30 @@ impl Lump {
         self
     }
 
+    /// For [`Lump::check`]: the share of the observation to fit on, 0.5 by default.
+    pub fn split(mut self, share: f64) -> Self {
+        self.options.split = share;
+        self
+    }
+
+    /// For [`Lump::check`]: the seed of the model's runs, 1 by default. Fitting needs none.
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.options.seed = seed;
+        self
+    }
+
+    /// For [`Lump::check`]: the number of the model's runs. By default there are enough for two
+    /// million jobs, but from 4 to 200.
+    pub fn replications(mut self, replications: u64) -> Self {
+        self.options.replications = Some(replications);
+        self
+    }
+
     /// Says how the generated source names the base model's type. By default it uses the type's
     /// own name without a path, which does not do for an alias such as a group's.
+    ///
+    /// A model from a log has no base and takes any type of job, unless this names one whose ports
+    /// it is to have.
     pub fn base(mut self, rust_type: impl Into<String>) -> Self {
         self.names.base = Some(rust_type.into());
         self
@@ -186,65 +245,54 @@ impl Lump {
     /// Runs the observations and fits the model.
     ///
     /// # Errors
-    /// If a setting is out of range, a run fails, a trace is unreadable or is of a model with other
+    /// If a setting is out of range, a run fails, a file is unreadable, a trace is of a model with other
     /// ports, or no method applies. The message then says why each does not.
     pub fn fit(mut self) -> Result<Fitted> {
         self.options.check()?;
         let warm_up = self.warm_up?;
-        let Some(Source { base: (base, ports), .. }) = self.sources.first() else {
-            return Err(Error::new(
-                ErrorKind::Setting,
-                "there is nothing to lump; call `observe` or `trace` first",
-            ));
-        };
-        let (base, ports) = (base.clone(), ports.clone());
-        self.names.base.get_or_insert_with(|| base.clone());
-        self.names.parse()?;
-        let scratch = cargo::scratch_folder()?;
-        let mut traces = Vec::new();
-        for (number, Source { origin, .. }) in self.sources.into_iter().enumerate() {
-            let trace = match origin {
-                Origin::File(file) => Trace::open(&file)?,
-                Origin::Run(run) => {
-                    let file = scratch.path().join(format!("observation-{number}.trace"));
-                    run(&self.options, &file)?;
-                    Trace::open(&file)?
-                }
-            };
-            if trace.header.ports != ports {
-                let (file, model, found) =
-                    (trace.file.display(), &trace.header.model, &trace.header.ports);
-                let cause = format!(
-                    "{file}: the trace is of `{model}` with {found}, but `{base}` has {ports}"
-                );
-                return Err(Error::new(ErrorKind::Mismatch, cause));
-            }
-            traces.push(trace);
+        if let Some(base) = self.sources.base() {
+            self.names.base.get_or_insert_with(|| base.name.clone());
         }
-        let evidence = Evidence::new(traces, warm_up)?;
+        // Before the work, which may be long.
+        self.names.parse()?;
+        let evidence = self.sources.gather(&self.options, warm_up)?;
+        if let Some(trace) = evidence.traces().next() {
+            self.names.default_base(&trace.header.model)?;
+        }
         let (tables, report) = choice::best(&evidence, &self.options)?;
-        Ok(Fitted { names: self.names, frame: evidence.frame(), tables, report })
+        Ok(Fitted {
+            names: self.names,
+            frame: evidence.frame(),
+            labels: evidence.labels,
+            tables,
+            report,
+        })
     }
 
     /// For `build.rs`: fits the model and writes its source to where `include_lumped!` finds it.
     ///
-    /// The [`Report`](crate::Report) is printed, which `cargo build -vv` shows, and is also the
+    /// The [`FitReport`](crate::FitReport) is printed, which `cargo build -vv` shows, and is also the
     /// generated type's constant `REPORT`. Its warnings become Cargo's.
     ///
     /// # Errors
     /// As for [`Lump::fit`], and if the source cannot be written.
     pub fn build(self) -> Result<Fitted> {
         let target = cargo::out_dir()?.join(format!("{}.rs", self.names.name));
-        let stored = self.sources.iter().filter_map(|source| match &source.origin {
-            Origin::File(file) => Some(file.as_path()),
-            Origin::Run(_) => None,
-        });
-        cargo::rerun_if_changed(stored);
+        cargo::rerun_if_changed(self.sources.files());
         let began = Instant::now();
         let fitted = self.fit()?;
         fitted.write_to(target)?;
         cargo::print_report(&fitted.names.name, fitted.report(), began.elapsed());
         Ok(fitted)
+    }
+
+    /// Fits a model on the earlier part of one observation, and compares it with the later part.
+    ///
+    /// # Errors
+    /// As for [`Lump::fit`], and if there are several observations or too little is held out.
+    pub fn check(self) -> Result<Check> {
+        self.options.check()?;
+        check::run(self.sources.gather(&self.options, self.warm_up?)?, &self.options)
     }
 }
 
@@ -255,6 +303,12 @@ impl Options {
             format!("the number of intervals must be from 1 to 1000, not {}", self.intervals)
         } else if self.max_states == 0 {
             "the budget of states must be at least 1".to_owned()
+        } else if !(self.split > 0.0 && self.split < 1.0) {
+            format!("the share to fit on must be between 0 and 1, not {}", self.split)
+        } else if let Some(count) =
+            self.replications.filter(|count| !(2..=1_000_000).contains(count))
+        {
+            format!("the number of replications must be from 2 to 1000000, not {count}")
         } else if let Some(share) =
             self.merge_tolerance.into_iter().chain([self.tolerance]).find(|share| !is_share(*share))
         {

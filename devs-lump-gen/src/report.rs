@@ -7,13 +7,15 @@ use devs_core::lump::Method;
 /// Its judgement rests on held-out observations of the component alone. Only a
 /// [`Validation`](devs_core::validation::Validation) shows how the whole model behaves with it.
 #[derive(Clone, Debug)]
-pub struct Report {
+pub struct FitReport {
     pub(crate) method: Method,
     pub(crate) states: usize,
     pub(crate) observations: Vec<String>,
     pub(crate) candidates: Vec<String>,
     pub(crate) findings: Findings,
     pub(crate) held_out_error: Option<f64>,
+    /// The warning that the held-out error calls for.
+    pub(crate) doubt: Option<String>,
     pub(crate) warnings: Vec<String>,
 }
 
@@ -25,14 +27,15 @@ pub(crate) struct Findings {
     pub(crate) is_homomorphism: Option<bool>,
 }
 
-impl Report {
+impl FitReport {
     /// The method that was used.
     pub fn method(&self) -> Method {
         self.method
     }
 
     /// The number of states. For `flow` and `delay` it counts the ranges of the number of jobs
-    /// inside that the model tells apart, for each class of job.
+    /// inside that the model tells apart, for each class of job. For `replay` and `resample` it
+    /// counts the gaps that are kept.
     pub fn states(&self) -> usize {
         self.states
     }
@@ -56,18 +59,20 @@ impl Report {
 
     /// What the modeller should know before using the model.
     pub fn warnings(&self) -> impl Iterator<Item = String> {
-        self.warnings.iter().map(|warning| one_line(warning))
+        self.warnings.iter().chain(&self.doubt).map(|warning| one_line(warning))
     }
 }
 
-impl fmt::Display for Report {
+impl fmt::Display for FitReport {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Lumped by `{}`, with {} states.", self.method, self.states)?;
+        let plural = if self.states == 1 { "" } else { "s" };
+        write!(f, "Lumped by `{}`, with {} state{plural}.", self.method, self.states)?;
+        let warnings = self.warnings.iter().chain(&self.doubt).cloned().collect();
         let sections = [
             ("Fitted on", &self.observations),
             ("Methods, judged on the last quarter of each observation", &self.candidates),
             ("Findings", &self.findings.notes),
-            ("Warnings", &self.warnings),
+            ("Warnings", &warnings),
         ];
         for (title, lines) in sections.into_iter().filter(|(_, lines)| !lines.is_empty()) {
             write!(f, "\n{title}:")?;
@@ -78,7 +83,7 @@ impl fmt::Display for Report {
 }
 
 /// Users' text ends up in comments and in messages to Cargo, and must not break out of its line.
-fn one_line(text: &str) -> String {
+pub(crate) fn one_line(text: &str) -> String {
     let mut line = String::new();
     for character in text.chars() {
         match character {
@@ -87,6 +92,15 @@ fn one_line(text: &str) -> String {
         }
     }
     line
+}
+
+/// The size of a model's error as a share of the actual value, or 1 if there is no such share.
+pub(crate) fn relative_error(own: f64, actual: f64) -> f64 {
+    match (own / actual - 1.0).abs() {
+        _ if own == actual => 0.0,
+        error if error.is_finite() => error,
+        _ => 1.0,
+    }
 }
 
 /// A share as a percentage.

@@ -1,12 +1,14 @@
 #![forbid(unsafe_code)]
 #![deny(warnings)]
 
+#[path = "src/from_logs/logs.rs"]
+mod logs;
 #[path = "src/lumping.rs"]
 mod lumping;
 #[path = "src/models.rs"]
 mod models;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use devs_core::lump::{Method, Observer};
 use models::Server;
@@ -17,6 +19,11 @@ fn main() -> devs_core::Result<()> {
         let mut simulator = models::fed::<Server, _>(Server::default(), 2)?.watch(observer)?;
         simulator.run_to(models::END)?;
         simulator.finish()?;
+    }
+    let folder = PathBuf::from(std::env::var_os("OUT_DIR").expect("Cargo sets it"));
+    // `build` would have Cargo repeat their warnings, which are meant, in every build.
+    for (name, lump) in logs::lumps(&folder) {
+        lump.fit()?.write_to(folder.join(format!("{name}.rs")))?;
     }
     lumping::NAMES.into_iter().try_for_each(|name| lumping::lump(name)?.build().map(drop))
 }

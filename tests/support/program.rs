@@ -20,6 +20,11 @@ impl Program {
         self
     }
 
+    pub fn file(mut self, file: impl AsRef<Path>) -> Self {
+        self.0.arg(file.as_ref());
+        self
+    }
+
     /// Adds a flag or a command, and the path that follows it.
     pub fn path(mut self, word: &str, path: impl AsRef<Path>) -> Self {
         self.0.arg(word).arg(path.as_ref());
@@ -77,10 +82,16 @@ pub fn assert_sides_agree(share: f64, report: &Value, measure: &str) {
     assert_within(share, mean(report, "lumped", measure), mean(report, "base", measure));
 }
 
-/// The public Azure trace, which is kept beside the repository.
+/// The public Azure trace.
 pub fn azure_trace() -> Option<std::path::PathBuf> {
-    let file = Path::new(env!("CARGO_MANIFEST_DIR"))
-        .join("../../../shared/data/AzureLLMInferenceTrace_code.csv");
+    shared_data("AzureLLMInferenceTrace_code.csv")
+}
+
+/// One of the public files that are kept beside the repository.
+pub fn shared_data(name: &str) -> Option<std::path::PathBuf> {
+    let mut folders = Path::new(env!("CARGO_MANIFEST_DIR")).ancestors();
+    let root = folders.find(|folder| folder.join("Cargo.lock").exists()).unwrap();
+    let file = root.join("../shared/data").join(name);
     if file.exists() {
         return Some(file);
     }

@@ -19,9 +19,9 @@ macro_rules! include_lumped {
 #[macro_export]
 macro_rules! lumped_model_v1 {
     (
-        $(#[$doc:meta])* $vis:vis struct $name:ident $(<$job:ident>)?: population of $base:ty = $table:path;
+        $(#[$doc:meta])* $vis:vis struct $name:ident: population of $base:ty = $table:path;
     ) => {
-        $crate::lumped_model_v1!(@model $(#[$doc])* $vis $name [$($job)?] [$base] [$crate::__private::Population<$base>] $table);
+        $crate::lumped_model_v1!(@model $(#[$doc])* $vis $name [] [$base] [$crate::__private::Population<$base>] $table);
 
         #[allow(dead_code)]
         impl $name {
@@ -32,19 +32,19 @@ macro_rules! lumped_model_v1 {
         }
     };
     (
-        $(#[$doc:meta])* $vis:vis struct $name:ident $(<$job:ident>)?: $method:ident of $base:ty = $table:path;
+        $(#[$doc:meta])* $vis:vis struct $name:ident $(<$job:ident: $bound:path>)?: $method:ident of $base:ty = $table:path;
     ) => {
-        $crate::lumped_model_v1!(@model $(#[$doc])* $vis $name [$($job)?] [$base] [$crate::lumped_model_v1!(@$method $base)] $table);
+        $crate::lumped_model_v1!(@model $(#[$doc])* $vis $name [$($job: $bound)?] [$base] [$crate::lumped_model_v1!(@$method $base)] $table);
 
         #[allow(dead_code)]
-        impl$(<$job: $crate::Message>)? $name$(<$job>)? {
+        impl$(<$job: $bound>)? $name$(<$job>)? {
             /// The model in its initial state.
             $vis fn new() -> Self {
                 Self(Self::machine())
             }
         }
 
-        impl$(<$job: $crate::Message>)? ::core::default::Default for $name$(<$job>)? {
+        impl$(<$job: $bound>)? ::core::default::Default for $name$(<$job>)? {
             fn default() -> Self {
                 Self::new()
             }
@@ -53,16 +53,16 @@ macro_rules! lumped_model_v1 {
     (@phase $base:ty) => { $crate::__private::Phase };
     (@flow $base:ty) => { $crate::__private::Flow<$base> };
     (@delay $base:ty) => { $crate::__private::Delay<$base> };
-    (@model $(#[$doc:meta])* $vis:vis $name:ident [$($job:ident)?] [$base:ty] [$rules:ty] $table:path) => {
+    (@model $(#[$doc:meta])* $vis:vis $name:ident [$($job:ident: $bound:path)?] [$base:ty] [$rules:ty] $table:path) => {
         $(#[$doc])*
         #[derive($crate::Atomic)]
         #[devs(crate = $crate, like = $base)]
-        $vis struct $name$(<$job: $crate::Message>)?(
+        $vis struct $name$(<$job: $bound = $crate::frame::Job>)?(
             #[devs(keep = $crate::__private::Machine::kept)] $crate::__private::Machine<$base, $rules>,
         );
 
         #[allow(dead_code)]
-        impl$(<$job: $crate::Message>)? $name$(<$job>)? {
+        impl$(<$job: $bound>)? $name$(<$job>)? {
             /// Says what to do on meeting something that was never observed.
             #[must_use]
             $vis fn on_unseen(self, unseen: $crate::lump::Unseen) -> Self {
@@ -74,7 +74,7 @@ macro_rules! lumped_model_v1 {
             }
         }
 
-        impl$(<$job: $crate::Message>)? $crate::Behavior for $name$(<$job>)? {
+        impl$(<$job: $bound>)? $crate::Behavior for $name$(<$job>)? {
             fn start(&mut self, cx: &mut $crate::Context<'_>) -> $crate::Next {
                 $crate::Behavior::start(&mut self.0, cx)
             }
@@ -99,19 +99,19 @@ macro_rules! lumped_model_v1 {
             }
         }
 
-        impl$(<$job: $crate::Message>)? ::core::clone::Clone for $name$(<$job>)? {
+        impl$(<$job: $bound>)? ::core::clone::Clone for $name$(<$job>)? {
             fn clone(&self) -> Self {
                 Self(::core::clone::Clone::clone(&self.0))
             }
         }
 
-        impl$(<$job: $crate::Message>)? ::core::fmt::Debug for $name$(<$job>)? {
+        impl$(<$job: $bound>)? ::core::fmt::Debug for $name$(<$job>)? {
             fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
                 f.debug_tuple(::core::stringify!($name)).field(&self.0).finish()
             }
         }
 
-        impl$(<$job: $crate::Message>)? $crate::__private::Serialize for $name$(<$job>)?
+        impl$(<$job: $bound>)? $crate::__private::Serialize for $name$(<$job>)?
         where
             for<'a> $rules: $crate::__private::Serialize,
         {
@@ -120,12 +120,77 @@ macro_rules! lumped_model_v1 {
             }
         }
 
-        impl<'de, $($job: $crate::Message)?> $crate::__private::Deserialize<'de> for $name$(<$job>)?
+        impl<'de, $($job: $bound)?> $crate::__private::Deserialize<'de> for $name$(<$job>)?
         where
             for<'a> $rules: $crate::__private::Deserialize<'de>,
         {
             fn deserialize<D: $crate::__private::Deserializer<'de>>(deserializer: D) -> ::core::result::Result<Self, D::Error> {
                 Self::machine().restore(deserializer).map(Self)
+            }
+        }
+    };
+}
+
+/// Defines a generator from its tables, as [`lumped_model_v1`] defines other models.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! lumped_generator_v1 {
+    ($(#[$doc:meta])* $vis:vis struct $name:ident<$factory:ident> of $base:ty = $table:path;) => {
+        $(#[$doc])*
+        #[derive($crate::Atomic, ::core::clone::Clone, ::core::fmt::Debug)]
+        #[devs(crate = $crate, like = $base)]
+        $vis struct $name<$factory: $crate::frame::Factory = $crate::frame::Jobs>(
+            $crate::__private::Arriving<$factory>,
+        );
+
+        #[allow(dead_code)]
+        impl $name {
+            /// A generator of plain jobs.
+            $vis fn new() -> Self {
+                Self($crate::__private::Arriving::new(&$table, ::core::default::Default::default()))
+            }
+
+            /// Sends what `factory` makes in place of plain jobs.
+            $vis fn making<$factory: $crate::frame::Factory>(self, factory: $factory) -> $name<$factory> {
+                $name($crate::__private::Arriving::new(&$table, factory))
+            }
+        }
+
+        impl ::core::default::Default for $name {
+            fn default() -> Self {
+                Self::new()
+            }
+        }
+
+        impl<$factory: $crate::frame::Factory> $crate::Behavior for $name<$factory> {
+            fn start(&mut self, cx: &mut $crate::Context<'_>) -> $crate::Next {
+                self.0.advance(&$table, cx)
+            }
+
+            fn output(&self, out: &mut $crate::Outputs<Self>) {
+                self.0.output(&$table, out);
+            }
+
+            fn internal(&mut self, cx: &mut $crate::Context<'_>) -> $crate::Next {
+                self.0.advance(&$table, cx)
+            }
+        }
+
+        impl<$factory: $crate::frame::Factory> $crate::__private::Serialize for $name<$factory>
+        where
+            $crate::__private::Arriving<$factory>: $crate::__private::Serialize,
+        {
+            fn serialize<S: $crate::__private::Serializer>(&self, serializer: S) -> ::core::result::Result<S::Ok, S::Error> {
+                $crate::__private::Serialize::serialize(&self.0, serializer)
+            }
+        }
+
+        impl<'de, $factory: $crate::frame::Factory> $crate::__private::Deserialize<'de> for $name<$factory>
+        where
+            $crate::__private::Arriving<$factory>: $crate::__private::Deserialize<'de>,
+        {
+            fn deserialize<D: $crate::__private::Deserializer<'de>>(deserializer: D) -> ::core::result::Result<Self, D::Error> {
+                $crate::__private::Arriving::restore(&$table, deserializer).map(Self)
             }
         }
     };

@@ -4,10 +4,12 @@
 //! the trace and writes it as Rust source, which [`include_lumped!`](crate::include_lumped) brings
 //! in. A [`Validation`](crate::validation::Validation) then says whether it can be trusted.
 
+pub(crate) mod arrivals;
+mod classified;
 pub(crate) mod machine;
 mod macros;
 mod message_class;
-mod observe;
+pub(crate) mod observe;
 pub(crate) mod parcel;
 pub(crate) mod trace;
 pub mod v1;
@@ -15,6 +17,7 @@ pub mod v1;
 use std::fmt;
 use std::str::FromStr;
 
+pub use classified::Classified;
 pub use machine::Lumped;
 pub use observe::{Observable, Observer};
 
@@ -32,11 +35,16 @@ pub enum Method {
     Flow,
     /// For a block in which jobs overtake each other.
     Delay,
+    /// For a log: a generator that sends a job at each recorded arrival.
+    Replay,
+    /// For a log: a generator without end, which draws runs of the recorded gaps between arrivals.
+    Resample,
 }
 
 impl Method {
     /// Every method.
-    pub const ALL: &[Method] = &[Method::Flow, Method::Delay, Method::Population, Method::Phase];
+    pub const ALL: &[Method] =
+        &[Self::Flow, Self::Delay, Self::Population, Self::Phase, Self::Replay, Self::Resample];
 
     /// The method's name in lower case.
     pub const fn name(self) -> &'static str {
@@ -45,6 +53,8 @@ impl Method {
             Self::Population => "population",
             Self::Flow => "flow",
             Self::Delay => "delay",
+            Self::Replay => "replay",
+            Self::Resample => "resample",
         }
     }
 }

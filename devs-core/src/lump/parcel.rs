@@ -54,6 +54,12 @@ impl<P: Ports> Parcel<P> {
     }
 }
 
+/// Sends a job by the port with this index, if that is of the job's type.
+#[inline]
+pub(super) fn send(ports: &mut impl Ports, port: usize, job: &impl Message) {
+    ports.__fill(&mut Put { port, job });
+}
+
 struct Put<'a, J> {
     port: usize,
     job: &'a J,

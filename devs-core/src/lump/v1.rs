@@ -3,6 +3,11 @@
 //! Only generated code should name these items. They never change, so that source generated once
 //! and kept compiles with every later release. Times are in ticks.
 
+use std::fmt::Debug;
+use std::hash::Hash;
+
+use super::classified::{Classified, KeptClass};
+
 /// What a model was observed on.
 #[derive(Clone, Copy, Debug)]
 pub struct Frame<'a> {
@@ -73,6 +78,25 @@ pub type Exit = (u32, u32, u32, u64, u32, u32);
 
 /// The class that stands for every job.
 pub const ANY_JOB: u32 = 0;
+
+/// The input map of a model that was fitted on a log with classes.
+pub fn class_of<J: Classified>(job: &J) -> impl Hash + Debug {
+    KeptClass(job.class())
+}
+
+/// The tables of `replay` and `resample`.
+#[derive(Clone, Copy, Debug)]
+pub struct Arrivals<'a> {
+    /// The time before each job.
+    pub gaps: &'a [u64],
+    /// The output that each job takes. If there are none, all take the first.
+    pub ports: &'a [u8],
+    /// The mean number of gaps that follow each other before a jump to any gap, or [`ONCE`].
+    pub mean_run: u32,
+}
+
+/// The gaps are gone through once, from the first to the last.
+pub const ONCE: u32 = 0;
 
 /// Whether two lists have the same names, for a check at compile time.
 pub const fn same_ports(observed: &[(&str, &str)], declared: &[&str]) -> bool {

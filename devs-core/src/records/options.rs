@@ -88,6 +88,24 @@ pub enum Unit {
 }
 
 impl Unit {
+    /// The unit's short name, as flags take it.
+    pub const fn symbol(self) -> &'static str {
+        match self {
+            Self::Nanoseconds => "ns",
+            Self::Microseconds => "us",
+            Self::Milliseconds => "ms",
+            Self::Seconds => "s",
+            Self::Minutes => "min",
+            Self::Hours => "h",
+            Self::Days => "d",
+        }
+    }
+
+    /// How long one of the unit lasts.
+    pub const fn duration(self) -> std::time::Duration {
+        std::time::Duration::from_nanos(self.nanoseconds() as u64)
+    }
+
     pub(super) const fn nanoseconds(self) -> i128 {
         match self {
             Self::Nanoseconds => 1,

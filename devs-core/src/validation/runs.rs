@@ -77,6 +77,19 @@ impl Runs {
         }
     }
 
+    /// For results that no simulator made.
+    #[doc(hidden)]
+    pub fn set_lumping(
+        &mut self,
+        method: &'static str,
+        states: usize,
+        [transitions, unseen]: [u64; 2],
+        outside_frame: Vec<String>,
+    ) {
+        self.lumping =
+            Some(Lumping { method, states, transitions, unseen, outside_frame, outline: None });
+    }
+
     pub(super) fn add_lumping(&mut self, components: Vec<(String, Lumping)>) {
         const WARNINGS_KEPT: usize = 8;
         let has_warned = self.lumping.as_ref().is_some_and(|total| !total.outside_frame.is_empty());

@@ -191,7 +191,7 @@ fn stream(evidence: &Evidence, view: View, mut visit: impl FnMut(Seen<'_>)) -> R
         let (mut states, mut inputs, mut outputs) = (Vec::new(), Vec::new(), Vec::new());
         let define =
             |known: &mut IndexSet<String>, name: &str| known.insert_full(name.to_owned()).0 as u32;
-        observation.trace.read(view.into(), |record| match record {
+        observation.read(view.into(), |record| match record {
             Record::State(_, name) => states.push(define(&mut names.states, name)),
             Record::Input(_, name) => {
                 inputs.push(define(&mut names.inputs, name) + v1::FIRST_INPUT)

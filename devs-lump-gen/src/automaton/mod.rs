@@ -13,6 +13,7 @@ use devs_core::__private::trace::View;
 use devs_core::lump::Method;
 use devs_core::{ErrorKind, Result};
 
+pub(crate) use judge::Foretelling;
 pub(crate) use tables::AutomatonTables;
 
 use crate::choice::{Candidate, Refusal};
@@ -26,7 +27,7 @@ pub(crate) fn fit(
     method: Method,
     options: &Options,
 ) -> Result<Result<Candidate, Refusal>> {
-    let view = if method == Method::Population { View::Members } else { View::Whole };
+    let (view, intervals) = view_of(method, options);
     let mut growth = "";
     for trace in evidence.traces() {
         match &trace.summary.automata[view as usize] {
@@ -37,8 +38,6 @@ pub(crate) fn fit(
             Err(reason) => return Ok(Err(Refusal::new(reason))),
         }
     }
-    // The crowd of a population has no clocks, so it knows no elapsed time.
-    let intervals = if view == View::Whole { options.intervals } else { 1 };
     let mut graph = collect::graph(evidence, view, intervals)?;
     let (error, judgement) = judge::on_held_out(&graph);
     let breach = homomorphism::breach(&graph);
@@ -97,9 +96,26 @@ pub(crate) fn fit(
         variant: "",
         tables,
         error,
+        own_error: None,
         chance: 0.0,
         judgement,
         findings,
         warnings,
     }))
+}
+
+/// What the transitions before the held-out ones foretell of those.
+pub(crate) fn foretell(
+    evidence: &Evidence,
+    method: Method,
+    options: &Options,
+) -> Result<Foretelling> {
+    let (view, intervals) = view_of(method, options);
+    collect::graph(evidence, view, intervals).map(|graph| Foretelling::new(&graph))
+}
+
+/// The view that a method is fitted on, and its most intervals of elapsed time.
+fn view_of(method: Method, options: &Options) -> (View, usize) {
+    // The crowd of a population has no clocks, so it knows no elapsed time.
+    if method == Method::Population { (View::Members, 1) } else { (View::Whole, options.intervals) }
 }

@@ -5,6 +5,7 @@ use proc_macro2::Literal;
 use syn::Ident;
 
 use super::names::{constant, gist};
+use crate::arrivals::ArrivalTables;
 use crate::automaton::AutomatonTables;
 use crate::evidence::Frame;
 use crate::passage::PassageTables;
@@ -107,6 +108,27 @@ pub(super) fn passage(tables: &PassageTables) -> String {
             exits,
         ),
         table("In billionths of a unit.", "TIMES: &[u64]", packed(times, 6)),
+    ]
+    .join("\n")
+}
+
+pub(super) fn arrivals(ArrivalTables { gaps, ports, mean_run }: &ArrivalTables) -> String {
+    let mean_run = if *mean_run == v1::ONCE { "ONCE".to_owned() } else { mean_run.to_string() };
+    [
+        format!(
+            "    pub(super) static TABLES: Arrivals<'static> = Arrivals {{
+        gaps: GAPS,
+        ports: PORTS,
+        mean_run: {mean_run},
+    }};
+"
+        ),
+        table(
+            "The time before each job, in billionths of a unit.",
+            "GAPS: &[u64]",
+            packed(gaps, 6),
+        ),
+        table("The output of each job, if there are several.", "PORTS: &[u8]", packed(ports, 24)),
     ]
     .join("\n")
 }

@@ -86,7 +86,7 @@ pub(super) fn stream(
     mut visit: impl FnMut(JobEvent),
 ) -> Result<()> {
     let mut numbers = Vec::new();
-    observation.trace.read(Stream::Jobs, |record| match record {
+    observation.read(Stream::Jobs, |record| match record {
         Record::JobClass(name) => numbers.push(classes.insert_full(name.to_owned()).0 as u32),
         Record::Job(mut event) => {
             let (JobEvent::Arrival { class, .. } | JobEvent::Departure { class, .. }) = &mut event;

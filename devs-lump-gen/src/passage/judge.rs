@@ -9,7 +9,7 @@ use devs_core::{Result, Time};
 use super::PassageTables;
 use super::collect::{Jobs, stream};
 use crate::evidence::{Evidence, Observation};
-use crate::report::percent;
+use crate::report::{percent, relative_error};
 
 const FEWEST_JOBS: u64 = 10;
 /// Few held-out jobs are replayed several times, to make about this many in all.
@@ -37,7 +37,7 @@ pub(super) fn on_held_out(
     jobs: &Jobs,
     candidates: &[(Method, PassageTables)],
 ) -> Result<Judgements> {
-    let frame = evidence.frame();
+    let (frame, outputs) = (evidence.frame(), evidence.ports.0[1].len());
     let replay = |(method, tables): &(Method, PassageTables)| {
         frame.lend(|frame| tables.lend(frame, |v1| Replay::new(v1, *method)))
     };
@@ -47,7 +47,8 @@ pub(super) fn on_held_out(
     let mut errors = vec![<[Tally; 3]>::default(); models.len()];
     let mut chance = Tally::new();
     for observation in &evidence.observations {
-        let (actual, batch_means, foretold) = replay_one(observation, jobs, &models, repeats)?;
+        let (actual, batch_means, foretold) =
+            replay_one(observation, outputs, jobs, &models, repeats)?;
         // Twice the interval: the jobs that the model was fitted on are a sample too.
         let share = batch_means.half_width.map(|half_width| 2.0 * half_width / batch_means.mean);
         chance.record(share.filter(|share| share.is_finite()).unwrap_or(0.0));
@@ -60,13 +61,12 @@ pub(super) fn on_held_out(
                 .for_each(|(tally, error)| tally.record(error));
         }
     }
-    let has_several_outputs = evidence.ports().0[1].len() > 1;
     let judgement = |errors: [Tally; 3]| {
         if errors[0].count() == 0 {
             return (None, format!("only {} jobs were held out", jobs.held_out));
         }
         let [mean, tail, ports] = errors.map(|tally| tally.mean());
-        let shares = if has_several_outputs {
+        let shares = if outputs > 1 {
             format!(", and {} of the jobs took another output", percent(ports))
         } else {
             String::new()
@@ -83,19 +83,20 @@ pub(super) fn on_held_out(
 
 fn replay_one(
     observation: &Observation,
+    outputs: usize,
     jobs: &Jobs,
     models: &[Replay],
     repeats: u64,
 ) -> Result<(Outcome, Estimate, Vec<Outcome>)> {
-    let Observation { trace, held_out, .. } = observation;
-    let blank = Outcome { by_port: vec![0; trace.header.ports.0[1].len()], ..Outcome::default() };
+    let Observation { held_out, end, .. } = observation;
+    let blank = Outcome { by_port: vec![0; outputs], ..Outcome::default() };
     let (mut actual, mut foretold) = (blank.clone(), vec![blank; models.len()]);
     let mut runs: Vec<Vec<Replay>> = models
         .iter()
         .map(|model| (0..repeats).map(|seed| model.with_seed(seed)).collect())
         .collect();
     // The models start empty, so they get a run-up of half the held-out time to fill.
-    let run_up = *held_out - Time::from_ticks((trace.summary.end - *held_out).ticks() / 2);
+    let run_up = *held_out - Time::from_ticks((*end - *held_out).ticks() / 2);
     let mut advance = |until: Time, class: Option<u32>| {
         for (runs, outcome) in runs.iter_mut().zip(&mut foretold) {
             for run in runs {
@@ -107,7 +108,7 @@ fn replay_one(
         }
     };
     let mut batches = <[Tally; BATCHES]>::default();
-    let batch_ticks = (trace.summary.end - *held_out).ticks() / BATCHES as u64 + 1;
+    let batch_ticks = (*end - *held_out).ticks() / BATCHES as u64 + 1;
     stream(observation, &mut jobs.classes.clone(), |event| match event {
         JobEvent::Arrival { time, class } if time >= run_up => advance(time, Some(class)),
         JobEvent::Arrival { .. } => {}
@@ -120,7 +121,7 @@ fn replay_one(
             }
         }
     })?;
-    advance(trace.summary.end, None);
+    advance(observation.horizon(), None);
     let means: Tally = batches.iter().filter(|batch| batch.count() > 0).map(Tally::mean).collect();
     Ok((actual, means.estimate(), foretold))
 }
@@ -137,17 +138,12 @@ impl Outcome {
 
     /// The errors in the mean, in the 95th percentile, and in the shares of the outputs.
     fn errors(&self, actual: &Outcome) -> [f64; 3] {
-        let relative = |own: f64, actual: f64| match (own / actual - 1.0).abs() {
-            _ if own == actual => 0.0,
-            error if error.is_finite() => error,
-            _ => 1.0,
-        };
         let share = |outcome: &Outcome, port: usize| {
             outcome.by_port[port] as f64 / outcome.sojourn.count().max(1) as f64
         };
         [
-            relative(self.sojourn.mean(), actual.sojourn.mean()),
-            relative(self.quantiles.quantile(0.95), actual.quantiles.quantile(0.95)),
+            relative_error(self.sojourn.mean(), actual.sojourn.mean()),
+            relative_error(self.quantiles.quantile(0.95), actual.quantiles.quantile(0.95)),
             (0..self.by_port.len())
                 .map(|port| (share(self, port) - share(actual, port)).abs())
                 .sum::<f64>()

@@ -56,6 +56,7 @@ struct Form {
 pub(crate) fn fit(
     evidence: &Evidence,
     methods: &[Method],
+    tolerance: f64,
 ) -> Result<Result<Vec<Candidate>, Refusal>> {
     if let Some(reason) = evidence.traces().find_map(|trace| trace.summary.jobs.as_ref().err()) {
         return Ok(Err(Refusal::new(reason)));
@@ -64,23 +65,51 @@ pub(crate) fn fit(
     if let Some(reason) = jobs.flaw() {
         return Ok(Err(Refusal::new(reason)));
     }
-    let forms: Vec<Form> =
-        FORMS.into_iter().filter(|form| methods.contains(&form.method)).collect();
-    let trained: Vec<_> = forms
-        .iter()
-        .map(|form| (form.method, PassageTables::new(&jobs, *form, Part::Training)))
-        .collect();
+    let fit_on =
+        |form: &Form, part| (form.method, PassageTables::new(&jobs, *form, part, evidence));
+    // If every job outlasts the training time, only `delay` has anything to go by.
+    let (forms, trained): (Vec<Form>, Vec<_>) = FORMS
+        .into_iter()
+        .filter(|form| methods.contains(&form.method))
+        .map(|form| (form, fit_on(&form, Part::Training)))
+        .filter(|(_, (_, tables))| !tables.exits.is_empty())
+        .unzip();
+    if forms.is_empty() {
+        return Ok(Err(Refusal::new(
+            "no wait for a departure ended in the first three quarters of the observation",
+        )));
+    }
+    let whole: Vec<_> = forms.iter().map(|form| fit_on(form, Part::All)).collect();
     let judge::Judgements { errors, chance } = judge::on_held_out(evidence, &jobs, &trained)?;
-    let candidate = |(form, (error, judgement)): (&Form, _)| Candidate {
-        method: form.method,
-        variant: form.name,
-        tables: Tables::Passage(PassageTables::new(&jobs, *form, Part::All)),
-        error,
-        // Jobs that keep their order are just what `flow` assumes, so it has the benefit of the doubt.
-        chance: if form.method == Method::Flow && !jobs.overtake { chance } else { 0.0 },
-        judgement,
-        findings: Findings { notes: vec![jobs.describe()], ..Findings::default() },
-        warnings: Vec::new(),
+    // Jobs that keep their order are just what `flow` assumes, so it has the benefit of the doubt.
+    let chance_of =
+        |form: &Form| if form.method == Method::Flow && !jobs.overtake { chance } else { 0.0 };
+    let holds_up = |(form, (error, _)): (&Form, &(Option<f64>, String))| {
+        error.is_some_and(|error| error <= tolerance + chance_of(form))
     };
-    Ok(Ok(forms.iter().zip(errors).map(candidate).collect()))
+    // A real system drifts. The held-out part then misleads, and the log itself is the better test.
+    let own_errors = if evidence.labels.is_some() && !forms.iter().zip(&errors).any(holds_up) {
+        judge::on_held_out(&evidence.all_held_out(), &jobs, &whole)?.errors
+    } else {
+        Vec::new()
+    };
+    let mut own_errors = own_errors.into_iter();
+    let candidate =
+        |((form, (_, tables)), (error, mut judgement)): ((&Form, (Method, _)), (_, String))| {
+            let own_error = own_errors.next().and_then(|(error, words)| {
+                error.inspect(|_| judgement += &format!("; on all that it was fitted on, {words}"))
+            });
+            Candidate {
+                method: form.method,
+                variant: form.name,
+                tables: Tables::Passage(tables),
+                error,
+                own_error,
+                chance: chance_of(form),
+                judgement,
+                findings: Findings { notes: vec![jobs.describe()], ..Findings::default() },
+                warnings: Vec::new(),
+            }
+        };
+    Ok(Ok(forms.iter().zip(whole).zip(errors).map(candidate).collect()))
 }

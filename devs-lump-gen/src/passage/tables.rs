@@ -7,11 +7,13 @@ use devs_core::lump::{Method, v1};
 use super::Form;
 use super::collect::{Cell, INSIDE_BITS, Jobs, Part, Wait};
 use super::life_table::{Bin, LifeTable, lowest_in};
-use crate::evidence::borrowed;
+use crate::evidence::{Evidence, borrowed};
 use crate::strata::stratify;
 
 /// A class, or a range of numbers inside, needs this many departures for a distribution of its own.
 const FEWEST_DEPARTURES: u64 = 30;
+/// Ranges are widened to keep to about this many exits, so that the source compiles in seconds.
+const MOST_EXITS: u64 = 1 << 10;
 
 #[derive(Clone, Debug)]
 pub(crate) struct PassageTables {
@@ -23,7 +25,7 @@ pub(crate) struct PassageTables {
 }
 
 impl PassageTables {
-    pub(super) fn new(jobs: &Jobs, form: Form, part: Part) -> Self {
+    pub(super) fn new(jobs: &Jobs, form: Form, part: Part, evidence: &Evidence) -> Self {
         let mut tables = Self {
             classes: jobs.classes.iter().cloned().collect(),
             restarts: form.wait == Wait::SinceEvent,
@@ -38,16 +40,18 @@ impl PassageTables {
             .filter(|(cell, _)| cell.wait == form.wait && (part == Part::All || !cell.is_held_out))
         {
             by_class.entry(v1::ANY_JOB).or_default().push(entry);
-            if jobs.classes.len() > 1 {
+            if jobs.classes.len() > 1 && evidence.tells_apart(cell.class) {
                 by_class.entry(v1::ANY_JOB + 1 + u32::from(cell.class)).or_default().push(entry);
             }
         }
+        let all = by_class.get(&v1::ANY_JOB).map_or(0, |cells| departures(cells));
+        let affordable = all * evidence.ports.0[1].len() as u64 / MOST_EXITS;
         for (class, cells) in by_class {
             let departures = departures(&cells);
             if departures >= if class == v1::ANY_JOB { 1 } else { FEWEST_DEPARTURES } {
                 // More data buy both narrower ranges and better estimates in each.
                 let enough = if form.by_inside {
-                    FEWEST_DEPARTURES.max(2 * departures.isqrt())
+                    FEWEST_DEPARTURES.max(2 * departures.isqrt()).max(affordable)
                 } else {
                     u64::MAX
                 };

@@ -9,7 +9,7 @@ use crate::parts::*;
 fn assert_chosen(lump: Lump, method: Method) {
     let fitted = lump.fit().unwrap();
     assert_eq!(fitted.report().method(), method, "{}", fitted.report());
-    for method in Method::ALL {
+    for method in [Method::Flow, Method::Delay, Method::Population, Method::Phase] {
         assert_says(fitted.report(), &[&format!("- `{method}`")]);
     }
 }

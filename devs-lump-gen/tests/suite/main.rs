@@ -1,8 +1,11 @@
 //! The integration tests, in one binary so that they link once.
 
+mod checks;
 mod choice;
 mod exactness;
 mod gaps;
+#[cfg(feature = "cli")]
+mod logs;
 mod maps;
 mod observing;
 mod parts;

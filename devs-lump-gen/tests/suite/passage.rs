@@ -180,6 +180,9 @@ fn jobs_that_change_inside_need_an_identity() {
     let unidentified = by(Method::Delay).observe::<Sorter>(sorter(Quirk::Stamps), "", 2_000).fit();
     assert_refused(unidentified, ErrorKind::Setting, &["`left` at time 1", "identify_jobs"]);
 
+    let observed = by(Method::Delay).observe::<Sorter>(sorter(Quirk::Stamps), "", 2_000);
+    let observed = observed.identify_jobs(|job: &u32| job % 1_000_000).fit().unwrap();
+
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("sorter.trace");
     let fit = |observer: Observer<Sorter>| {
@@ -190,6 +193,7 @@ fn jobs_that_change_inside_need_an_identity() {
     };
     let fitted = fit(Observer::new("", &file).identify_jobs(|job: &u32| job % 1_000_000)).unwrap();
     assert_eq!(sorted(fitted.model().unwrap(), [5, 6]), [(5, "right", 3.0), (6, "left", 1.0)]);
+    assert_eq!(observed.source().unwrap(), fitted.source().unwrap());
     let mistyped = fit(Observer::new("", &file).identify_jobs(|job: &Job| job.serial));
     assert_refused(mistyped, ErrorKind::Setting, &["`job`", "not of the type"]);
 }

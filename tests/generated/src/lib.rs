@@ -3,6 +3,7 @@
 #![forbid(unsafe_code)]
 #![deny(warnings, missing_docs, unreachable_pub, missing_debug_implementations)]
 
+pub mod from_logs;
 #[cfg(test)]
 mod lumping;
 pub mod models;

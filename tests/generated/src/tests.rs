@@ -7,7 +7,7 @@ use crate::models::{END, Fed, TEXTS, fed};
 use crate::*;
 
 /// The outputs as text, in which NaN equals NaN.
-fn sent<M: Model>(simulator: &mut Simulator<M>, end: f64) -> Vec<String> {
+pub(crate) fn sent<M: Model>(simulator: &mut Simulator<M>, end: f64) -> Vec<String> {
     let mut sent = Vec::new();
     simulator.run_receiving(end, |now, out| sent.push(format!("{now} {out:?}"))).unwrap();
     sent

@@ -86,7 +86,7 @@ impl JobRecorder {
             let Some(Arrival { time, class, found }) = self.take(identity) else {
                 return Err(Halt::GaveUp(format!(
                     "a message left by `{}` at time {now} that had not been seen to enter. If jobs change inside, \
-                     say what stays the same with `Observer::identify_jobs`; if it was inside already, observe from the start",
+                     say what stays the same with `identify_jobs`; if it was inside already, observe from the start",
                     M::Outputs::NAMES[port]
                 )));
             };

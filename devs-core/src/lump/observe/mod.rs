@@ -11,6 +11,7 @@ use std::any::Any;
 use std::fmt;
 use std::hash::Hash;
 use std::path::PathBuf;
+use std::rc::Rc;
 
 use super::Method;
 use crate::digest;
@@ -75,7 +76,12 @@ pub struct Observer<T: Observable> {
 }
 
 /// Gives a job's identity, if the message is of the type that the function takes.
-type Identify = Box<dyn Fn(&dyn Any) -> Option<u64>>;
+pub type Identify = Rc<dyn Fn(&dyn Any) -> Option<u64>>;
+
+/// Hides the types of a modeller's function that identifies jobs.
+pub fn identify_by<J: Message, K: Hash>(identity: impl Fn(&J) -> K + 'static) -> Identify {
+    Rc::new(move |job| job.downcast_ref().map(|job| digest::of_value(&identity(job))))
+}
 
 struct Options {
     path: String,
@@ -126,13 +132,13 @@ impl<T: Observable> Observer<T> {
     /// Says how to recognise a job that the component changes on its way through.
     ///
     /// By default a job that leaves must print, with `Debug`, just as it did when it came.
-    pub fn identify_jobs<J: Message, K: Hash>(
-        mut self,
-        identity: impl Fn(&J) -> K + 'static,
-    ) -> Self {
-        self.options.identify = Some(Box::new(move |job| {
-            job.downcast_ref().map(|job| digest::of_value(&identity(job)))
-        }));
+    pub fn identify_jobs<J: Message, K: Hash>(self, identity: impl Fn(&J) -> K + 'static) -> Self {
+        self.__identify(Some(identify_by(identity)))
+    }
+
+    #[doc(hidden)]
+    pub fn __identify(mut self, identify: Option<Identify>) -> Self {
+        self.options.identify = identify;
         self
     }
 

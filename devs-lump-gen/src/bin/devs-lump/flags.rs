@@ -1,0 +1,121 @@
+//! The command line.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand};
+use devs_core::Result;
+use devs_core::records::{Reader, Unit};
+use devs_lump_gen::{Lump, Method};
+
+use crate::files::Kind;
+
+const READING: &str = "Reading a log (all is detected, unless it is ambiguous)";
+
+/// Turns a trace, or the log of a real system, into the Rust source of a lumped DEVS model.
+#[derive(Parser)]
+#[command(name = "devs-lump", version)]
+pub(crate) struct Arguments {
+    #[command(subcommand)]
+    pub(crate) command: Command,
+    /// Prints one JSON object in place of the text
+    #[arg(long, global = true)]
+    pub(crate) json: bool,
+}
+
+#[derive(Subcommand)]
+pub(crate) enum Command {
+    /// Says what was understood of a file, and which rows were skipped and why
+    Inspect(Inspect),
+    /// Fits a model on the earlier part of a file, and says whether it holds on the later part
+    Check(Check),
+    /// Fits a model on whole files, and writes it as Rust source
+    Generate(Generate),
+}
+
+#[derive(Args)]
+pub(crate) struct Inspect {
+    /// A log or a trace
+    pub(crate) file: PathBuf,
+    #[command(flatten, next_help_heading = READING)]
+    pub(crate) reader: Reader,
+}
+
+#[derive(Args)]
+pub(crate) struct Check {
+    /// A log or a trace
+    pub(crate) file: PathBuf,
+    /// The share to fit on: of a log's jobs, or of the time of a trace without jobs
+    #[arg(long, value_name = "SHARE", default_value_t = 0.5)]
+    pub(crate) split: f64,
+    /// The number of the model's runs [default: from 4 to 200, by the size of the file]
+    #[arg(long, value_name = "N")]
+    pub(crate) replications: Option<u64>,
+    /// Also writes the results to this file, as a page for a browser
+    #[arg(long, value_name = "FILE")]
+    pub(crate) report: Option<PathBuf>,
+    #[command(flatten)]
+    pub(crate) fitting: Fitting,
+}
+
+#[derive(Args)]
+pub(crate) struct Generate {
+    /// Logs, or traces, that all feed one model
+    #[arg(required = true, value_name = "FILE")]
+    pub(crate) files: Vec<PathBuf>,
+    /// The file to write
+    #[arg(short, long, value_name = "OUT.rs")]
+    pub(crate) output: PathBuf,
+    /// The name of the model's type [default: the output's name in camel case]
+    #[arg(long)]
+    pub(crate) name: Option<String>,
+    /// The type whose ports the model has [default: a trace's own; a log needs none]
+    #[arg(long, value_name = "TYPE")]
+    pub(crate) base: Option<String>,
+    /// Makes the type `pub`, not `pub(crate)`
+    #[arg(long)]
+    pub(crate) public: bool,
+    /// The path of devs-core, where the dependency is renamed
+    #[arg(long, value_name = "PATH", default_value = "::devs_core")]
+    pub(crate) core_crate: String,
+    #[command(flatten)]
+    pub(crate) fitting: Fitting,
+}
+
+#[derive(Args)]
+pub(crate) struct Fitting {
+    /// `flow` or `delay` for jobs, `replay` or `resample` for a log's arrivals, `phase` or
+    /// `population` for a trace [default: the best that applies]
+    #[arg(long)]
+    method: Option<Method>,
+    /// The largest relative error of a model that holds
+    #[arg(long, value_name = "SHARE", default_value_t = 0.1)]
+    tolerance: f64,
+    /// The time to leave out at the start, in the model's unit
+    #[arg(long, value_name = "TIME", default_value_t = 0.0)]
+    warmup: f64,
+    /// What one unit of the model's time is, for a log whose own unit is known [default: s]
+    #[arg(long, value_name = "UNIT")]
+    model_unit: Option<Unit>,
+    /// The seed of the runs in a check. Fitting needs none
+    #[arg(long, default_value_t = 1)]
+    seed: u64,
+    #[command(flatten, next_help_heading = READING)]
+    reader: Reader,
+}
+
+impl Fitting {
+    pub(crate) fn lump(self, name: &str, files: &[PathBuf]) -> Result<Lump> {
+        let Self { method, tolerance, warmup, model_unit, seed, reader } = self;
+        let mut lump =
+            Lump::new(name).tolerance(tolerance).warm_up(warmup).seed(seed).reader(reader);
+        if let Some(method) = method {
+            lump = lump.method(method);
+        }
+        if let Some(unit) = model_unit {
+            lump = lump.model_unit(unit);
+        }
+        files.iter().try_fold(lump, |lump, file| {
+            Ok(if Kind::of(file)? == Kind::Trace { lump.__any_trace(file) } else { lump.log(file) })
+        })
+    }
+}

@@ -1,0 +1,121 @@
+//! Turns a trace, or the log of a real system, into the Rust source of a lumped model.
+
+mod files;
+mod flags;
+mod trace_summary;
+
+use std::fmt::Display;
+use std::io::Write;
+use std::process::ExitCode;
+
+use clap::Parser;
+use devs_core::report::Report;
+use devs_core::{Error, ErrorKind, Result};
+use serde::Serialize;
+
+use files::Kind;
+use flags::{Arguments, Check, Command, Generate, Inspect};
+use trace_summary::TraceSummary;
+
+fn main() -> ExitCode {
+    let Arguments { command, json } = Arguments::parse();
+    let done = match command {
+        Command::Inspect(flags) => inspect(flags, json),
+        Command::Check(flags) => check(flags, json),
+        Command::Generate(flags) => generate(flags, json),
+    };
+    match done {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {}", printable(error));
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn inspect(Inspect { file, reader }: Inspect, json: bool) -> Result<()> {
+    #[derive(Serialize)]
+    struct LogSummary<'a> {
+        #[serde(flatten)]
+        summary: &'a devs_core::records::Summary,
+        classes: &'a [String],
+        outcomes: &'a [String],
+    }
+    if Kind::of(&file)? == Kind::Trace {
+        let summary = TraceSummary::read(&file)?;
+        return print(json, &summary, &summary);
+    }
+    let log = reader.read(file)?;
+    let (summary, classes, outcomes) = (log.summary(), log.classes(), log.outcomes());
+    let text = format!("{summary}{}{}", listed("classes", classes), listed("outcomes", outcomes));
+    print(json, &text, &LogSummary { summary, classes, outcomes })
+}
+
+/// A line of the summary with the first few of these values, if there are any.
+fn listed(title: &str, values: &[String]) -> String {
+    const SHOWN: usize = 10;
+    let shown: Vec<String> = values.iter().take(SHOWN).map(|value| format!("{value:?}")).collect();
+    let more = if values.len() > SHOWN { ", ..." } else { "" };
+    if values.is_empty() {
+        String::new()
+    } else {
+        format!("\n{title:10}{}: {}{more}", values.len(), shown.join(", "))
+    }
+}
+
+fn check(Check { file, split, replications, report, fitting }: Check, json: bool) -> Result<()> {
+    let files = [file];
+    report.iter().try_for_each(|report| files::check_target(report, &files))?;
+    let mut lump = fitting.lump("Checked", &files)?.split(split);
+    if let Some(replications) = replications {
+        lump = lump.replications(replications);
+    }
+    let check = lump.check()?;
+    if let Some(report) = report {
+        let name = files[0].file_name().unwrap_or_default().display();
+        check.add_to(Report::new(format_args!("devs-lump: check of {name}"))).write(report)?;
+    }
+    print(json, &check, &check)
+}
+
+fn generate(flags: Generate, json: bool) -> Result<()> {
+    let Generate { files, output, name, base, public, core_crate, fitting } = flags;
+    files::check_target(&output, &files)?;
+    let name = name.unwrap_or_else(|| files::type_name(&output));
+    let mut lump = fitting.lump(&name, &files)?.core_crate(core_crate);
+    if let Some(base) = base {
+        lump = lump.base(base);
+    }
+    let fitted = if public { lump.public() } else { lump }.fit()?;
+    fitted.write_to(&output)?;
+    let report = fitted.report();
+    let facts = serde_json::json!({
+        "name": name,
+        "output": output.to_string_lossy(),
+        "method": report.method().name(),
+        "states": report.states(),
+        "held_out_error": report.held_out_error(),
+        "warnings": report.warnings().collect::<Vec<_>>(),
+    });
+    print(json, &format_args!("{report}\n\nWrote `{name}` to {}.", output.display()), &facts)
+}
+
+fn print(json: bool, text: &impl Display, facts: &impl Serialize) -> Result<()> {
+    let cannot =
+        |error: &dyn Display| Error::new(ErrorKind::Io, format_args!("cannot print: {error}"));
+    let text = if json {
+        serde_json::to_string(facts).map_err(|error| cannot(&error))?
+    } else {
+        printable(text)
+    };
+    match writeln!(std::io::stdout(), "{text}") {
+        // A reader such as `head` has seen what it wanted.
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(cannot(&error)),
+        _ => Ok(()),
+    }
+}
+
+/// Text from a file must not steer the terminal.
+fn printable(text: impl Display) -> String {
+    text.to_string().replace(|c: char| c.is_control() && c != '\n', "\u{fffd}")
+}

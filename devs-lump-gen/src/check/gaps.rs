@@ -1,0 +1,58 @@
+//! The trial of `resample`: the model sends as many jobs as came later.
+
+use std::time::Instant;
+
+use devs_core::validation::Runs;
+
+use super::periods::Periods;
+use super::{Trial, seeds};
+use crate::FitReport;
+use crate::arrivals::{ArrivalTables, Spacing, gaps};
+use crate::job_log::JobLog;
+use crate::lump::Options;
+use crate::report::one_line;
+
+const MEASURES: [&str; 2] = ["gap_mean", "gap_p95"];
+
+pub(super) fn trial(
+    log: &JobLog,
+    periods: &Periods,
+    (tables, report): (&ArrivalTables, &FitReport),
+    options: &Options,
+) -> Trial {
+    let recorded =
+        |stretch| Spacing::of(gaps(&[periods.jobs_and_next(log, stretch).0]).map(|(gap, _)| gap));
+    let recorded: Vec<Spacing> = (0..periods.stretches()).map(recorded).collect();
+    let measures = |spacing: &Spacing| {
+        [
+            (MEASURES[0], spacing.mean),
+            (MEASURES[1], spacing.p95),
+            ("dispersion", spacing.dispersion),
+        ]
+    };
+    let (mut base, mut lumped) = (Runs::default(), Runs::default());
+    let count = log.from(periods.split()).len() - 1;
+    for seed in seeds(options, count) {
+        let began = Instant::now();
+        lumped.add(measures(&tables.draw(count, seed)), began.elapsed().as_secs_f64());
+        base.add(measures(&recorded[periods.later()]), 0.0);
+    }
+    lumped.set_lumping(
+        report.method.name(),
+        report.states,
+        [(count * lumped.replications()) as u64, 0],
+        Vec::new(),
+    );
+    // The model knows no time of day, so it is the same in every period.
+    let foretold =
+        MEASURES.map(|measure| lumped.estimate(measure).map_or(f64::NAN, |estimate| estimate.mean));
+    let drift = periods.drift(log, MEASURES, |stretch| {
+        [[recorded[stretch].mean, recorded[stretch].p95], foretold]
+    });
+    let [earlier, later] = drift.parts.map(|part| part.arrivals);
+    let setting = format!(
+        "The generator was fitted on the first {earlier} arrivals of {}. The base is the gaps between the later {later}.",
+        one_line(&log.title)
+    );
+    Trial { deciding: MEASURES.to_vec(), base, lumped, setting, drift: Some(drift) }
+}

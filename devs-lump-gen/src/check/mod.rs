@@ -1,0 +1,137 @@
+//! Fits on the earlier part of an observation, and compares the model with the later part.
+
+mod display;
+mod gaps;
+mod jobs;
+#[cfg(feature = "report")]
+mod page;
+mod periods;
+mod transitions;
+
+use devs_core::lump::Method;
+use devs_core::validation::{Comparison, Runs};
+use devs_core::{Error, ErrorKind, Result};
+
+use crate::evidence::{Evidence, Observation, Recording};
+use crate::fitted::Tables;
+use crate::job_log::JobLog;
+use crate::lump::Options;
+use crate::{FitReport, choice};
+use periods::{Drift, Periods};
+
+/// The outcome of [`Lump::check`](crate::Lump::check): whether a model of the earlier part of an
+/// observation holds on the later part, and how the two drift apart.
+///
+/// It prints as text. It serialises as its comparison does, with the further keys `conclusion`,
+/// `drift` and `warnings`.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Check {
+    report: FitReport,
+    comparison: Comparison,
+    /// What was compared with what.
+    setting: String,
+    drift: Option<Drift>,
+    conclusion: String,
+}
+
+/// What the model's runs gave.
+struct Trial {
+    /// The measures that decide the verdict.
+    deciding: Vec<&'static str>,
+    base: Runs,
+    lumped: Runs,
+    setting: String,
+    drift: Option<Drift>,
+}
+
+impl Check {
+    /// The model's runs against the held-out records, which are the base. The records are exact, so
+    /// the verdict is about them, and not about what the system might have done on another day.
+    pub fn comparison(&self) -> &Comparison {
+        &self.comparison
+    }
+
+    /// The verdict in plain words, with the likely cause of a miss.
+    pub fn conclusion(&self) -> &str {
+        &self.conclusion
+    }
+
+    /// How the model was fitted.
+    pub fn report(&self) -> &FitReport {
+        &self.report
+    }
+}
+
+pub(crate) fn run(evidence: Evidence, options: &Options) -> Result<Check> {
+    let [observation] = &evidence.observations[..] else {
+        return Err(Error::new(ErrorKind::Setting, "a check takes one observation, trace or log"));
+    };
+    let (report, trial) = match &observation.recording {
+        Recording::Log(log) => of_log(&evidence, log, options)?,
+        Recording::Trace(trace) => {
+            // The choice on the whole trace also says why a method does not apply.
+            match choice::best(&evidence, options)?.1 {
+                report if matches!(report.method, Method::Flow | Method::Delay) => {
+                    of_log(&evidence, &JobLog::of_trace(trace)?, options)?
+                }
+                report => {
+                    let trial = transitions::trial(&evidence, &report, options)?;
+                    (report, trial)
+                }
+            }
+        }
+    };
+    let Trial { deciding, base, lumped, setting, drift } = trial;
+    let tolerances: Vec<_> =
+        deciding.iter().map(|name| ((*name).to_owned(), options.tolerance)).collect();
+    let comparison = Comparison::new(base, lumped, &tolerances)?;
+    let conclusion = display::conclusion(&comparison, drift.as_ref(), options);
+    // The comparison is the better judge, and two verdicts would confuse.
+    Ok(Check {
+        report: FitReport { doubt: None, ..report },
+        comparison,
+        setting,
+        drift,
+        conclusion,
+    })
+}
+
+fn of_log(evidence: &Evidence, log: &JobLog, options: &Options) -> Result<(FitReport, Trial)> {
+    let warm = evidence.observations[0].warm;
+    let periods = Periods::new(log, warm, options.split)?;
+    let earlier = Evidence {
+        observations: vec![Observation::of_log(log.before(periods.split()), warm)?],
+        ..evidence.clone()
+    };
+    let (tables, report) = choice::best(&earlier, options)?;
+    let mut trial = match tables {
+        Tables::Passage(tables) => {
+            jobs::trial(&earlier, log, &periods, (&tables, &report), options)?
+        }
+        Tables::Arrivals(tables) if report.method == Method::Resample => {
+            gaps::trial(log, &periods, (&tables, &report), options)
+        }
+        _ => {
+            let cause = format!("`{}` foretells nothing that could be checked", report.method);
+            return Err(Error::new(ErrorKind::Setting, cause));
+        }
+    };
+    if let (Some(drift), Some(labels)) = (&mut trial.drift, &evidence.labels) {
+        drift.unit = labels.unit;
+    }
+    Ok((report, trial))
+}
+
+/// The seeds of the model's runs over this many jobs or transitions each.
+fn seeds(options: &Options, work: usize) -> impl Iterator<Item = u64> + use<> {
+    const WORK_IN_ALL: u64 = 2_000_000;
+    let count = options.replications.unwrap_or((WORK_IN_ALL / work.max(1) as u64).clamp(4, 200));
+    // Far enough apart for no two seeds to share a run.
+    let first = options.seed.wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    (0..count).map(move |replication| first.wrapping_add(replication))
+}
+
+fn too_little(held_out: impl std::fmt::Display) -> Error {
+    Error::new(ErrorKind::Setting, format_args!("too little to check: {held_out}"))
+}
