@@ -19,6 +19,7 @@ INSPECT = """(() => {
   const faults = [], all = (selector, root = document) => [...root.querySelectorAll(selector)];
   const box = element => element.getBoundingClientRect();
   const inside = (a, b) => a.left >= b.left - 2 && a.right <= b.right + 2 && a.top >= b.top - 2 && a.bottom <= b.bottom + 2;
+  const overlap = (a, b) => a.left < b.right - 2 && b.left < a.right - 2 && a.top < b.bottom - 4 && b.top < a.bottom - 4;
   const isPainted = shape => {
     const { fill, stroke, opacity, visibility } = getComputedStyle(shape), { width, height } = box(shape);
     return (fill != 'none' || stroke != 'none') && opacity > 0 && visibility == 'visible' && width + height > 1;
@@ -37,7 +38,9 @@ INSPECT = """(() => {
     const shapes = all('.node rect, circle, polygon, polyline:not([stroke="#5B6675"])', svg);
     if (frame.width < 40 || frame.height < 30 || !shapes.some(shape => isPainted(shape) && inside(box(shape), frame)))
       faults.push(`nothing visible: ${name}`);
-    for (const text of all('text', svg).filter(text => text.textContent.trim())) {
+    const texts = all('text', svg).filter(text => text.textContent.trim()), boxes = texts.map(box);
+    for (const [number, text] of texts.entries()) {
+      if (boxes.slice(0, number).some(other => overlap(other, boxes[number]))) faults.push(`text overlaps: ${text.textContent.trim()}`);
       const node = text.closest('.node')?.querySelector('rect:last-of-type');
       if (!inside(box(text), node ? box(node) : frame)) faults.push(`text sticks out: ${text.textContent.trim()}`);
       if (parseFloat(getComputedStyle(text).fontSize) * svg.getScreenCTM().a < 7) faults.push(`text too small: ${name}`);
@@ -48,8 +51,9 @@ INSPECT = """(() => {
 
 # A page with every fault, which shows that the checks can fail.
 FAULTY = """<!DOCTYPE html><script>alert(1)</script><img src="missing.png"><p style="width:9000px">.</p>
-<figure><svg width="99" height="99"><text x="90" y="20" font-size="5">far too long</text></svg></figure>"""
-FAULTS = ["ran a script", "loaded", "active markup", "wider", "nothing visible", "text sticks out", "text too small"]
+<figure><svg width="99" height="99"><text x="90" y="20" font-size="5">far too long</text>
+<text y="50">one</text><text y="50">two</text></svg></figure>"""
+FAULTS = ["ran a script", "loaded", "active markup", "wider", "nothing visible", "text overlaps", "text sticks out", "text too small"]
 
 
 class Browser:

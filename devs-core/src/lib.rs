@@ -82,6 +82,7 @@ mod event_log;
 #[cfg(feature = "experiment")]
 pub mod experiment;
 #[cfg(feature = "files")]
+#[cfg_attr(not(any(feature = "checkpoint", feature = "lump")), allow(dead_code))]
 mod file;
 pub mod frame;
 pub mod group;

@@ -63,7 +63,13 @@ pub(super) fn svg(plot: &Plot, width: u32) -> Option<String> {
     let mut ys: Vec<f64> = spots().flat_map(|spot| [spot.low, spot.y, spot.high]).collect();
     let (across, scale) = if names.is_empty() { (&mut xs, &plot.x) } else { (&mut ys, &plot.y) };
     across.extend(plot.markers.iter().filter_map(|(value, _)| position(*value, scale.is_log)));
-    let across = Axis::around(across, scale.is_log, width / 130 + 3)?;
+    let taken = names.iter().map(|name| columns(name).min(name_columns(width))).max().unwrap_or(6);
+    let room = width as usize / 8 - taken - 4;
+    let fits =
+        |axis: &Axis| axis.ticks.iter().map(|(_, label)| columns(label) + 2).sum::<usize>() <= room;
+    let mut axes =
+        (2..=width / 130 + 3).rev().filter_map(|ticks| Axis::around(across, scale.is_log, ticks));
+    let across = axes.find(fits).or_else(|| Axis::around(across, scale.is_log, 1))?;
     let (upwards, height) = if names.is_empty() {
         let mut upwards = Axis::around(&ys, plot.y.is_log, 6)?;
         // The markers' labels stand above the data.

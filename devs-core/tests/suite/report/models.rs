@@ -52,6 +52,16 @@ fn ten_thousand_members_are_one_node() {
 }
 
 #[test]
+fn each_type_of_member_has_its_node() {
+    let members = (0..30).map(|index| (index % 3 > 0).then(|| Relay::new(1.0)));
+    let html = diagram(&Network::<_, Onward>::line(members.collect::<Vec<_>>())).html();
+    assert_eq!(titles(&html, "node")[2..], ["10 members absent", "20 members Relay"]);
+    let labels = titles(&html, "label");
+    let count = |label| labels.iter().filter(|own| *own == label).count();
+    assert_eq!([count("passed → value ×10"), count("passed → value ×9")], [2, 1]);
+}
+
+#[test]
 fn levels_that_look_alike_are_drawn_once() {
     on_a_main_stack(|| {
         let html = kept("deep", &diagram(&nested(devs_core::MAX_DEPTH)));
