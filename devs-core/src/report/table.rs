@@ -3,6 +3,7 @@ use std::fmt::Display;
 use super::text::{cut_note, escape};
 
 const MAX_ROWS: usize = 2_000;
+const SCROLLS_ABOVE: usize = 40;
 
 /// Rows of text under a header. Columns of numbers are set flush right.
 ///
@@ -69,8 +70,9 @@ impl Table {
             format!("<tr>{}</tr>\n", classes.iter().enumerate().map(cell).collect::<String>())
         };
         let rows = self.rows.iter().enumerate();
+        let class = if rows.len() > SCROLLS_ABOVE { "table long" } else { "table" };
         let table = format!(
-            "<div class=\"table\"><table>\n<thead>{}</thead>\n<tbody>\n{}</tbody></table></div>{}",
+            "<div class=\"{class}\"><table>\n<thead>{}</thead>\n<tbody>\n{}</tbody></table></div>{}",
             line("th", &self.header, None),
             rows.map(|(row, cells)| line("td", cells, self.badges.get(row))).collect::<String>(),
             cut_note(MAX_ROWS, self.all_rows, "rows"),

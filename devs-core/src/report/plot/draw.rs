@@ -200,7 +200,11 @@ impl Trace {
     fn draw_joined(&self, canvas: &Canvas<'_>, floor: f64) -> Drawn {
         let spots: usize = self.pieces.iter().map(Vec::len).sum();
         let (are_few, is_dense) = (spots <= MAX_DOTS, spots > DENSE);
-        let stroke = self.color.stroke_width(if is_dense { UNITS } else { 7 * UNITS / 4 });
+        let stroke = match self.look {
+            Look::Broad => self.color.mix(0.6).stroke_width(9 * UNITS / 2),
+            _ if is_dense => self.color.stroke_width(UNITS),
+            _ => self.color.stroke_width(7 * UNITS / 4),
+        };
         let tint = self.color.mix(0.16);
         for piece in &self.pieces {
             let has_dots = piece.len() == 1 || (are_few && self.look == Look::Usual);

@@ -55,6 +55,8 @@ pub(super) enum Look {
     Usual,
     /// Never dots.
     Line,
+    /// A broad line, which still shows when another lies on it.
+    Broad,
     /// A line with a tint below it.
     Area,
     /// Only the intervals, broad and pale, behind a plot of categories.

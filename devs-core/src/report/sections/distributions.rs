@@ -43,6 +43,11 @@ impl Report {
     }
 }
 
+/// The curves of a good lumped model lie right on those of its base.
+fn look(side: &str) -> Look {
+    if side == "base" { Look::Broad } else { Look::Line }
+}
+
 fn histogram(name: &str, sides: &[(&str, Quantiles)]) -> Plot {
     let ends = |share| sides.iter().map(move |(_, observations)| observations.quantile(share));
     let (mut low, mut high) =
@@ -75,7 +80,7 @@ fn cumulative(name: &str, sides: &[(&str, Quantiles)]) -> Plot {
         let points = (0..=CURVE_POINTS)
             .map(share)
             .map(|share| (observations.quantile(share), 100.0 * share));
-        Series::new(side, points).look(Look::Line)
+        Series::new(side, points).look(look(side))
     };
     let plot = Plot::new(format_args!("Cumulative distribution of {name}")).x_label(name);
     sides.iter().map(series).fold(plot.y_label("% at or below"), Plot::series)
@@ -89,7 +94,7 @@ fn spread(measure: &str, sides: &Sides<'_, Runs>) -> Plot {
         let percent = |rank: usize| 100.0 * rank as f64 / values.len() as f64;
         let stair =
             |(rank, value): (usize, &f64)| [(*value, percent(rank)), (*value, percent(rank + 1))];
-        Series::new(side, values.iter().enumerate().flat_map(stair)).look(Look::Line)
+        Series::new(side, values.iter().enumerate().flat_map(stair)).look(look(side))
     };
     let plot = Plot::new(measure).x_label(measure).y_label("% of replications at or below");
     sides.iter().map(series).fold(plot, Plot::series)

@@ -58,6 +58,13 @@ impl Report {
         };
         let plot =
             Plot::new(format_args!("{title} in each state")).x_label(inside).y_label(quantity);
+        let values = || classes.iter().flat_map(|(_, cells)| cells).map(value);
+        let (least, most) = (values().fold(f64::INFINITY, f64::min), values().fold(0.0, f64::max));
+        let plot = if classes.len() > 1 && least > 0.0 && most > 20.0 * least {
+            plot.log_y()
+        } else {
+            plot
+        };
         let mut table = Table::new(["class", inside, "departures seen", quantity, "leave by"]);
         for (class, cells) in classes {
             for (position, cell) in cells.iter().enumerate() {

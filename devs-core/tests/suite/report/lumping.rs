@@ -72,6 +72,22 @@ fn of_thousands_of_states_the_most_visited_are_drawn() {
 }
 
 #[test]
+fn classes_of_job_with_very_different_times_share_a_logarithmic_axis() {
+    let tables = v1::Passage {
+        frame: FRAME,
+        classes: &["value(1)", "value(2)"],
+        restarts: false,
+        most_inside: 9,
+        exits: &[(0, 0, 0, 60, 0, 2), (1, 0, 0, 30, 0, 1), (2, 0, 0, 30, 1, 1)],
+        times: &[UNIT, 1_000 * UNIT],
+    };
+    let html = page("classes", Lumped::__of_passage(&tables, Method::Delay));
+    assert_says(&html, "any job value(1) value(2)");
+    assert_says(&html, " 1 10 100 1000 ");
+    assert_says(&html, "any job 0 or more 60 500.5");
+}
+
+#[test]
 fn flow_shows_rates_and_delay_shows_times() {
     let tables = v1::Passage {
         frame: FRAME,
