@@ -4,8 +4,9 @@ use dagre::graph::{Graph, GraphOptions};
 use dagre::layout::types::LabelPos;
 use dagre::{EdgeLabel, LayoutOptions, NodeLabel};
 
-/// Between a layer of nodes and the next layer of labels. All curves lie in these gaps.
-const LAYER_GAP: f64 = 26.0;
+/// The least and the most between a layer of nodes and the next of labels. All curves lie in these
+/// gaps, so they widen with the number of arrows.
+const LAYER_GAP: [f64; 2] = [26.0, 50.0];
 
 /// A place or a size: along the direction in which the layers follow each other, and across it.
 #[derive(Clone, Copy, Debug, Default)]
@@ -41,7 +42,8 @@ pub(super) fn place(sizes: &[Pair], links: &[Link]) -> Layout {
         let edge = EdgeLabel { width, height, labelpos: LabelPos::Center, ..EdgeLabel::default() };
         graph.set_edge(from, to, Some(edge), Some(&name));
     }
-    let (nodesep, edgesep, ranksep) = (22.0, 12.0, 2.0 * LAYER_GAP);
+    let gap = (links.len() as f64).clamp(LAYER_GAP[0], LAYER_GAP[1]);
+    let (nodesep, edgesep, ranksep) = (22.0, 12.0, 2.0 * gap);
     dagre::layout(
         &mut graph,
         Some(LayoutOptions { nodesep, edgesep, ranksep, ..Default::default() }),
