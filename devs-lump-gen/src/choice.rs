@@ -114,23 +114,25 @@ pub(crate) fn best(evidence: &Evidence, options: &Options) -> Result<(Tables, Fi
         let kind = refusals.last().map_or(ErrorKind::Setting, |(_, kind, _)| *kind);
         return Err(Error::new(kind, refused.collect::<Vec<_>>().join("\n")));
     };
-    let line =
-        |(index, candidate @ Candidate { method, variant, judgement, .. }): (usize, &Candidate)| {
-            let mark = match index == chosen {
-                true if candidate.own_error.is_some() && candidates.len() > 1 => {
-                    ". Chosen: none is shown to hold on the last quarter, so they are ranked on all"
-                }
-                true if error_of(candidate) > least + PREFERENCE => {
-                    ". Chosen: jobs kept their order, and chance explains what it lacks of the best"
-                }
-                true if error_of(candidate) > least => {
-                    ". Chosen: it is within 2 points of the best, and assumes least about the load"
-                }
-                true if candidates.len() > 1 => ". Chosen: none does better",
-                _ => "",
-            };
-            format!("`{method}`{variant}: {judgement}{mark}")
+    let line = |(index, candidate @ Candidate { method, variant, judgement, .. }): (
+        usize,
+        &Candidate,
+    )| {
+        let mark = match index == chosen {
+            true if candidate.own_error.is_some() && candidates.len() > 1 => {
+                ". Chosen: none is shown to hold on the last quarter, so what they were fitted on decides"
+            }
+            true if error_of(candidate) > least + PREFERENCE => {
+                ". Chosen: jobs kept their order, and chance explains what it lacks of the best"
+            }
+            true if error_of(candidate) > least => {
+                ". Chosen: it is within 2 points of the best, and assumes least about the load"
+            }
+            true if candidates.len() > 1 => ". Chosen: none does better",
+            _ => "",
         };
+        format!("`{method}`{variant}: {judgement}{mark}")
+    };
     let lines = candidates.iter().enumerate().map(line).chain(refused).collect();
     let Candidate { method, tables, error, chance, mut findings, mut warnings, .. } =
         candidates.swap_remove(chosen);

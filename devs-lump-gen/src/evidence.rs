@@ -152,10 +152,17 @@ impl Evidence {
         self.labels.is_none() || class != NO_CLASS
     }
 
-    /// The same, to judge a model on all that it was fitted on.
-    pub(crate) fn all_held_out(&self) -> Self {
+    /// The same, to judge a model on what it was fitted on. Of a long log, a sample will do.
+    pub(crate) fn all_held_out(&self, most_inside: usize) -> Self {
         let mut all = self.clone();
-        all.observations.iter_mut().for_each(|observation| observation.held_out = observation.warm);
+        for Observation { recording, warm, held_out, end } in &mut all.observations {
+            if let Recording::Log(log) = recording
+                && let Some(thin) = log.thinned(*warm, most_inside)
+            {
+                (*warm, *end, *log) = (Time::ZERO, thin.last_arrival(), thin);
+            }
+            *held_out = *warm;
+        }
         all
     }
 

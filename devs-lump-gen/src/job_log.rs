@@ -101,6 +101,26 @@ impl JobLog {
         Self { len: self.count_before(time), ..self.clone() }
     }
 
+    /// The finished jobs of evenly spread stretches from `start` on, joined end to end, if that
+    /// saves work. Each is long enough for the joints to matter little.
+    pub(crate) fn thinned(&self, start: Time, most_inside: usize) -> Option<Self> {
+        const STRETCHES: usize = 64;
+        let (jobs, length) = (self.from(start), (20 * most_inside).max(1 << 14));
+        let period = Some(jobs.len() / STRETCHES).filter(|period| *period >= 2 * length)?;
+        let (mut kept, mut end) = (Vec::new(), Time::ZERO);
+        for stretch in jobs.chunks_exact(period).map(|period| &period[..=length]) {
+            let moved = |time: Time| end + (time - stretch[0].arrival);
+            let finished = stretch[..length].iter().filter(|job| job.departure.is_finite());
+            kept.extend(finished.map(|job| LoggedJob {
+                arrival: moved(job.arrival),
+                departure: moved(job.departure),
+                ..*job
+            }));
+            end = moved(stretch[length].arrival);
+        }
+        Some(Self::new(self.title.clone(), kept, self.classes.clone(), Time::MAX))
+    }
+
     pub(crate) fn count_before(&self, time: Time) -> usize {
         self.jobs().partition_point(|job| job.arrival < time)
     }
@@ -153,5 +173,30 @@ impl Labels {
         ]
         .into_iter()
         .flatten()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn thinning_keeps_gaps_and_times_in_system_from_all_over_the_log() {
+        let job = |number: u64| {
+            let (arrival, departure) = (Time::from_ticks(3 * number), Time::from_ticks(4 * number));
+            LoggedJob { arrival, departure, class: 0, port: 0 }
+        };
+        let log =
+            JobLog::new(String::new(), (0..1 << 21).map(job).collect(), Vec::new(), Time::MAX);
+        assert!(log.thinned(Time::ZERO, 1_000).is_none());
+        let thin = log.thinned(Time::ZERO, 10).unwrap();
+        assert_eq!(thin.jobs().len(), 1 << 20);
+        for (place, job) in (0..).zip(thin.jobs()) {
+            let number = place / (1 << 14) * (1 << 15) + place % (1 << 14);
+            assert_eq!(
+                (job.arrival.ticks(), (job.departure - job.arrival).ticks()),
+                (3 * place, number)
+            );
+        }
     }
 }

@@ -214,7 +214,7 @@ impl Lump {
     }
 
     /// For [`Lump::check`]: the number of the model's runs. By default there are enough for two
-    /// million jobs, but from 4 to 200.
+    /// million jobs, but from 3 to 200.
     pub fn replications(mut self, replications: u64) -> Self {
         self.options.replications = Some(replications);
         self

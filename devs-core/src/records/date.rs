@@ -3,7 +3,7 @@
 use jiff::SignedDuration;
 use jiff::civil::Date;
 
-use super::{DecimalMark, Unit, number, row};
+use super::{DecimalMark, Unit, fixed_date, number, row};
 
 const SECOND: i128 = Unit::Seconds.nanoseconds();
 const MINUTE: i128 = Unit::Minutes.nanoseconds();
@@ -58,6 +58,10 @@ pub(super) struct Stamp {
 }
 
 pub(super) fn parse(text: &str) -> Option<Stamp> {
+    fixed_date::parse(text).or_else(|| in_any_spelling(text))
+}
+
+pub(super) fn in_any_spelling(text: &str) -> Option<Stamp> {
     const LONGEST: usize = 100;
     if text.len() > LONGEST {
         return None;

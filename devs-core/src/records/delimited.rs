@@ -32,7 +32,14 @@ impl Splitter {
         }
         match self.delimiter {
             b' ' => self.line.split_ascii_whitespace().for_each(|cell| row.push(cell)),
-            other => self.line.split([char::from(other)]).for_each(|cell| row.push(cell)),
+            other => {
+                let mut start = 0;
+                for end in memchr::memchr_iter(other, self.line.as_bytes()).chain([self.line.len()])
+                {
+                    row.push(&self.line[start..end]);
+                    start = end + 1;
+                }
+            }
         }
         Ok(())
     }

@@ -100,6 +100,10 @@ impl Lines {
         // Files that were joined have a byte-order mark on later lines too.
         let bytes = self.bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&self.bytes);
         line.clear();
+        if let Ok(text) = str::from_utf8(bytes) {
+            line.push_str(text);
+            return Ok(true);
+        }
         for chunk in bytes.utf8_chunks() {
             line.push_str(chunk.valid());
             // Every code page has the same digits, and this one has a letter for every byte.
@@ -120,7 +124,7 @@ impl Lines {
                 self.input.consume(1);
                 continue;
             }
-            let end = buffer.iter().position(|byte| matches!(byte, b'\n' | b'\r'));
+            let end = memchr::memchr2(b'\n', b'\r', buffer);
             let length = end.unwrap_or(buffer.len());
             if self.bytes.len() + length > MAX_LINE_BYTES {
                 let cause = format_args!("a line may have at most {MAX_LINE_BYTES} bytes");

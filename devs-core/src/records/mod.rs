@@ -21,6 +21,7 @@ mod columns;
 mod conventions;
 mod date;
 mod delimited;
+mod fixed_date;
 mod jobs;
 mod json;
 mod layout;

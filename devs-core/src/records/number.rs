@@ -40,7 +40,30 @@ pub(super) fn readings(text: &str) -> [Option<Decimal>; 2] {
     [DecimalMark::Point, DecimalMark::Comma].map(|mark| parse(text, mark))
 }
 
+#[inline]
 pub(super) fn parse(text: &str, mark: DecimalMark) -> Option<Decimal> {
+    plain(text, mark).or_else(|| in_any_spelling(text, mark))
+}
+
+/// A quick way through nothing but digits and one decimal mark.
+fn plain(text: &str, mark: DecimalMark) -> Option<Decimal> {
+    const FITS_64_BITS: usize = 19;
+    let point = if mark == DecimalMark::Point { b'.' } else { b',' };
+    let (mut digits, mut decimals) = (0_u64, None);
+    if text.len() > FITS_64_BITS || !text.starts_with(|first: char| first.is_ascii_digit()) {
+        return None;
+    }
+    for (place, byte) in text.bytes().enumerate() {
+        match byte {
+            b'0'..=b'9' => digits = digits * 10 + u64::from(byte - b'0'),
+            _ if byte == point && decimals.is_none() => decimals = Some(text.len() - place - 1),
+            _ => return None,
+        }
+    }
+    Some(Decimal { digits: digits.into(), exponent: -(decimals.unwrap_or(0) as i32) })
+}
+
+fn in_any_spelling(text: &str, mark: DecimalMark) -> Option<Decimal> {
     /// Further digits are dropped, so that a day's nanoseconds times the rest fit an `i128`.
     const PRECISION: i128 = 10_i128.pow(23);
     if let Some(text) = row::narrowed(text) {
@@ -78,4 +101,25 @@ pub(super) fn parse(text: &str, mark: DecimalMark) -> Option<Decimal> {
         }
     }
     Some(Decimal { digits: if unsigned.is_some() { -digits } else { digits }, exponent })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_quick_way_agrees_with_the_general_one() {
+        let texts =
+            ["0", "007", "1.", "1.250", "12,5", "9999999999999999999", "0.00000000000000001"];
+        for text in texts {
+            let mark = if text.contains(',') { DecimalMark::Comma } else { DecimalMark::Point };
+            assert!(
+                plain(text, mark).is_some() && plain(text, mark) == in_any_spelling(text, mark),
+                "{text}"
+            );
+        }
+        for text in ["", ".", "1.2.3", "1,250", "1e3", "-1", "99999999999999999999"] {
+            assert!(plain(text, DecimalMark::Point).is_none(), "{text}");
+        }
+    }
 }

@@ -126,7 +126,7 @@ fn of_log(evidence: &Evidence, log: &JobLog, options: &Options) -> Result<(FitRe
 /// The seeds of the model's runs over this many jobs or transitions each.
 fn seeds(options: &Options, work: usize) -> impl Iterator<Item = u64> + use<> {
     const WORK_IN_ALL: u64 = 2_000_000;
-    let count = options.replications.unwrap_or((WORK_IN_ALL / work.max(1) as u64).clamp(4, 200));
+    let count = options.replications.unwrap_or((WORK_IN_ALL / work.max(1) as u64).clamp(3, 200));
     // Far enough apart for no two seeds to share a run.
     let first = options.seed.wrapping_mul(0x9e37_79b9_7f4a_7c15);
     (0..count).map(move |replication| first.wrapping_add(replication))

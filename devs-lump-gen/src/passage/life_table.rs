@@ -1,7 +1,5 @@
 //! Waiting times counted in narrow bins, some of them cut short, and their distribution.
 
-use std::collections::BTreeMap;
-
 /// The waits in one bin.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Bin {
@@ -45,24 +43,39 @@ impl Bin {
 }
 
 #[derive(Default)]
-pub(super) struct LifeTable(BTreeMap<u16, Bin>);
+pub(super) struct LifeTable {
+    /// The number of the first bin.
+    first: u16,
+    bins: Vec<Bin>,
+}
 
 impl LifeTable {
     pub(super) fn add(&mut self, time_bin: u16, bin: &Bin) {
-        self.0.entry(time_bin).or_default().add(bin);
+        if self.bins.is_empty() {
+            self.first = time_bin;
+        } else if time_bin < self.first {
+            self.bins
+                .splice(..0, std::iter::repeat_n(Bin::default(), (self.first - time_bin).into()));
+            self.first = time_bin;
+        }
+        let index = usize::from(time_bin - self.first);
+        if index >= self.bins.len() {
+            self.bins.resize(index + 1, Bin::default());
+        }
+        self.bins[index].add(bin);
     }
 
     pub(super) fn ended(&self) -> u64 {
-        self.0.values().map(|bin| bin.ended).sum()
+        self.bins.iter().map(|bin| bin.ended).sum()
     }
 
     /// The distribution as points of ticks and mass, by the product-limit estimate of Kaplan and
     /// Meier (1958). At least one wait must have ended.
     pub(super) fn distribution(&self) -> Vec<(u64, f64)> {
         let mut all = Bin::default();
-        self.0.values().for_each(|bin| all.add(bin));
+        self.bins.iter().for_each(|bin| all.add(bin));
         let (mut at_risk, mut surviving, mut points) = (all.ended + all.censored, 1.0, Vec::new());
-        for bin in self.0.values() {
+        for bin in self.bins.iter().filter(|bin| bin.ended + bin.censored > 0) {
             let later = at_risk - bin.ended - bin.censored;
             if bin.ended > 0 {
                 // A wait that was cut short in this bin was at risk for about half of it.

@@ -89,7 +89,7 @@ pub(crate) fn fit(
     };
     // A real system drifts. The held-out part then misleads, and the log itself is the better test.
     let own_errors = if evidence.labels.is_some() && !forms.iter().zip(&errors).any(holds_up) {
-        judge::on_held_out(&evidence.all_held_out(), &jobs, &whole)?.errors
+        judge::on_held_out(&evidence.all_held_out(jobs.most_inside as usize), &jobs, &whole)?.errors
     } else {
         Vec::new()
     };
@@ -97,7 +97,7 @@ pub(crate) fn fit(
     let candidate =
         |((form, (_, tables)), (error, mut judgement)): ((&Form, (Method, _)), (_, String))| {
             let own_error = own_errors.next().and_then(|(error, words)| {
-                error.inspect(|_| judgement += &format!("; on all that it was fitted on, {words}"))
+                error.inspect(|_| judgement += &format!("; on what it was fitted on, {words}"))
             });
             Candidate {
                 method: form.method,

@@ -47,7 +47,7 @@ pub(crate) struct Check {
     /// The share to fit on: of a log's jobs, or of the time of a trace without jobs
     #[arg(long, value_name = "SHARE", default_value_t = 0.5)]
     pub(crate) split: f64,
-    /// The number of the model's runs [default: from 4 to 200, by the size of the file]
+    /// The number of the model's runs [default: from 3 to 200, by the size of the file]
     #[arg(long, value_name = "N")]
     pub(crate) replications: Option<u64>,
     /// Also writes the results to this file, as a page for a browser
