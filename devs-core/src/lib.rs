@@ -66,6 +66,7 @@
 //! | Save and resume a run | The feature `checkpoint` |
 //! | Read a real system's log | `records` (a feature) |
 //! | Show results in a browser | `report` (a feature) |
+//! | State a model as "when this holds, do that" | `world_view` (the feature `world-views`) |
 //!
 //! The manual is in the repository's `docs` folder.
 
@@ -102,6 +103,8 @@ pub mod structure;
 mod text;
 mod time;
 pub mod validation;
+#[cfg(feature = "world-views")]
+pub mod world_view;
 
 #[doc(hidden)]
 #[path = "private.rs"]

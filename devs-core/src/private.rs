@@ -35,6 +35,12 @@ pub mod trace {
     pub use crate::lump::trace::*;
 }
 
+/// What `#[world_view]` needs.
+#[cfg(feature = "world-views")]
+pub mod world_view {
+    pub use crate::world_view::private::*;
+}
+
 /// A type's name without module paths.
 pub fn short_name_of<T>() -> String {
     crate::path::short_type_name(std::any::type_name::<T>())

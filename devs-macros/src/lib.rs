@@ -4,6 +4,8 @@
 //! Questions about types go to rustc through that code. After a mistake a macro still emits all
 //! that it understood, so that the rest of the crate compiles and every other mistake shows too.
 
+#[cfg(feature = "world-views")]
+mod analyse;
 mod check;
 mod emit;
 mod errors;
@@ -91,6 +93,34 @@ pub fn derive_parameter(item: TokenStream) -> TokenStream {
     .into()
 }
 
+/// Writes the `Behavior` of an atomic model from the actions in its `impl`.
+///
+/// The model needs an `Agenda` in a field named `agenda`. Functions named `measure` and
+/// `reset_measures` become those of its `Behavior`.
+///
+/// | Attribute on the `impl` | The model is |
+/// |---|---|
+/// | `#[world_view(conditions)]` | A Condition Specification |
+/// | `#[world_view(activity_scanning)]` | Made of components that act when due and their condition holds |
+/// | `#[world_view(next_event)]` | Made of components that act when due |
+/// | `#[world_view(next_event, proper)]` | The same, and none may activate another at once |
+/// | `#[world_view(.., crate = path)]` | In a crate that has renamed `devs-core` |
+///
+/// | Attribute on a function | It runs |
+/// |---|---|
+/// | `#[start]` | When the run starts |
+/// | `#[input(port)]` | For each message at the port |
+/// | `#[when(condition)]` | While the condition holds |
+/// | `#[when(some i in self.things, condition)]` | While it holds for a member (`conditions`) |
+/// | `#[alarm(Pattern)]` | When such an alarm goes off; with `when`, once that holds too (`conditions`) |
+/// | `#[stop]` | As its other attributes say, and ends the run (`conditions`) |
+/// | `#[active]` | When the field of its name is due (the other views) |
+#[cfg(feature = "world-views")]
+#[proc_macro_attribute]
+pub fn world_view(words: TokenStream, item: TokenStream) -> TokenStream {
+    expand_world_view(words.into(), item.into()).into()
+}
+
 /// Leaves its item as it is. It stands in for the attributes of `diagnostic`.
 #[doc(hidden)]
 #[proc_macro_attribute]
@@ -109,6 +139,26 @@ fn expand(
         .map_err(|error| errors.push(error))
         .ok()
         .and_then(|item| derive(&item, &mut errors));
+    quote::quote!(#errors #code)
+}
+
+#[cfg(feature = "world-views")]
+fn expand_world_view(
+    words: proc_macro2::TokenStream,
+    item: proc_macro2::TokenStream,
+) -> proc_macro2::TokenStream {
+    let mut errors = Errors::default();
+    let Ok(block) = syn::parse2(item.clone()) else {
+        let message = "a world view goes on the `impl` of a model";
+        errors.push(syn::Error::new(proc_macro2::Span::call_site(), message));
+        return quote::quote!(#errors #item);
+    };
+    let model = parse::world_view::world_view(words, block, &mut errors);
+    check::world_view::world_view(&model, &mut errors);
+    let code = match errors.count() {
+        0 => emit::world_view::world_view(&model, &analyse::world_view(&model, &mut errors)),
+        _ => emit::world_view::stub(&model),
+    };
     quote::quote!(#errors #code)
 }
 
@@ -143,7 +193,7 @@ mod tests {
     use super::*;
 
     /// Every way of stopping half-way through `tokens`, also inside brackets.
-    fn prefixes(tokens: &TokenStream) -> Vec<TokenStream> {
+    pub(crate) fn prefixes(tokens: &TokenStream) -> Vec<TokenStream> {
         let trees: Vec<TokenTree> = tokens.clone().into_iter().collect();
         let mut all = Vec::new();
         for (index, tree) in trees.iter().enumerate() {

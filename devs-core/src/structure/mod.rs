@@ -27,7 +27,7 @@ mod difference;
 mod graph;
 mod isomorphism;
 mod matching;
-mod notation;
+pub(crate) mod notation;
 
 use std::ops::Range;
 

@@ -1,14 +1,14 @@
 //! How DOT and Mermaid spell frames, nodes and arrows. A modeller's text appears in labels only.
 
 #[derive(Clone, Copy)]
-pub(super) enum Figure {
+pub(crate) enum Figure {
     Model,
     Absent,
     Port,
     Hub,
 }
 
-pub(super) trait Notation {
+pub(crate) trait Notation {
     const HEAD: &'static str;
     const FOOT: &'static str;
     /// Ends the frame that was opened last.
@@ -19,7 +19,7 @@ pub(super) trait Notation {
     fn arrow(from: &str, to: &str, label: &str) -> String;
 }
 
-pub(super) struct Dot;
+pub(crate) struct Dot;
 
 impl Notation for Dot {
     const HEAD: &'static str = "digraph {\n  \
@@ -52,7 +52,7 @@ impl Notation for Dot {
 }
 
 impl Dot {
-    fn quoted(text: &str) -> String {
+    pub(crate) fn quoted(text: &str) -> String {
         // Graphviz reads entities even in plain labels.
         format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;"))
     }

@@ -29,3 +29,5 @@ mod structure;
 mod time;
 mod validation;
 mod warm_up;
+#[cfg(feature = "world-views")]
+mod world_views;

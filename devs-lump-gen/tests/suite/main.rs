@@ -16,3 +16,4 @@ mod settings;
 mod states;
 mod traces;
 mod verdict;
+mod world_view;

@@ -4,6 +4,8 @@ mod coupled;
 mod parameters;
 mod ports;
 mod wiring;
+#[cfg(feature = "world-views")]
+pub(crate) mod world_view;
 
 use std::collections::BTreeSet;
 

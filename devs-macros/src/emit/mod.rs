@@ -9,6 +9,8 @@ pub(crate) mod parameters;
 mod ports;
 mod routing;
 mod wiring;
+#[cfg(feature = "world-views")]
+pub(crate) mod world_view;
 
 use proc_macro2::{Group, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote, quote_spanned};

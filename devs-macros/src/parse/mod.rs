@@ -4,6 +4,8 @@ mod coupling;
 mod list;
 mod options;
 pub(crate) mod parameters;
+#[cfg(feature = "world-views")]
+pub(crate) mod world_view;
 
 use syn::{Attribute, Data, DeriveInput, Expr, Field, Fields, Ident, Member, Type};
 

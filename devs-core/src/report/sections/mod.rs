@@ -11,6 +11,8 @@ mod structure;
 mod sweeps;
 #[cfg(feature = "experiment")]
 mod time_series;
+#[cfg(feature = "world-views")]
+mod world_view;
 
 use super::Report;
 use super::text::escape;

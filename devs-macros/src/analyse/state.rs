@@ -1,0 +1,146 @@
+//! What a term is worth part-way through an action, in terms of the state before it.
+
+use super::action::Effect;
+use super::term::{Argument, Class, Index, Oracle, Place, Step, Term};
+
+/// How many values one question may trace back through assignments.
+const MAX_READS: usize = 256;
+
+/// How a place that is written lies to one that is read.
+#[derive(PartialEq)]
+pub(super) enum Relation {
+    Apart,
+    /// It is the place that is read, or the one whose aspect is read.
+    Same,
+    Overlapping,
+}
+
+pub(super) struct State<'a> {
+    pub(super) oracle: Oracle<'a>,
+    effects: &'a [Effect],
+    /// Two keys that are known to differ.
+    distinct: Option<[&'a Argument; 2]>,
+    reads: usize,
+}
+
+impl<'a> State<'a> {
+    pub(super) fn new(
+        oracle: Oracle<'a>,
+        effects: &'a [Effect],
+        distinct: Option<[&'a Argument; 2]>,
+    ) -> Self {
+        Self { oracle, effects, distinct, reads: 0 }
+    }
+
+    /// The term's value after the first `done` effects.
+    pub(super) fn value(&mut self, term: &Term, done: usize) -> Term {
+        match term {
+            Term::Read(place) if self.oracle.is_plain(place) => self.read(place, done),
+            Term::Read(_) => Term::Unknown,
+            Term::Argument(argument) if !self.oracle.argument_is(argument, Class::Value) => {
+                Term::Unknown
+            }
+            Term::Some(inner) => Term::Some(Box::new(self.value(inner, done))),
+            Term::Matches(inner, pattern) => {
+                Term::Matches(Box::new(self.value(inner, done)), pattern.clone())
+            }
+            Term::Apply(operator, operands) => {
+                let operands = operands.iter().map(|operand| self.value(operand, done)).collect();
+                Term::Apply(operator.clone(), operands)
+            }
+            _ => term.clone(),
+        }
+    }
+
+    fn read(&mut self, place: &Place, done: usize) -> Term {
+        self.reads += 1;
+        for (at, effect) in self.effects[..done].iter().enumerate().rev() {
+            let relation = self.relation(effect.place(), place);
+            let value = match effect {
+                _ if relation == Relation::Apart => continue,
+                Effect::Call(receiver, method) if self.only_looks(receiver, method) => continue,
+                _ if relation == Relation::Overlapping || self.reads > MAX_READS => Term::Unknown,
+                Effect::Assign(target, value) => self.assigned(target, value, place, at),
+                Effect::Call(receiver, method) => self.called(receiver, method, place, at),
+                Effect::Change(_) => Term::Unknown,
+            };
+            return if value.is_known() { value } else { Term::Held(place.clone(), at + 1) };
+        }
+        Term::Held(place.clone(), 0)
+    }
+
+    fn assigned(&mut self, target: &Place, value: &Term, place: &Place, at: usize) -> Term {
+        match (place.0.get(target.0.len()), value) {
+            (Some(Step::IsSome), Term::Some(_)) => Term::Bool(true),
+            (Some(Step::IsSome), Term::None) => Term::Bool(false),
+            (None | Some(Step::Shape), _) => match self.value(value, at) {
+                value if value.is_constant() => Term::Stored(target.clone(), Box::new(value)),
+                value => value,
+            },
+            _ => Term::Unknown,
+        }
+    }
+
+    fn only_looks(&mut self, receiver: &Place, method: &str) -> bool {
+        let class = match method {
+            "len" | "is_empty" => Class::Collection,
+            "front" | "back" => Class::Deque,
+            "is_some" | "is_none" => Class::Optional,
+            "min" | "max" => Class::Integer,
+            _ => return false,
+        };
+        self.oracle.place_is(receiver.clone(), class)
+    }
+
+    fn called(&mut self, receiver: &Place, method: &str, place: &Place, at: usize) -> Term {
+        let (class, operator) = match (place.0.last(), method) {
+            (Some(Step::IsSome), "take") => return Term::Bool(false),
+            (Some(Step::Length), "push") => (Class::Stack, "+"),
+            (Some(Step::Length), "pop") => (Class::Stack, "pop"),
+            (Some(Step::Length), "push_back" | "push_front") => (Class::Deque, "+"),
+            (Some(Step::Length), "pop_back" | "pop_front") => (Class::Deque, "pop"),
+            _ => return Term::Unknown,
+        };
+        if !self.oracle.place_is(receiver.clone(), class) {
+            return Term::Unknown;
+        }
+        Term::apply(operator, [self.read(place, at), Term::Integer(1)])
+    }
+
+    /// `read` must be plain, so that fields of different names and members of different keys are
+    /// different things.
+    pub(super) fn relation(&mut self, written: &Place, read: &Place) -> Relation {
+        let mut is_exact = true;
+        for steps in written.0.iter().zip(&read.0) {
+            match steps {
+                (Step::Field(one), Step::Field(other)) if one == other => {}
+                (Step::Field(_), Step::Field(_)) | (_, Step::Exists) => return Relation::Apart,
+                // Another kind of index, such as a range, can lead anywhere.
+                (Step::At(Index::Unknown), _) => return Relation::Overlapping,
+                (Step::At(Index::Argument(key)), _)
+                    if !self.oracle.argument_is(key, Class::Index) =>
+                {
+                    return Relation::Overlapping;
+                }
+                (Step::At(_), Step::Length) => return Relation::Apart,
+                (Step::At(one), Step::At(other)) if self.differ(one, other) => {
+                    return Relation::Apart;
+                }
+                (Step::At(one), Step::At(other)) => is_exact &= one == other,
+                _ => return Relation::Overlapping,
+            }
+        }
+        match read.0.get(written.0.len()..) {
+            Some([] | [Step::Length | Step::IsSome | Step::Shape]) if is_exact => Relation::Same,
+            _ => Relation::Overlapping,
+        }
+    }
+
+    fn differ(&self, one: &Index, other: &Index) -> bool {
+        match (one, other) {
+            (Index::Literal(one), Index::Literal(other)) => one != other,
+            (Index::Argument(one), Index::Argument(other)) => self.distinct == Some([one, other]),
+            _ => false,
+        }
+    }
+}
