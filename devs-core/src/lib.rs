@@ -59,6 +59,7 @@
 //! | Build from queues, delays and routers | [`blocks`] |
 //! | Have many components, or change them in a run | [`group`] |
 //! | Swap one component for another | [`Like`], [`derive@Alternatives`] |
+//! | Describe a family of designs, and prune it | `entity` (a feature) |
 //! | Replace a slow component by a fitted one | `lump` (a default feature), the crate `devs-lump-gen`, [`validation`] |
 //! | Replicate and sweep a model, from a command line too | [`parameters`], `experiment` (a feature) |
 //! | Look into a model or a run | [`structure`], [`EventLog`] |
@@ -78,6 +79,8 @@ pub mod blocks;
 mod checkpoint;
 mod digest;
 mod engine;
+#[cfg(feature = "entity")]
+pub mod entity;
 mod error;
 mod event_log;
 #[cfg(feature = "experiment")]
@@ -134,6 +137,8 @@ pub mod diagnostic {
 
 /// What nearly every model needs: `use devs_core::prelude::*;`.
 pub mod prelude {
+    #[cfg(feature = "entity")]
+    pub use crate::entity::Entity;
     pub use crate::group::{Broadcast, Cellular, Controlled, Hypercube, Network};
     pub use crate::parameters::{Parameter, Parameters};
     pub use crate::{

@@ -41,6 +41,13 @@ pub mod world_view {
     pub use crate::world_view::private::*;
 }
 
+/// What `#[derive(Entity)]` calls.
+#[cfg(feature = "entity")]
+pub mod entity {
+    pub use crate::entity::typed::describe::*;
+    pub use crate::entity::typed::transform::{Reader, Writer};
+}
+
 /// A type's name without module paths.
 pub fn short_name_of<T>() -> String {
     crate::path::short_type_name(std::any::type_name::<T>())

@@ -121,6 +121,26 @@ pub fn world_view(words: TokenStream, item: TokenStream) -> TokenStream {
     expand_world_view(words.into(), item.into()).into()
 }
 
+/// Makes a model an entity, whose type describes a family of designs.
+///
+/// A coupled struct is an aspect, an enum of alternatives a specialisation, and an atomic model a
+/// leaf. A field that is no component and has none of these attributes starts as its `Default`.
+///
+/// | Attribute | On | Meaning |
+/// |---|---|---|
+/// | `#[devs(default = .., range = .., above = .., one_of = ..)]` | A field | An attached variable |
+/// | `#[devs(variable)]` | A field | A variable with no default and all values of its type |
+/// | `#[devs(inherit)]`, `#[devs(inherit = path)]` | A field | The value of the nearest variable with its name, or that path |
+/// | `#[devs(init = expression)]` | A field or a variant | How it is made, whatever the pruning |
+/// | `#[devs(set(path, default = .., range = ..))]` | A component or a variant | Changes a variable below it |
+/// | `#[devs(require(condition, ..))]` | The type | Constraints on what is below it |
+/// | `#[devs(name = "..")]` | An enum or a variant | What a pruning calls it, if not its name in snake case |
+/// | `#[devs(aspects)]` | An enum | Its variants are the aspects of one entity |
+#[proc_macro_derive(Entity, attributes(devs, couple))]
+pub fn derive_entity(item: TokenStream) -> TokenStream {
+    expand(item.into(), entity).into()
+}
+
 /// Leaves its item as it is. It stands in for the attributes of `diagnostic`.
 #[doc(hidden)]
 #[proc_macro_attribute]
@@ -163,20 +183,35 @@ fn expand_world_view(
 }
 
 fn atomic(item: &syn::DeriveInput, errors: &mut Errors) -> Expansion {
+    let (item, is_entity) = &parse::entity::strip(item, false);
     let mut atomic = parse::atomic(item, errors)?;
     check::ports(&mut atomic.options, errors);
-    Some(emit::atomic(item, &atomic))
+    Some(emit::entity::expect(emit::atomic(item, &atomic), *is_entity, item, &atomic.options))
 }
 
 fn coupled(item: &syn::DeriveInput, errors: &mut Errors) -> Expansion {
+    let (item, is_entity) = &parse::entity::strip(item, true);
     let mut coupled = parse::coupled(item, errors);
     check::ports(&mut coupled.options, errors);
     let plan = check::coupled(item, &coupled, errors);
-    Some(emit::coupled(item, &coupled, &plan))
+    Some(emit::entity::expect(
+        emit::coupled(item, &coupled, &plan),
+        *is_entity,
+        item,
+        &coupled.options,
+    ))
 }
 
 fn alternatives(item: &syn::DeriveInput, errors: &mut Errors) -> Expansion {
-    Some(emit::alternatives(item, &parse::alternatives(item, errors)?))
+    let (item, is_entity) = &parse::entity::strip(item, false);
+    let model = parse::alternatives(item, errors)?;
+    Some(emit::entity::expect(emit::alternatives(item, &model), *is_entity, item, &model.options))
+}
+
+fn entity(item: &syn::DeriveInput, errors: &mut Errors) -> Expansion {
+    let entity = parse::entity::entity(item, errors)?;
+    let plan = check::entity::entity(item, &entity, errors);
+    Some(emit::entity::entity(item, &entity, &plan))
 }
 
 fn wiring(item: &syn::DeriveInput, errors: &mut Errors) -> Expansion {

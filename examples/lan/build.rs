@@ -1,3 +1,6 @@
+#[path = "src/family/mod.rs"]
+#[expect(dead_code, reason = "only the program replays arrivals")]
+mod family;
 #[path = "src/lumping.rs"]
 mod lumping;
 #[path = "src/model/mod.rs"]
@@ -6,5 +9,6 @@ mod model;
 fn main() -> devs_core::Result<()> {
     lumping::phase(lumping::PHASE_STATIONS)?.build()?;
     lumping::population()?.build()?;
+    lumping::csma_cd()?.build()?;
     Ok(())
 }

@@ -33,6 +33,8 @@
 mod columns;
 mod command;
 mod conduct;
+#[cfg(feature = "entity")]
+mod family;
 mod folder;
 mod parameter_file;
 mod plan;
@@ -201,6 +203,12 @@ impl Experiment {
         Self { settings: settings.replication(0), ..self }
     }
 
+    /// Keeps only the measures with these names, for a model whose many components report their own.
+    pub fn measures(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.subject.keep_measures(names.into_iter().map(Into::into).collect());
+        self
+    }
+
     /// Ranks the points by a measure.
     pub fn rank(self, measure: impl Into<String>, goal: Goal) -> Self {
         Self { ranking: Some((measure.into(), goal)), ..self }
@@ -252,6 +260,7 @@ impl Experiment {
             warm_up: self.warm_up,
             batches: self.batches,
             points: self.space.points(&self.choices)?,
+            is_named: self.space.names_points(),
         };
         let plan = Plan { study, effort: self.effort.clone(), ranking: self.ranking.clone() };
         plan.check().map(|()| plan)

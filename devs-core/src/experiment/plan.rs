@@ -29,6 +29,9 @@ pub(super) struct Study {
     pub(super) warm_up: WarmUp,
     pub(super) batches: Option<u64>,
     pub(super) points: Vec<Assignment>,
+    /// Whether the points are designs, which go by their names.
+    #[serde(default)]
+    pub(super) is_named: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

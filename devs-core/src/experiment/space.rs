@@ -6,6 +6,9 @@ use crate::parameters::{self, Definition, Value};
 
 pub(super) const MAX_POINTS: usize = 100_000;
 
+/// The parameter that holds a point's name, where points have names.
+pub(super) const DESIGN: &str = "design";
+
 /// The name and value of every parameter at one point.
 pub(super) type Assignment = Vec<(String, Value)>;
 
@@ -30,6 +33,16 @@ pub(super) trait Space: Sync {
 
     /// What can be chosen, for a person to read.
     fn describe(&self) -> String;
+
+    /// Whether [`DESIGN`] alone tells the points apart.
+    fn names_points(&self) -> bool {
+        false
+    }
+
+    #[cfg(feature = "entity")]
+    fn selection(&mut self) -> Option<&mut super::family::Selection> {
+        None
+    }
 }
 
 /// Every combination. The last sweep varies fastest.

@@ -2,6 +2,7 @@
 
 use std::io::Write;
 use std::path::Path;
+use std::sync::Arc;
 
 use super::refusal;
 use crate::engine::{Settings, Simulator, Stop};
@@ -24,6 +25,7 @@ pub(super) trait Subject: Sync {
     -> Result<Result<Box<dyn Run>>>;
     fn resume(&self, file: &Path) -> Result<Box<dyn Run>>;
     fn check_can_save(&self) -> Result<()>;
+    fn keep_measures(&mut self, names: Arc<[String]>);
 }
 
 /// The functions of [`Simulator`] with these names.
@@ -46,14 +48,18 @@ type Build<M> = Box<dyn Fn(&[(String, Value)]) -> Result<M> + Sync>;
 type Save<M, W = ()> = fn(&Simulator<M, W>, &Path) -> Result<()>;
 type Resume<M> = fn(&Path) -> Result<Simulator<M>>;
 
+/// The names of the measures that are wanted, unless all are.
+type Kept = Option<Arc<[String]>>;
+
 pub(super) struct Built<M: Model> {
     build: Build<M>,
     checkpoints: Option<(Save<M>, Resume<M>)>,
+    kept: Kept,
 }
 
 impl<M: Model> Built<M> {
     pub(super) fn new(build: impl Fn(&[(String, Value)]) -> Result<M> + Sync + 'static) -> Self {
-        Self { build: Box::new(build), checkpoints: None }
+        Self { build: Box::new(build), checkpoints: None, kept: None }
     }
 
     pub(super) fn from_parameters<P: Parameters>(
@@ -77,6 +83,7 @@ impl<M: Model> Built<M> {
         Box::new(Running {
             simulator: Some(simulator),
             save: self.checkpoints.map(|(save, _)| save),
+            kept: self.kept.clone(),
         })
     }
 }
@@ -106,12 +113,17 @@ impl<M: Model> Subject for Built<M> {
     fn check_can_save(&self) -> Result<()> {
         self.checkpoints.map(drop).ok_or_else(no_checkpoints)
     }
+
+    fn keep_measures(&mut self, names: Arc<[String]>) {
+        self.kept = Some(names);
+    }
 }
 
 struct Running<M: Model, W> {
     /// It is away only while a log watches it.
     simulator: Option<Simulator<M, W>>,
     save: Option<Save<M, W>>,
+    kept: Kept,
 }
 
 const PRESENT: &str = "`logging` puts the simulator back";
@@ -140,7 +152,9 @@ impl<M: Model, W: Watcher> Run for Running<M, W> {
     }
 
     fn measures(&self) -> Measures {
-        self.simulator().measures()
+        let mut measures = self.simulator().measures();
+        self.kept.iter().for_each(|names| measures.keep(names));
+        measures
     }
 
     fn reset_measures(&mut self) -> Result<()> {
@@ -162,7 +176,8 @@ impl<M: Model, W: Watcher> Run for Running<M, W> {
     fn logging(&mut self, mut log: Log, work: Work<'_>) -> Result<()> {
         log.__attach(self.root(), self.now(), self.settings().classic)?;
         let (simulator, own) = self.simulator.take().expect(PRESENT).swap_watcher(log);
-        let mut watched = Running { simulator: Some(simulator), save: None };
+        let mut watched =
+            Running { simulator: Some(simulator), save: None, kept: self.kept.clone() };
         work(&mut watched);
         let (simulator, mut log) = watched.simulator.expect(PRESENT).swap_watcher(own);
         log.__finish(self.simulator.insert(simulator).now())

@@ -2,7 +2,7 @@
 
 mod atomic;
 pub(crate) mod blocks;
-#[cfg(feature = "experiment")]
+#[cfg(any(feature = "entity", feature = "experiment"))]
 mod read;
 pub(crate) mod text;
 
@@ -10,7 +10,7 @@ use std::fmt::Display;
 use std::path::Path;
 
 pub use atomic::AtomicFile;
-#[cfg(feature = "experiment")]
+#[cfg(any(feature = "entity", feature = "experiment"))]
 pub(crate) use read::read_text;
 
 use crate::error::{Error, ErrorKind};

@@ -149,6 +149,24 @@ impl<M, T, W> Group<M, T, W> {
     }
 }
 
+#[cfg(feature = "entity")]
+impl<M, T, W> Group<M, T, W> {
+    pub(crate) fn topology(&self) -> &T {
+        &self.topology
+    }
+
+    /// The only inlet and the only outlet, or `Some(None)` if all members are both.
+    pub(crate) fn doors(&self) -> Option<Option<[usize; 2]>> {
+        let only = |selection: &Selection| match selection {
+            Selection::Only(members) if members.len() == 1 => members.first().copied(),
+            _ => None,
+        };
+        let Roster { inlets, outlets, .. } = &self.roster;
+        (self.roster.is_uniform().then_some(None))
+            .or_else(|| Some(Some([only(inlets)?, only(outlets)?])))
+    }
+}
+
 impl<M: Clone, T: Clone, W> Clone for Group<M, T, W> {
     fn clone(&self) -> Self {
         let (members, roster, topology) =

@@ -13,6 +13,14 @@ macro_rules! include_lumped {
     };
 }
 
+/// Without the feature `entity`, a lumped model is no entity.
+#[cfg(not(feature = "entity"))]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! lumped_entity {
+    ($($ignored:tt)*) => {};
+}
+
 /// Defines a lumped model from its tables. Generated source calls it, so what it accepts never
 /// changes.
 #[doc(hidden)]
@@ -22,6 +30,7 @@ macro_rules! lumped_model_v1 {
         $(#[$doc:meta])* $vis:vis struct $name:ident: population of $base:ty = $table:path;
     ) => {
         $crate::lumped_model_v1!(@model $(#[$doc])* $vis $name [] [$base] [$crate::__private::Population<$base>] $table);
+        $crate::lumped_entity!(population $name);
 
         #[allow(dead_code)]
         impl $name {
@@ -35,6 +44,7 @@ macro_rules! lumped_model_v1 {
         $(#[$doc:meta])* $vis:vis struct $name:ident $(<$job:ident: $bound:path>)?: $method:ident of $base:ty = $table:path;
     ) => {
         $crate::lumped_model_v1!(@model $(#[$doc])* $vis $name [$($job: $bound)?] [$base] [$crate::lumped_model_v1!(@$method $base)] $table);
+        $crate::lumped_entity!(leaf $name $($job: $bound)?);
 
         #[allow(dead_code)]
         impl$(<$job: $bound>)? $name$(<$job>)? {

@@ -56,6 +56,13 @@ impl Measures {
         self.distributions.iter().map(|(name, observations)| (name.as_str(), observations))
     }
 
+    /// Drops the measures and distributions that have none of these names.
+    #[cfg(feature = "experiment")]
+    pub(crate) fn keep(&mut self, names: &[String]) {
+        self.values.retain(|(name, _)| names.contains(name));
+        self.distributions.retain(|(name, _)| names.contains(name));
+    }
+
     fn empty(since: Time, now: Time) -> Self {
         Self { since, now, values: Vec::new(), distributions: Vec::new() }
     }

@@ -203,12 +203,12 @@ impl<M: Model, T: Like<M>> Alternative<M> for T {
         companion.clone()
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn next(companion: &Self::Companion) -> Time {
         T::__next(companion)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn output<W: Watcher>(
         &mut self,
         companion: &mut Self::Companion,
@@ -218,7 +218,7 @@ impl<M: Model, T: Like<M>> Alternative<M> for T {
         self.__output_watched(companion, output, step)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn transition<W: Watcher>(
         &mut self,
         companion: &mut Self::Companion,
@@ -229,7 +229,7 @@ impl<M: Model, T: Like<M>> Alternative<M> for T {
         self.__transition_watched(companion, fired, input, step)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn fire(
         &mut self,
         companion: &mut Self::Companion,

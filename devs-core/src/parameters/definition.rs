@@ -86,12 +86,11 @@ impl fmt::Display for Definition {
 #[derive(Debug)]
 #[must_use]
 pub struct Field<T, N> {
-    pub(super) domain: Domain,
-    pub(super) to_value: fn(&T) -> Value,
+    pub(crate) domain: Domain,
+    pub(crate) to_value: fn(&T) -> Value,
     pub(super) inner: PhantomData<N>,
 }
 
-#[expect(missing_docs, reason = "each function is the attribute with that name")]
 impl<T: From<N>, N> Field<T, N> {
     pub fn range(self, range: impl RangeBounds<N>) -> Self
     where

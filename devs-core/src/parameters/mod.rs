@@ -31,7 +31,7 @@
 //! # Ok::<(), devs_core::Error>(())
 //! ```
 
-mod definition;
+pub(crate) mod definition;
 mod domain;
 mod parameter;
 mod value;

@@ -58,7 +58,7 @@ impl Dot {
     }
 }
 
-pub(super) struct Mermaid;
+pub(crate) struct Mermaid;
 
 impl Notation for Mermaid {
     const HEAD: &'static str = "flowchart LR\n";

@@ -47,6 +47,11 @@ impl Flags {
         self.base_only
     }
 
+    /// Whether no base model is needed.
+    pub fn is_lumped_only(&self) -> bool {
+        self.lumped_only
+    }
+
     /// Runs the models that the flags ask for, with their seed and replications, and prints the result.
     ///
     /// # Errors

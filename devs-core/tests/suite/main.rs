@@ -9,6 +9,8 @@ mod checkpoint_files;
 mod depth;
 mod derives;
 mod diagram;
+#[cfg(feature = "entity")]
+mod entity;
 mod event_log;
 #[cfg(feature = "experiment")]
 mod experiment;

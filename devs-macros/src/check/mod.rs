@@ -1,6 +1,8 @@
 //! The checks that need only names. What is wrong is reported and left out.
 
+mod constraint;
 mod coupled;
+pub(crate) mod entity;
 mod parameters;
 mod ports;
 mod wiring;

@@ -52,12 +52,15 @@ pub(crate) fn alternatives(item: &DeriveInput, model: &Alternatives) -> TokenStr
             }
         }
     };
+    // What is left of a choice is then one test, and no call of its own.
+    let always_inline = super::always_inline();
     let phases = phases(
-        quote!(#[inline]),
+        always_inline.clone(),
         dispatch(each(quote!(output(__model, __inner, __output, __step)))),
         dispatch(each(quote!(transition(__model, __inner, __fired, __input, __step)))),
     );
-    let fire = super::fire_fn(dispatch(each(quote!(fire(__model, __inner, __output, __step)))));
+    let fire = dispatch(each(quote!(fire(__model, __inner, __output, __step))));
+    let fire = super::fire_fn(always_inline.clone(), fire);
     let model_items = ports_of(&base);
     let items = quote! {
         #[allow(clippy::large_enum_variant)]
@@ -91,7 +94,7 @@ pub(crate) fn alternatives(item: &DeriveInput, model: &Alternatives) -> TokenStr
                 }
             }
 
-            #[inline]
+            #always_inline
             fn __next(__companion: &Self::__Companion) -> __devs::Time {
                 match __companion {
                     #(#companion::#variants(#inner) => #next,)*

@@ -39,7 +39,7 @@ pub(super) fn fire(plan: &CoupledPlan<'_>, parts: &[Part]) -> Option<TokenStream
         }
     });
     let several = several(parts, &influences);
-    Some(fire_fn(quote! {
+    let body = quote! {
         let __due = 0_u32 #(| ((#next == __step.now()) as ::core::primitive::u32) << #indices)*;
         match __due {
             #(#alone)*
@@ -48,7 +48,8 @@ pub(super) fn fire(plan: &CoupledPlan<'_>, parts: &[Part]) -> Option<TokenStream
         __companion.next = __devs::Time::INFINITY;
         #(__companion.next = __p::earlier(__companion.next, #next);)*
         ::core::result::Result::Ok(())
-    }))
+    };
+    Some(fire_fn(quote!(#[inline]), body))
 }
 
 /// A component that no sibling feeds can still take both phases at once.

@@ -3,6 +3,7 @@
 mod alternatives;
 mod atomic;
 mod coupled;
+pub(crate) mod entity;
 mod fire;
 mod links;
 pub(crate) mod parameters;
@@ -124,9 +125,9 @@ fn always_inline() -> TokenStream {
 }
 
 /// The signature of both phases at once. Its parameters are `__companion`, `__output` and `__step`.
-fn fire_fn(body: TokenStream) -> TokenStream {
+fn fire_fn(inline: TokenStream, body: TokenStream) -> TokenStream {
     quote! {
-        #[inline]
+        #inline
         fn __fire(
             &mut self,
             __companion: &mut Self::__Companion,

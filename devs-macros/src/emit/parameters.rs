@@ -33,17 +33,28 @@ pub(crate) fn parameters(item: &DeriveInput, parameters: &Parameters) -> TokenSt
 /// An expression of type `Result<Definition>`.
 pub(super) fn definition(field: &Parameter) -> TokenStream {
     let (span, label, help) = (near(field.value.span()), name(&field.name), &field.help);
-    let default = match &field.default {
-        Some(text @ Expr::Lit(ExprLit { lit: Lit::Str(_), .. })) => {
-            quote!(::core::convert::From::from(#text))
+    let default = default(field)
+        .unwrap_or_else(|| quote_spanned!(span=> ::core::default::Default::default()));
+    let domain = domain(field);
+    quote_spanned!(span=> #domain.define(#label, #help, #default))
+}
+
+/// The default that is written on the field, as a value of its type.
+pub(super) fn default(field: &Parameter) -> Option<TokenStream> {
+    field.default.as_ref().map(|default| match default {
+        Expr::Lit(ExprLit { lit: Lit::Str(_), .. }) => {
+            quote!(::core::convert::From::from(#default))
         }
-        Some(default) => quote!(#default),
-        None => quote_spanned!(span=> ::core::default::Default::default()),
-    };
+        _ => quote!(#default),
+    })
+}
+
+/// The builder of a definition, with the limits that are written on the field.
+pub(super) fn domain(field: &Parameter) -> TokenStream {
     let limits = field.limits.iter().map(|(key, value)| quote!(.#key(#value)));
     let inner = in_option(&field.value).unwrap_or(&field.value);
     let builder = call(field, quote!(__field::<#inner>()));
-    quote_spanned!(span=> #builder #(#limits)* .define(#label, #help, #default))
+    quote_spanned!(near(field.value.span())=> #builder #(#limits)*)
 }
 
 /// An expression that makes a `Result` of the field's type from `value`, an `Option<&Value>`.
@@ -52,7 +63,7 @@ pub(super) fn take(field: &Parameter, value: TokenStream) -> TokenStream {
     call(field, quote!(__take(#label, #value)))
 }
 
-fn call(Parameter { value, .. }: &Parameter, function: TokenStream) -> TokenStream {
+pub(super) fn call(Parameter { value, .. }: &Parameter, function: TokenStream) -> TokenStream {
     relocated(quote!(<#value as __devs::parameters::Parameter>::#function), near(value.span()))
 }
 
@@ -91,7 +102,7 @@ pub(crate) fn variants(item: &DeriveInput, Variants { options, names }: &Variant
 }
 
 /// `ShortestQueue` becomes `shortest_queue`, and `FIFO` becomes `fifo`.
-pub(super) fn snake_case(name: &str) -> String {
+pub(crate) fn snake_case(name: &str) -> String {
     let letters: Vec<char> = name.chars().collect();
     let mut word = String::new();
     for (index, letter) in letters.iter().enumerate() {

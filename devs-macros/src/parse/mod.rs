@@ -1,6 +1,7 @@
 //! From an item and its attributes to a description that keeps the user's tokens.
 
 mod coupling;
+pub(crate) mod entity;
 mod list;
 mod options;
 pub(crate) mod parameters;

@@ -73,7 +73,7 @@ pub(crate) fn variants(item: &DeriveInput, errors: &mut Errors) -> Option<Varian
     }
 }
 
-fn doc_comment(attributes: &[Attribute]) -> String {
+pub(super) fn doc_comment(attributes: &[Attribute]) -> String {
     let lines = attributes.iter().filter_map(|attribute| match &attribute.meta {
         Meta::NameValue(pair) if pair.path.is_ident("doc") => match &pair.value {
             Expr::Lit(ExprLit { lit: Lit::Str(line), .. }) => Some(line.value()),

@@ -1,5 +1,7 @@
 //! The local area network of Sevinc's thesis, with its stations in full and lumped.
 
+pub mod designs;
+pub mod family;
 pub mod lumping;
 pub mod model;
 

@@ -1,12 +1,17 @@
-//! How the stations are observed. `build.rs` uses it for the two models that are compiled in.
+//! How the stations are observed. `build.rs` uses it for the models that are compiled in.
 
+use devs_core::entity::{Entity, EntityStructure};
 use devs_core::{Result, Settings, Simulator, Time};
 use devs_lump_gen::{Lump, Method};
 
+use crate::family;
 use crate::model::{Lengths, Stations, Traffic};
 
 /// The number of stations of the compiled `phase` model.
 pub const PHASE_STATIONS: usize = 3;
+
+/// The design of the thesis's second experiment.
+pub const LUMPED_DESIGN: &str = "csma-cd/1-persistent/listen-and-compare";
 
 /// Observations run with a seed of their own, so that no comparison meets their random numbers.
 const SEED: u64 = u64::MAX;
@@ -31,6 +36,28 @@ pub fn population() -> Result<Lump> {
         &[0.6, 0.25, 1.1, 3.0],
         40_000,
     )
+}
+
+/// One automaton for a station of [`LUMPED_DESIGN`]. No observed load saturates the medium: a backlog
+/// past what the state map keeps would then last so long that the lumped stations invent packets.
+// Inline, so that only `build.rs`, which calls it, has to compile the observer.
+#[inline]
+pub fn csma_cd() -> Result<Lump> {
+    let design = EntityStructure::of::<family::Lan>()?.family().designs()?.named(LUMPED_DESIGN)?;
+    let mut lump = Lump::new("CsmaCdStations").method(Method::Population).base("Stations").public();
+    for ((stations, load, packets), replication) in
+        [(10, 0.6, 8_000), (3, 0.6, 8_000), (20, 0.8, 4_000)].into_iter().zip(0..)
+    {
+        let pruning = design
+            .clone()
+            .set("stations.count", stations)
+            .set("load", load)
+            .set("packets", packets);
+        let settings = Settings::new().seed(SEED).replication(replication);
+        let simulator = Simulator::with_settings(<family::Lan>::from_pruning(&pruning)?, settings)?;
+        lump = lump.observe::<family::Stations>(simulator, "stations", Time::INFINITY);
+    }
+    Ok(lump)
 }
 
 fn observe(lump: Lump, stations: usize, loads: &[f64], packets: u64) -> Result<Lump> {

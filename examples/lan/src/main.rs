@@ -1,23 +1,35 @@
 //! Runs the network with its stations in full and lumped, and compares the two.
 
+mod family_command;
+
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use clap::{Parser, ValueEnum, value_parser};
+use clap::builder::RangedI64ValueParser;
+use clap::{Parser, Subcommand, ValueEnum, value_parser};
+use devs_core::entity::{Entity, Pruning};
+use devs_core::experiment::{Experiment, Goal};
 use devs_core::frame::Generator;
 use devs_core::records::Reader;
 use devs_core::validation::{Flags, Validation};
 use devs_core::{Error, ErrorKind, Like, Result};
+use lan::designs::{self, AnyLan, DETAIL};
 use lan::model::{Lengths, SENSING_DELAY, Stations, Traffic};
 use lan::{PhaseStations, PopulationStations, lumping};
 
 /// Runs a CSMA network with its stations in full and lumped, and compares the two.
 #[derive(Parser)]
-#[command(allow_negative_numbers = true)]
+#[command(allow_negative_numbers = true, args_conflicts_with_subcommands = true)]
 struct Options {
+    #[command(subcommand)]
+    command: Option<Command>,
+    /// Runs this design from `lan family`, and compares it with its lumped model if it has one
+    #[arg(long, value_name = "NAME", conflicts_with = "method")]
+    design: Option<String>,
     /// How the stations are lumped [default: population]
     #[arg(long)]
     method: Option<Method>,
-    /// The number of stations [default: 1000, or 3 for phase]
+    /// The number of stations [default: 1000; 3 for phase; 50 for a design]
     #[arg(long, value_parser = value_parser!(u32).range(1..=1_000_000))]
     stations: Option<u32>,
     /// Packets offered in each mean packet time
@@ -27,7 +39,7 @@ struct Options {
     #[arg(long, default_value_t = 200_000, value_parser = value_parser!(u64).range(1..))]
     packets: u64,
     /// Gives all packets this length in place of 100 to 1,099; runs the base model only
-    #[arg(long, conflicts_with = "lumped_only", value_parser = value_parser!(u32).range(2 * i64::from(SENSING_DELAY) + 1..))]
+    #[arg(long, conflicts_with = "lumped_only", value_parser = length())]
     length: Option<u32>,
     /// Offers packets at the times in this log, scaled to the load, once in each replication
     #[arg(long, value_name = "FILE")]
@@ -36,6 +48,18 @@ struct Options {
     flags: Flags,
     #[command(flatten, next_help_heading = "Reading the log")]
     reader: Reader,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Lists the thesis's 11 designs, and with --run ranks them
+    Family(family_command::Options),
+    /// Prunes, sweeps and runs the family with the runner's own command line
+    #[command(disable_help_flag = true)]
+    Experiment {
+        #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
+        arguments: Vec<OsString>,
+    },
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -51,20 +75,44 @@ fn positive(text: &str) -> Result<f64, &'static str> {
         .ok_or("expected a number above zero")
 }
 
+fn length() -> RangedI64ValueParser<u32> {
+    value_parser!(u32).range(2 * i64::from(SENSING_DELAY) + 1..)
+}
+
+fn lengths(fixed: Option<u32>) -> Lengths {
+    fixed.map_or(Lengths::THESIS, |length| Lengths { shortest: length, longest: length })
+}
+
 fn main() -> Result<()> {
-    let options = Options::parse();
+    let mut options = Options::parse();
+    match options.command.take() {
+        Some(Command::Family(options)) => options.obey(),
+        Some(Command::Experiment { arguments }) => {
+            let experiment = Experiment::of_family::<AnyLan>(designs::all()?)?;
+            experiment.rank("delivered", Goal::Maximize).command(arguments)
+        }
+        None => run(options),
+    }
+}
+
+fn run(options: Options) -> Result<()> {
     let method = options.method.unwrap_or(Method::Population);
-    let usual_stations = if method == Method::Phase { lumping::PHASE_STATIONS } else { 1000 };
+    let usual_stations = match method {
+        _ if options.design.is_some() => 50,
+        Method::Phase => lumping::PHASE_STATIONS,
+        Method::Population => 1000,
+    };
     let stations = options.stations.map_or(usual_stations, |stations| stations as usize);
-    let lengths = options
-        .length
-        .map_or(Lengths::THESIS, |length| Lengths { shortest: length, longest: length });
+    let lengths = lengths(options.length);
     let mut traffic =
         Traffic::poisson(stations, options.load, lengths, options.flags.share(options.packets))?;
     if let Some(file) = &options.arrivals {
         replay(file, &options, &mut traffic)?;
     }
     let validation = Validation::until_stopped();
+    if let Some(name) = &options.design {
+        return run_design(name, &options, validation, &traffic);
+    }
     match method {
         _ if options.length.is_some() || options.flags.is_base_only() => {
             options.flags.print_base(validation, &traffic.base())
@@ -94,6 +142,36 @@ fn compare(
     lumped: impl Like<Stations> + Clone,
 ) -> Result<()> {
     options.flags.print(validation, &traffic.base(), &traffic.through(lumped))
+}
+
+fn run_design(
+    name: &str,
+    options: &Options,
+    validation: Validation,
+    traffic: &Traffic,
+) -> Result<()> {
+    let conditions = conditions(traffic.stations, options.load, traffic.lengths, traffic.packets);
+    let designs = designs::in_full()?.within(&conditions).designs()?;
+    let design = designs.named(name)?;
+    let model = |pruning| {
+        AnyLan::from_pruning(pruning).map(|lan| lan.with_arrivals(traffic.arrivals.clone()))
+    };
+    if designs.name(&design) == lumping::LUMPED_DESIGN && options.length.is_none() {
+        let (base, lumped) = (model(&design)?, model(&conditions.set(DETAIL, "lumped"))?);
+        options.flags.print(validation.tolerance("delivered", 0.05), &base, &lumped)
+    } else if options.flags.is_lumped_only() {
+        let cause = format!("this design has no lumped model; {} has", lumping::LUMPED_DESIGN);
+        Err(Error::new(ErrorKind::Setting, cause))
+    } else {
+        options.flags.print_base(validation, &model(&design)?)
+    }
+}
+
+/// What the flags say of every design.
+fn conditions(stations: usize, load: f64, lengths: Lengths, packets: u64) -> Pruning {
+    let traffic =
+        Pruning::new().set("stations.count", stations).set("load", load).set("packets", packets);
+    traffic.set("shortest", lengths.shortest).set("longest", lengths.longest)
 }
 
 /// Takes the arrivals from a log, with its time stretched so that they offer the load.

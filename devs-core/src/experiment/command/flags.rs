@@ -7,7 +7,7 @@ use crate::experiment::plan::{Shard, WarmUp};
 use crate::experiment::{Experiment, parameter_file, space};
 use crate::time::Time;
 
-#[derive(Debug, clap::Args)]
+#[derive(Clone, Debug, clap::Args)]
 pub(super) struct ModelFlags {
     /// Reads parameters, sweeps and settings from a TOML file; flags override it
     #[arg(long, value_name = "FILE", visible_alias = "config")]
@@ -15,6 +15,9 @@ pub(super) struct ModelFlags {
     /// Gives a parameter a value
     #[arg(long, value_name = "NAME=VALUE", value_parser = pair)]
     set: Vec<(String, String)>,
+    #[cfg(feature = "entity")]
+    #[command(flatten)]
+    family: super::family::FamilyFlags,
 }
 
 #[derive(Debug, clap::Args)]
@@ -67,6 +70,8 @@ pub(super) struct WorkFlags {
 impl ModelFlags {
     pub(super) fn apply(self, experiment: Experiment) -> Result<Experiment> {
         let experiment = self.parameters.iter().try_fold(experiment, Experiment::parameter_file)?;
+        #[cfg(feature = "entity")]
+        let experiment = self.family.apply(experiment)?;
         Ok(self
             .set
             .into_iter()
@@ -85,10 +90,8 @@ impl TimeFlags {
 
 impl PlanFlags {
     pub(super) fn apply(self, experiment: Experiment) -> Result<Experiment> {
-        let mut experiment = self.times.apply(self.model.apply(experiment)?);
-        for (name, list) in self.sweep {
-            experiment = experiment.sweep(name, space::parse_sweep(&list)?);
-        }
+        let mut experiment =
+            sweep_all(self.times.apply(self.model.apply(experiment)?), self.sweep)?;
         if let Some(replications) = self.replications {
             experiment = experiment.replications(replications);
         }
@@ -108,11 +111,20 @@ impl WorkFlags {
     }
 }
 
+pub(super) fn sweep_all(
+    experiment: Experiment,
+    lists: Vec<(String, String)>,
+) -> Result<Experiment> {
+    lists.into_iter().try_fold(experiment, |experiment, (name, list)| {
+        Ok(experiment.sweep(name, space::parse_sweep(&list)?))
+    })
+}
+
 pub(super) fn time(text: &str) -> Result<Time> {
     parameter_file::typed("time", &text.into())
 }
 
-fn pair(text: &str) -> Result<(String, String), &'static str> {
+pub(super) fn pair(text: &str) -> Result<(String, String), &'static str> {
     let (name, value) = text.split_once('=').ok_or("it needs a name, `=` and a value")?;
     Ok((name.trim().to_owned(), value.to_owned()))
 }

@@ -1,5 +1,7 @@
 //! The command line that every experiment has.
 
+#[cfg(feature = "entity")]
+mod family;
 mod flags;
 mod once;
 mod output;
@@ -65,6 +67,9 @@ enum Command {
     },
     /// Submits the experiment to Slurm, as a job array and a merge that waits for it
     Submit(slurm::SubmitFlags),
+    #[cfg(feature = "entity")]
+    #[command(flatten)]
+    Family(family::FamilyCommand),
 }
 
 #[derive(Debug, clap::Args)]
@@ -120,6 +125,8 @@ impl Experiment {
             .about(format!("Experiments on the model {}", self.subject.name()))
             .mut_subcommand("run", |run| run.after_help(listed.clone()))
             .after_help(listed.clone());
+        #[cfg(feature = "entity")]
+        let command = if self.space.names_points() { command } else { family::hide(command) };
         Line::from_arg_matches(&command.try_get_matches_from(arguments)?)
     }
 
@@ -155,6 +162,8 @@ impl Experiment {
                 shown.show(&experiment, &results)
             }
             Command::Submit(flags) => flags.submit(experiment),
+            #[cfg(feature = "entity")]
+            Command::Family(command) => command.obey(experiment),
         }
     }
 }

@@ -10,6 +10,7 @@ use crate::experiment::folder::Folder;
 use crate::experiment::plan::{Effort, Plan, Task};
 use crate::experiment::refusal;
 use crate::experiment::replication::Outcome;
+use crate::experiment::space::DESIGN;
 use crate::file::problem;
 use crate::parameters::quoted;
 
@@ -68,7 +69,7 @@ impl Results {
     ) -> Result<Self> {
         let points: Vec<Point> = plan.study.points.iter().cloned().map(Point::new).collect();
         let mut rounds = vec![0..plan.first_round(); points.len()];
-        let mut results = Self { varied: varied(&points), plan, points };
+        let mut results = Self { varied: varied(&points, plan.study.is_named), plan, points };
         let seed = results.seed();
         while rounds.iter().any(|round| !round.is_empty()) {
             let tasks = rounds.iter().enumerate().flat_map(|(point, round)| {
@@ -150,7 +151,10 @@ fn next_round(effort: &Effort, point: &Point, done: u64) -> u64 {
     needed.min(effort.max_replications).max(done)
 }
 
-fn varied(points: &[Point]) -> Vec<String> {
+fn varied(points: &[Point], is_named: bool) -> Vec<String> {
+    if is_named && points.len() > 1 {
+        return vec![DESIGN.to_owned()];
+    }
     let names = distinct(points.iter().flat_map(Point::parameters).map(|(name, _)| name));
     let differs =
         |name: &&str| points.iter().any(|point| point.parameter(name) != points[0].parameter(name));

@@ -75,7 +75,7 @@ impl Results {
         self.plan.study.batches
     }
 
-    /// The parameters that differ between points.
+    /// The parameters that differ between points. For a family, `design` stands for them all.
     pub fn varied(&self) -> impl Iterator<Item = &str> {
         self.varied.iter().map(String::as_str)
     }
@@ -83,7 +83,9 @@ impl Results {
     /// The parameters that are the same at every point.
     pub fn fixed(&self) -> impl Iterator<Item = (&str, &Value)> {
         let all = self.points.iter().take(1).flat_map(Point::parameters);
-        all.filter(|(name, _)| !self.varied().any(|varied| varied == *name))
+        all.filter(|(name, value)| {
+            self.points.iter().all(|point| point.parameter(name) == Some(value))
+        })
     }
 
     /// What tells `point` from the others, such as `servers=3, order=lifo`.

@@ -48,6 +48,13 @@ impl<M> Grid<M> {
         Ok(grid)
     }
 
+    /// The extent, whether it is wrapped, and the pattern, unless the space grows.
+    #[cfg(feature = "entity")]
+    pub(crate) fn as_box(&self) -> Option<(&[usize], bool, &Neighborhood)> {
+        let Space::Fixed { extent, wrapped } = &self.space else { return None };
+        Some((extent, *wrapped, &self.pattern))
+    }
+
     fn check_pattern(&self) -> Result<()> {
         let mut seen = std::collections::BTreeSet::new();
         for offset in &self.pattern.0 {

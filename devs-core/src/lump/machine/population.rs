@@ -64,6 +64,11 @@ impl<B: Model> Machine<B, Population<B>> {
         self.state.members.count = members;
         self
     }
+
+    /// The number of members.
+    pub fn member_count(&self) -> usize {
+        self.state.members.count
+    }
 }
 
 impl<B: Model> Rules<B> for Population<B> {

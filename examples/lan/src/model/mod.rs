@@ -18,10 +18,10 @@ use devs_core::frame::{Acceptor, Generator};
 use devs_core::prelude::*;
 
 use channel::Channel;
-use frame::{Addresses, Transducer};
-pub use frame::{Lengths, Packet};
-pub use station::Stations;
+use frame::Transducer;
+pub use frame::{Addresses, Lengths, Packet};
 use station::stations;
+pub use station::{CarrierSense, Stations};
 
 /// The other stations sense a transmission this long after it starts, and until this long after
 /// it ends.

@@ -115,9 +115,10 @@ impl Behavior for Sender {
 }
 
 /// 1-persistent: asked for the channel, it waits until that is free and then says go at once.
-#[derive(Atomic, Clone)]
+#[derive(Entity, Atomic, Clone, Default)]
 #[devs(input(request: (), available: bool), output(check: (), go: ()))]
-enum CarrierSense {
+pub enum CarrierSense {
+    #[default]
     Idle,
     Checking,
     Listening,

@@ -1,0 +1,38 @@
+//! Files of structures and prunings, and folders of them.
+
+mod folder;
+mod pruning;
+mod references;
+mod structure;
+
+use std::path::Path;
+
+pub use folder::{Folder, Saved, SavedKind};
+pub(super) use references::reference;
+
+use crate::error::{ErrorKind, Result};
+use crate::file::problem;
+
+/// The version of both formats.
+const VERSION: u64 = 1;
+const MAX_FILE_BYTES: u64 = 1 << 26;
+
+fn read_text(file: &Path) -> Result<String> {
+    crate::file::read_text(file, MAX_FILE_BYTES)
+}
+
+/// Writes a file, unless it could not be read again.
+fn write_text(file: &Path, text: &str) -> Result<()> {
+    if text.len() as u64 <= MAX_FILE_BYTES {
+        return crate::file::AtomicFile::write_whole(file, text.as_bytes());
+    }
+    let cause =
+        format_args!("a structure or a pruning can have at most {} MiB", MAX_FILE_BYTES >> 20);
+    Err(problem(ErrorKind::Limit, file, cause))
+}
+
+fn unknown_version(version: impl std::fmt::Display) -> String {
+    format!(
+        "this is version {version} of the format, but this release reads only version {VERSION}"
+    )
+}

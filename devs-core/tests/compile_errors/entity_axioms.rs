@@ -1,0 +1,39 @@
+use devs_core::prelude::*;
+
+#[derive(Entity, Atomic)]
+struct Leaf;
+
+impl Behavior for Leaf {}
+
+#[derive(Entity, Alternatives)]
+enum Nested {
+    Leaf(Leaf),
+    Deeper(Box<Nested>),
+}
+
+#[derive(Entity, Alternatives)]
+enum Brothers {
+    Plain(Leaf),
+    #[devs(name = "plain")]
+    Fancy(Leaf),
+}
+
+#[derive(Entity, Alternatives)]
+#[devs(aspects)]
+enum Views {
+    Whole(Leaf),
+}
+
+#[derive(Entity, Coupled)]
+#[couple()]
+struct Hen {
+    egg: Option<Box<Egg>>,
+}
+
+#[derive(Entity, Coupled)]
+#[couple()]
+struct Egg {
+    hen: Hen,
+}
+
+fn main() {}
