@@ -81,8 +81,8 @@ impl<J: Message, S: Rule<J, Time>> Behavior for Delay<J, S> {
             self.inside.leave(cx.now());
         } else {
             self.leaving.clear();
-            while let Some(job) = self.held.pop_due(cx.now()) {
-                self.leaving.push(job);
+            while let Some(timer) = self.held.pop_due(cx.now()) {
+                self.leaving.push(timer.item);
                 self.inside.leave(cx.now());
             }
         }

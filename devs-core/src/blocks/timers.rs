@@ -71,8 +71,8 @@ impl<T> Timers<T> {
         std::mem::replace(&mut self.first, second)
     }
 
-    pub(super) fn pop_due(&mut self, now: Time) -> Option<T> {
-        if self.due() <= now { self.pop().map(|timer| timer.item) } else { None }
+    pub(super) fn pop_due(&mut self, now: Time) -> Option<Timer<T>> {
+        if self.due() <= now { self.pop() } else { None }
     }
 
     pub(super) fn iter(&self) -> impl Iterator<Item = &Timer<T>> {

@@ -25,14 +25,21 @@ pub struct Generator<F: Factory = Jobs, D: Distribution<f64> = Exp<f64>> {
     sent: u64,
     /// Made ahead, since an output function has no random stream.
     upcoming: Option<F::Job>,
+    /// The gap after it. Drawn ahead, so that the choice of the next event never waits for a draw.
+    gap: f64,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 enum Timing<D> {
     Gaps(D),
     Every(Time),
-    Recorded(Arc<[Time]>),
-    Varying(Arc<Rates>),
+    Planned(Arc<Plan>),
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+enum Plan {
+    Recorded(Vec<Time>),
+    Varying(Rates),
 }
 
 impl Generator {
@@ -59,7 +66,7 @@ impl Generator {
     /// If a span is not a time, a rate is not a finite number of at least zero, the spans add up to
     /// nothing, or a step follows an infinite one.
     pub fn varying(steps: impl IntoIterator<Item = (impl IntoTime, f64)>) -> Result<Self> {
-        Ok(Self::timed(Timing::Varying(Arc::new(Rates::new(steps)?))))
+        Ok(Self::timed(Timing::Planned(Arc::new(Plan::Varying(Rates::new(steps)?)))))
     }
 
     /// One job every `period`.
@@ -79,7 +86,7 @@ impl Generator {
         let mut times =
             times.into_iter().map(IntoTime::into_time).collect::<Result<Vec<_>, _>>()?;
         times.sort_unstable();
-        Ok(Self::timed(Timing::Recorded(times.into())))
+        Ok(Self::timed(Timing::Planned(Arc::new(Plan::Recorded(times)))))
     }
 }
 
@@ -90,7 +97,7 @@ impl<D: Distribution<f64>> Generator<Jobs, D> {
     }
 
     fn timed(timing: Timing<D>) -> Self {
-        Self { timing, factory: Jobs, limit: u64::MAX, sent: 0, upcoming: None }
+        Self { timing, factory: Jobs, limit: u64::MAX, sent: 0, upcoming: None, gap: 0.0 }
     }
 
     /// Sends what `factory` makes in place of plain jobs.
@@ -101,6 +108,7 @@ impl<D: Distribution<f64>> Generator<Jobs, D> {
             limit: self.limit,
             sent: self.sent,
             upcoming: None,
+            gap: 0.0,
         }
     }
 }
@@ -121,25 +129,46 @@ impl<F: Factory, D: Distribution<f64>> Generator<F, D> {
     #[inline(always)]
     fn prepare(&mut self, cx: &mut Context) -> Next {
         self.upcoming = None;
-        let next = match &self.timing {
-            _ if self.sent >= self.limit => Next::never(),
-            Timing::Gaps(gaps) => Next::after(cx.sample(gaps)),
-            Timing::Varying(rates) => Next::after(rates.time_for(cx.sample(Exp1), cx.now())),
-            Timing::Every(period) => Next::after(*period),
-            Timing::Recorded(times) => {
-                times.get(self.sent as usize).map_or_else(Next::never, |time| Next::at(*time))
-            }
+        // Each arm resolves its own answer, which the compiler then need not tell from the others.
+        let now = cx.now();
+        let due = match &self.timing {
+            _ if self.sent >= self.limit => return Next::never(),
+            Timing::Gaps(_) => Next::after(self.gap).resolve(now, now),
+            Timing::Every(period) => Next::after(*period).resolve(now, now),
+            Timing::Planned(plan) => match &**plan {
+                Plan::Recorded(times) => {
+                    Ok(*times.get(self.sent as usize).unwrap_or(&Time::INFINITY))
+                }
+                Plan::Varying(rates) => {
+                    Next::after(rates.time_for(Exp1.sample(cx.rng()), now)).resolve(now, now)
+                }
+            },
+        };
+        let next = match due {
+            Ok(due) => Next::at(due),
+            Err(error) => return error.into(),
         };
         cx.ahead(
             next,
             #[inline(always)]
-            |cx| self.upcoming = Some(self.factory.make(self.sent, cx)),
+            |cx| {
+                self.upcoming = Some(self.factory.make(self.sent, cx));
+                self.draw_gap(cx);
+            },
         )
+    }
+
+    #[inline(always)]
+    fn draw_gap(&mut self, cx: &mut Context) {
+        if let Timing::Gaps(gaps) = &self.timing {
+            self.gap = gaps.sample(cx.rng());
+        }
     }
 }
 
 impl<F: Factory, D: Distribution<f64> + 'static> Behavior for Generator<F, D> {
     fn start(&mut self, cx: &mut Context) -> Next {
+        self.draw_gap(cx);
         self.prepare(cx)
     }
 

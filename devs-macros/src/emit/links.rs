@@ -153,9 +153,10 @@ pub(super) fn wire(coupling: &Coupling, from: &str, to: &str) -> TokenStream {
     quote!(__p::Wire { from: (#from, #from_port), to: (#to, #to_port), translation: #translation })
 }
 
-/// An expression for a set of bags of this type, where none is at hand. It is optimised away.
+/// An expression for a set of bags of this type, where none is at hand. It is optimised away, as
+/// a call to its destructor might not be.
 pub(super) fn empty_set(set: TokenStream) -> TokenStream {
-    quote!(<#set as ::core::default::Default>::default())
+    quote!(::core::mem::ManuallyDrop::new(<#set as ::core::default::Default>::default()))
 }
 
 pub(super) fn optional(value: Option<impl ToTokens>) -> TokenStream {

@@ -15,9 +15,10 @@ struct Options {
     /// The rate of arrivals, which is also each server's utilisation
     #[arg(long, default_value_t = 0.7, value_parser = below_capacity)]
     load: f64,
-    /// Jobs in all replications together, on average and not counting the warm-up
-    #[arg(long, default_value_t = 500_000, value_parser = value_parser!(u64).range(1..))]
-    jobs: u64,
+    /// Jobs in all replications together, on average and not counting the warm-up [default:
+    /// 500,000, and up to 2,000,000 at high loads]
+    #[arg(long, value_parser = value_parser!(u64).range(1..))]
+    jobs: Option<u64>,
     #[command(flatten)]
     flags: Flags,
 }
@@ -29,8 +30,14 @@ fn below_capacity(text: &str) -> Result<f64, &'static str> {
         .ok_or("expected a number from 0.001 to 0.99")
 }
 
+/// The variance of a run's mean grows as the square of `1 / (1 - load)`, and so must its length.
+fn enough_jobs(load: f64) -> u64 {
+    (70_000.0 / (1.0 - load).powi(2)).clamp(500_000.0, 2_000_000.0) as u64
+}
+
 fn main() -> devs_core::Result<()> {
     let Options { load, jobs, flags } = Options::parse();
+    let jobs = jobs.unwrap_or_else(|| enough_jobs(load));
     let validation = Validation::until(warm_up(load) + flags.share(jobs) as f64 / load)?
         .tolerance("throughput", 0.01)
         .tolerance("sojourn_mean", 0.03)

@@ -28,7 +28,7 @@ where
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn output(&self, out: &mut Outputs<Self>) {
         match self.station.serving.first() {
-            Some((_, job)) if self.station.finishing => out.done.send(job.clone()),
+            Some(job) if self.station.finishing => out.done.send(job.clone()),
             _ => self.station.send_leaving([&mut out.done, &mut out.lost, &mut out.reneged]),
         }
     }
@@ -36,7 +36,8 @@ where
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn internal(&mut self, cx: &mut Context) -> Next {
         let result = if self.station.finishing && self.station.line.is_none() {
-            self.station.finish_first(cx.now());
+            self.station.serving.pop();
+            self.station.busy.leave(cx.now());
             self.serve_next(cx).map(drop)
         } else {
             self.release(cx.now());
@@ -112,7 +113,7 @@ impl<J: Message, S: Rule<J, Time>, R: Rule<J, i64>, P: Rule<J, Time>> Queue<J, S
         let work = self.service.apply(&job, cx)?;
         self.station.totals.waits.record(wait);
         let serial = self.station.next_serial();
-        self.station.occupy((0, job), serial, work, cx.now())
+        self.station.occupy(job, serial, work, cx.now())
     }
 
     #[inline(never)]
@@ -141,13 +142,15 @@ impl<J: Message, S: Rule<J, Time>, R: Rule<J, i64>, P: Rule<J, Time>> Queue<J, S
     #[inline(never)]
     fn release(&mut self, now: Time) {
         let station = &mut self.station;
-        if station.finishing {
-            return station.finish_first(now);
-        }
         station.leaving.clear();
-        while let Some((_, job)) = station.serving.pop_due(now) {
+        while let Some(Timer { serial, item, .. }) = station.serving.pop_due(now) {
             station.busy.leave(now);
-            station.leaving.push((Exit::Done, job));
+            if let Some(line) = &mut station.line {
+                line.serving.remove(&serial);
+            }
+            if !station.finishing {
+                station.leaving.push((Exit::Done, item));
+            }
         }
     }
 
@@ -178,7 +181,7 @@ impl<J: Message, S: Rule<J, Time>, R: Rule<J, i64>, P: Rule<J, Time>> Queue<J, S
                 station.totals.waits.record(now - waiter.since);
                 self.service.apply(&waiter.job, cx)?
             };
-            station.occupy((waiter.priority, waiter.job), waiter.serial, work, now)?;
+            station.occupy(waiter.job, waiter.serial, work, now)?;
         }
         Ok(())
     }
@@ -219,29 +222,26 @@ impl<J: Clone> Station<J> {
     }
 
     #[inline(always)]
-    fn occupy(&mut self, item: (i64, J), serial: u64, work: Time, now: Time) -> Result<()> {
+    fn occupy(&mut self, item: J, serial: u64, work: Time, now: Time) -> Result<()> {
         self.serving.push(Timer { due: end_of(work, now)?, serial, item });
         self.busy.enter(now);
         Ok(())
     }
 
-    #[inline(always)]
-    fn finish_first(&mut self, now: Time) {
-        self.serving.pop();
-        self.busy.leave(now);
-    }
-
     /// Frees a server for the first in line, if it may have one, and tells whether it did.
     fn preempt(&mut self, now: Time) -> bool {
-        let Some(line) = self.line.as_ref().filter(|line| line.preemptive) else { return false };
+        let Some(line) = self.line.as_mut().filter(|line| line.preemptive) else { return false };
         let Some(first) = line.first_place() else { return false };
         let unfinished = self.serving.iter().filter(|timer| timer.due > now);
-        let last = unfinished.map(|timer| (line.place(timer.item.0, timer.serial), timer.serial));
-        let victim = last.max().filter(|(place, _)| first < *place);
-        let Some(timer) = victim.and_then(|(_, serial)| self.serving.remove(serial)) else {
+        let ranked = unfinished.filter_map(|Timer { serial, .. }| {
+            let priority = *line.serving.get(serial)?;
+            Some((line.place(priority, *serial), *serial, priority))
+        });
+        let Some((_, serial, priority)) = ranked.max().filter(|(last, ..)| first < *last) else {
             return false;
         };
-        let Timer { due, serial, item: (priority, job) } = timer;
+        let Some(Timer { due, item: job, .. }) = self.serving.remove(serial) else { return false };
+        line.serving.remove(&serial);
         self.busy.leave(now);
         let (deadline, work_left) = (Time::INFINITY, Some(due - now));
         self.line_up(Waiter { job, priority, serial, since: now, deadline, work_left });

@@ -13,6 +13,8 @@ pub(super) struct Line<J> {
     pub(super) preemptive: bool,
     jobs: BTreeMap<Place, Waiter<J>>,
     deadlines: BTreeSet<(Time, Place)>,
+    /// Under pre-emption, the priority of each job in service, by its serial number.
+    pub(super) serving: BTreeMap<u64, i64>,
 }
 
 /// The lowest place is served first.
@@ -32,7 +34,13 @@ pub(super) struct Waiter<J> {
 
 impl<J> Default for Line<J> {
     fn default() -> Self {
-        Self { lifo: false, preemptive: false, jobs: BTreeMap::new(), deadlines: BTreeSet::new() }
+        Self {
+            lifo: false,
+            preemptive: false,
+            jobs: BTreeMap::new(),
+            deadlines: BTreeSet::new(),
+            serving: BTreeMap::new(),
+        }
     }
 }
 
@@ -57,9 +65,13 @@ impl<J> Line<J> {
         self.jobs.insert(place, waiter);
     }
 
+    /// Takes out the first job, for a server.
     pub(super) fn pop(&mut self) -> Option<Waiter<J>> {
         let (place, waiter) = self.jobs.pop_first()?;
         self.deadlines.remove(&(waiter.deadline, place));
+        if self.preemptive {
+            self.serving.insert(waiter.serial, waiter.priority);
+        }
         Some(waiter)
     }
 

@@ -54,8 +54,7 @@ struct Station<J> {
     fifo: VecDeque<(Time, J)>,
     /// The waiting jobs, under any option that a plain FIFO line cannot serve.
     line: Option<Box<Line<J>>>,
-    /// The jobs in service, each with its priority.
-    serving: Timers<(i64, J)>,
+    serving: Timers<J>,
     /// Jobs that have left, and are sent in the next step.
     leaving: Vec<(Exit, J)>,
     /// Whether the next event sends the first of `serving`, rather than all of `leaving`.

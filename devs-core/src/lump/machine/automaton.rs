@@ -5,13 +5,13 @@ use serde::{Deserialize, Serialize};
 
 use super::class_cache::{ClassCache, ClassNumbers, class_numbers};
 use super::monitor::Monitor;
-use super::{Source, checked_span, due_after, pick, thresholds, unsound};
+use super::{Source, Step, checked_span, due_after, pick, thresholds, unsound};
 use crate::error::Result;
 use crate::lump::message_class::Mapped;
 use crate::lump::trace::messages;
 use crate::lump::v1;
-use crate::model::Context;
 use crate::port::{Ports, StorablePorts, set};
+use crate::random::RandomStream;
 use crate::time::Time;
 
 const NO_ROW: u32 = u32::MAX;
@@ -157,18 +157,23 @@ impl<O: StorablePorts> Source<Automaton<O>> for v1::Automaton<'_> {
 }
 
 impl<O: Ports> Automaton<O> {
-    /// The cause that this input is, if it was ever observed.
+    /// The cause that the input with this digest is, if it was ever observed.
     #[inline(always)]
-    pub(super) fn cause(&self, input: &impl Mapped, cache: &mut ClassCache) -> Option<u32> {
-        cache.number(input.digest(), &self.inputs, || input.name())
+    pub(super) fn cause(
+        &self,
+        input: &impl Mapped,
+        digest: u64,
+        cache: &mut ClassCache,
+    ) -> Option<u32> {
+        cache.number(digest, &self.inputs, || input.name())
     }
 
-    pub(super) fn start(&self, monitor: &mut Monitor, cx: &mut Context) -> Result<Cursor> {
+    pub(super) fn start(&self, step: &mut Step) -> Result<Cursor> {
         let mut cursor = Cursor::resting(0);
         let first = self
-            .draw(0, v1::START, Time::ZERO, cx)
+            .draw(0, v1::START, Time::ZERO, step.random)
             .ok_or_else(|| unsound("there is no first state"))?;
-        self.apply(&mut cursor, first, monitor, cx)?;
+        self.apply(&mut cursor, first, step)?;
         Ok(cursor)
     }
 
@@ -178,14 +183,9 @@ impl<O: Ports> Automaton<O> {
     }
 
     #[inline(always)]
-    pub(super) fn internal(
-        &self,
-        cursor: &mut Cursor,
-        monitor: &mut Monitor,
-        cx: &mut Context,
-    ) -> Result<()> {
+    pub(super) fn internal(&self, cursor: &mut Cursor, step: &mut Step) -> Result<()> {
         cursor.next = Time::INFINITY;
-        self.apply(cursor, cursor.pending, monitor, cx)
+        self.apply(cursor, cursor.pending, step)
     }
 
     /// Takes an input whose cause is known or not.
@@ -195,18 +195,20 @@ impl<O: Ports> Automaton<O> {
         cursor: &mut Cursor,
         (input, cause): (&impl Mapped, Option<u32>),
         elapsed: Time,
-        monitor: &mut Monitor,
-        cx: &mut Context,
+        step: &mut Step,
     ) -> Result<()> {
-        match cause.and_then(|cause| self.draw(cursor.state, cause, elapsed, cx)) {
-            Some(draw) => self.apply(cursor, draw, monitor, cx),
-            None => self.one_by_one(cursor, input, elapsed, monitor, cx),
+        match cause.and_then(|cause| self.draw(cursor.state, cause, elapsed, step.random)) {
+            Some(draw) => self.apply(cursor, draw, step),
+            None => self.one_by_one(cursor, input, elapsed, &mut step.apart()),
         }
     }
 
     /// The passive state that a cause surely leads to from `state`, if there is one.
     #[inline(always)]
     pub(super) fn sure_rest(&self, state: u32, cause: u32) -> Option<u32> {
+        if self.stay(state, cause) == Some(v1::PASSIVATE) {
+            return Some(state);
+        }
         let outcome = self.outcomes.get(self.row(state, cause) as usize)?;
         (outcome.certain && outcome.schedule == v1::PASSIVATE && !outcome.below.is_finite())
             .then_some(outcome.to)
@@ -215,7 +217,7 @@ impl<O: Ports> Automaton<O> {
     /// Whether a cause is sure to change nothing for this automaton.
     #[inline(always)]
     pub(super) fn ignores(&self, cursor: &Cursor, cause: u32) -> bool {
-        match self.stays[cursor.state as usize * self.causes + cause as usize] {
+        match self.stay(cursor.state, cause) {
             Some(v1::PASSIVATE) => !cursor.next.is_finite(),
             Some(_) => cursor.next == cursor.deadline,
             None => false,
@@ -235,8 +237,7 @@ impl<O: Ports> Automaton<O> {
         cursor: &mut Cursor,
         input: &impl Mapped,
         mut elapsed: Time,
-        monitor: &mut Monitor,
-        cx: &mut Context,
+        step: &mut Step,
     ) -> Result<()> {
         let mut names = Vec::new();
         input.each(|class| names.push(class.name()));
@@ -244,10 +245,10 @@ impl<O: Ports> Automaton<O> {
             match self
                 .inputs
                 .get(&name)
-                .and_then(|cause| self.draw(cursor.state, *cause, elapsed, cx))
+                .and_then(|cause| self.draw(cursor.state, *cause, elapsed, step.random))
             {
-                Some(draw) => self.apply(cursor, draw, monitor, cx)?,
-                None => monitor.unseen(|| {
+                Some(draw) => self.apply(cursor, draw, step)?,
+                None => step.monitor.unseen(|| {
                     format!(
                         "the input `{name}` in the state `{}`",
                         self.names[cursor.state as usize]
@@ -260,12 +261,23 @@ impl<O: Ports> Automaton<O> {
     }
 
     #[inline]
+    fn stay(&self, state: u32, cause: u32) -> Option<u8> {
+        self.stays[state as usize * self.causes + cause as usize]
+    }
+
+    #[inline]
     fn row(&self, state: u32, cause: u32) -> u32 {
         self.rows[state as usize * self.causes + cause as usize]
     }
 
     #[inline(always)]
-    fn draw(&self, state: u32, cause: u32, elapsed: Time, cx: &mut Context) -> Option<Draw> {
+    fn draw(
+        &self,
+        state: u32,
+        cause: u32,
+        elapsed: Time,
+        random: &mut RandomStream,
+    ) -> Option<Draw> {
         let mut index = self.row(state, cause) as usize;
         let mut outcome = self.outcomes.get(index)?;
         while outcome.below <= elapsed {
@@ -275,7 +287,7 @@ impl<O: Ports> Automaton<O> {
         if outcome.certain {
             return Some(Draw { outcome: index as u32, sample: outcome.first_sample });
         }
-        let random = cx.rng().next_u64();
+        let random = random.next_u64();
         while (random >> 32) as u32 > outcome.threshold {
             index += 1;
             outcome = &self.outcomes[index];
@@ -287,15 +299,9 @@ impl<O: Ports> Automaton<O> {
     }
 
     #[inline(always)]
-    fn apply(
-        &self,
-        cursor: &mut Cursor,
-        draw: Draw,
-        monitor: &mut Monitor,
-        cx: &mut Context,
-    ) -> Result<()> {
+    fn apply(&self, cursor: &mut Cursor, draw: Draw, step: &mut Step) -> Result<()> {
         let (Outcome { to, schedule, is_instant, then, .. }, now) =
-            (self.outcomes[draw.outcome as usize], cx.now());
+            (self.outcomes[draw.outcome as usize], step.now);
         if schedule == v1::PASSIVATE {
             *cursor = Cursor::resting(to);
             return Ok(());
@@ -314,9 +320,13 @@ impl<O: Ports> Automaton<O> {
             }
         }
         cursor.state = to;
-        match if then.is_some() { then } else { self.draw(to, v1::INTERNAL, Time::ZERO, cx) } {
+        match if then.is_some() {
+            then
+        } else {
+            self.draw(to, v1::INTERNAL, Time::ZERO, step.random)
+        } {
             Some(pending) => cursor.pending = pending,
-            None => self.no_way_on(cursor, monitor)?,
+            None => self.no_way_on(cursor, step.monitor)?,
         }
         Ok(())
     }

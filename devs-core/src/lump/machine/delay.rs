@@ -1,11 +1,9 @@
-use std::cmp::Ordering;
-use std::collections::BinaryHeap;
-
 use rand::Rng;
 use serde::{Deserialize, Serialize};
 
 use super::due_after;
 use super::passage::{Holder, Passage};
+use crate::blocks::timers::{self, Timer};
 use crate::lump::Method;
 use crate::port::Message;
 use crate::time::Time;
@@ -14,21 +12,14 @@ use crate::time::Time;
 /// number of jobs that it finds.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Timers<J> {
-    jobs: BinaryHeap<Timer<J>>,
+    /// Each with its output.
+    jobs: timers::Timers<(u32, J)>,
     admitted: u64,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-struct Timer<J> {
-    due: Time,
-    serial: u64,
-    port: u32,
-    job: J,
 }
 
 impl<J> Default for Timers<J> {
     fn default() -> Self {
-        Self { jobs: BinaryHeap::new(), admitted: 0 }
+        Self { jobs: timers::Timers::default(), admitted: 0 }
     }
 }
 
@@ -43,18 +34,22 @@ impl<J: Message> Holder for Timers<J> {
 
     #[inline]
     fn next_departure(&self) -> Time {
-        self.jobs.peek().map_or(Time::INFINITY, |timer| timer.due)
+        self.jobs.due()
     }
 
     #[inline]
     fn leaving(&self) -> Option<(u32, &J)> {
-        self.jobs.peek().map(|timer| (timer.port, &timer.job))
+        self.jobs.first().map(|(port, job)| (*port, job))
     }
 
     #[inline]
     fn admit(&mut self, job: J, class: u32, now: Time, tables: &Passage, random: &mut impl Rng) {
         let (port, sojourn) = tables.draw(class, self.jobs.len(), random);
-        self.jobs.push(Timer { due: due_after(now, sojourn), serial: self.admitted, port, job });
+        self.jobs.push(Timer {
+            due: due_after(now, sojourn),
+            serial: self.admitted,
+            item: (port, job),
+        });
         self.admitted = self.admitted.wrapping_add(1);
     }
 
@@ -67,26 +62,3 @@ impl<J: Message> Holder for Timers<J> {
         true
     }
 }
-
-/// The earliest is the greatest, as the heap gives its greatest first.
-impl<J> Ord for Timer<J> {
-    #[inline]
-    fn cmp(&self, other: &Self) -> Ordering {
-        (other.due, other.serial).cmp(&(self.due, self.serial))
-    }
-}
-
-impl<J> PartialOrd for Timer<J> {
-    #[inline]
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl<J> PartialEq for Timer<J> {
-    fn eq(&self, other: &Self) -> bool {
-        self.cmp(other).is_eq()
-    }
-}
-
-impl<J> Eq for Timer<J> {}

@@ -26,7 +26,10 @@ pub(super) struct Members {
     schedule: Schedule,
     #[serde(skip)]
     uses_schedule: bool,
-    /// The positions of those that are due next, in rising order.
+    /// The position of the one that is due next, unless there are several.
+    #[serde(skip)]
+    sole_due: Option<u32>,
+    /// Otherwise their positions, in rising order.
     #[serde(skip)]
     due: Vec<u32>,
     /// When they are due.
@@ -40,13 +43,20 @@ impl Members {
     }
 
     /// The member's position in the list, to which it is added if it was in the crowd.
-    #[inline]
+    #[inline(always)]
     pub(super) fn single_out(&mut self, member: usize) -> usize {
         if self.positions[member] == IN_CROWD {
-            self.positions[member] = self.listed.len() as u32;
+            let position = self.listed.len();
+            self.positions[member] = position as u32;
             self.listed.push((member as u32, Cursor::resting(self.crowd_state)));
+            return position;
         }
         self.positions[member] as usize
+    }
+
+    #[cold]
+    pub(super) fn single_out_all(&mut self) {
+        (0..self.count).for_each(|member| _ = self.single_out(member));
     }
 
     /// Changes a listed member, and lets it join the crowd if it then belongs there. That moves the
@@ -57,15 +67,17 @@ impl Members {
         position: usize,
         change: impl FnOnce(&mut Cursor) -> Result<()>,
     ) -> Result<()> {
-        let cursor = &mut self.listed[position].1;
+        let (member, cursor) = &mut self.listed[position];
         change(cursor)?;
-        let Cursor { state, next, .. } = *cursor;
+        let (member, Cursor { state, next, .. }) = (*member, *cursor);
         if !next.is_finite() && (state == self.crowd_state || self.listed.len() == self.count) {
             self.crowd_state = state;
-            let (member, _) = self.listed.swap_remove(position);
             self.positions[member as usize] = IN_CROWD;
-            if let Some((moved, _)) = self.listed.get(position) {
-                self.positions[*moved as usize] = position as u32;
+            if let Some(last) = self.listed.pop()
+                && let Some(gap) = self.listed.get_mut(position)
+            {
+                *gap = last;
+                self.positions[last.0 as usize] = position as u32;
             }
             if self.uses_schedule {
                 self.reschedule(self.listed.len());
@@ -81,41 +93,48 @@ impl Members {
     #[inline(always)]
     pub(super) fn find_due(&mut self) -> Time {
         self.due.clear();
-        self.next = match self.listed.as_slice() {
-            list if self.uses_schedule || list.len() >= LONG_LIST => self.find_due_by_schedule(),
-            [] => Time::INFINITY,
-            [(_, only)] => {
-                self.due.push(0);
-                only.next
+        (self.sole_due, self.next) = match self.listed.as_slice() {
+            list if self.uses_schedule || list.len() >= LONG_LIST => {
+                (None, self.find_due_by_schedule())
             }
+            [] => (None, Time::INFINITY),
+            [(_, only)] => (Some(0), only.next),
             _ => self.find_due_by_scan(),
         };
         self.next
     }
 
+    /// Who is earliest is a matter of chance, so the scan has no branch on that.
     #[inline(always)]
-    fn find_due_by_scan(&mut self) -> Time {
-        let mut earliest = Time::MAX;
+    fn find_due_by_scan(&mut self) -> (Option<u32>, Time) {
+        let (mut first, mut earliest, mut second) = (0, Time::INFINITY, Time::INFINITY);
         for ((_, cursor), position) in self.listed.iter().zip(0..) {
-            if cursor.next < earliest {
-                earliest = cursor.next;
-                self.due.clear();
-            }
-            if cursor.next == earliest {
-                self.due.push(position);
-            }
+            first = std::hint::select_unpredictable(cursor.next < earliest, position, first);
+            second = second.min(earliest.max(cursor.next));
+            earliest = earliest.min(cursor.next);
         }
-        if self.due.is_empty() { Time::INFINITY } else { earliest }
+        if earliest < second || !earliest.is_finite() {
+            return (Some(first), earliest);
+        }
+        let tied = self.listed.iter().zip(0..).filter(|((_, cursor), _)| cursor.next == earliest);
+        self.due.extend(tied.map(|(_, position)| position));
+        (None, earliest)
     }
 
     #[inline(always)]
     pub(super) fn each_due(&self, mut visit: impl FnMut(&Cursor)) {
-        for position in &self.due {
-            visit(&self.listed[*position as usize].1);
+        match self.sole_due {
+            Some(position) => visit(&self.listed[position as usize].1),
+            None => self.due.iter().for_each(|position| visit(&self.listed[*position as usize].1)),
         }
     }
 
-    /// The highest position that is due and has not been taken.
+    #[inline(always)]
+    pub(super) fn sole_due(&self) -> Option<usize> {
+        self.sole_due.map(|position| position as usize)
+    }
+
+    /// Where several are due, the highest position that has not been taken.
     #[inline(always)]
     pub(super) fn take_due(&mut self) -> Option<usize> {
         self.due.pop().map(|position| position as usize)

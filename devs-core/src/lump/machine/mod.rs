@@ -12,6 +12,7 @@ mod passage;
 mod phase;
 mod population;
 mod replay;
+mod sole;
 
 use std::any::{Any, TypeId};
 use std::cell::RefCell;
@@ -35,6 +36,7 @@ use crate::model::node::Lumping;
 use crate::model::outline::Outline;
 use crate::model::{Behavior, Context, Inputs, Model, Next, Outputs};
 use crate::port::set;
+use crate::random::RandomStream;
 use crate::time::Time;
 use monitor::{Frame, Monitor};
 
@@ -44,25 +46,15 @@ pub trait Rules<B: Model>: Clone + Default + fmt::Debug + 'static {
     /// The tables in the form that is fastest to run.
     type Tables: Default + 'static;
 
-    fn start(
-        &mut self,
-        tables: &Self::Tables,
-        monitor: &mut Monitor,
-        cx: &mut Context,
-    ) -> Result<Time>;
+    fn start(&mut self, tables: &Self::Tables, step: &mut Step) -> Result<Time>;
     fn output(&self, tables: &Self::Tables, out: &mut B::Outputs);
-    fn internal(
-        &mut self,
-        tables: &Self::Tables,
-        monitor: &mut Monitor,
-        cx: &mut Context,
-    ) -> Result<Time>;
+    fn internal(&mut self, tables: &Self::Tables, step: &mut Step) -> Result<Time>;
     fn external(
         &mut self,
         tables: &Self::Tables,
-        monitor: &mut Monitor,
         input: &B::Inputs,
-        cx: &mut Context,
+        elapsed: Time,
+        step: &mut Step,
     ) -> Result<Time>;
 
     /// The number of states.
@@ -71,6 +63,27 @@ pub trait Rules<B: Model>: Clone + Default + fmt::Debug + 'static {
     fn kept(&self) -> Vec<u32>;
     /// Rebuilds what is not stored, and tells whether what is stored fits the tables.
     fn revive(&mut self, tables: &Self::Tables) -> bool;
+}
+
+/// What a transition works with, beside its state and its tables.
+#[derive(Debug)]
+pub struct Step<'a> {
+    now: Time,
+    random: &'a mut RandomStream,
+    monitor: &'a mut Monitor,
+}
+
+impl<'a> Step<'a> {
+    #[inline(always)]
+    fn new(monitor: &'a mut Monitor, cx: &'a mut Context) -> Self {
+        Self { now: cx.now(), random: cx.rng(), monitor }
+    }
+
+    /// A copy for a call that is not inlined, so that the original can stay in registers.
+    #[inline(always)]
+    fn apart(&mut self) -> Step<'_> {
+        Step { now: self.now, random: self.random, monitor: self.monitor }
+    }
 }
 
 /// Tables as generated source has them, which can be made ready to run as `T`.
@@ -196,7 +209,9 @@ impl<B: Model, R: Rules<B>> Behavior for Machine<B, R> {
         self.monitor.start = cx.now();
         match &self.shared.problem {
             Some(problem) => problem.clone().into(),
-            None => answer(self.state.start(&self.shared.tables, &mut self.monitor, cx)),
+            None => {
+                answer(self.state.start(&self.shared.tables, &mut Step::new(&mut self.monitor, cx)))
+            }
         }
     }
 
@@ -208,14 +223,17 @@ impl<B: Model, R: Rules<B>> Behavior for Machine<B, R> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn internal(&mut self, cx: &mut Context) -> Next {
         self.monitor.transitions += 1;
-        answer(self.state.internal(&self.shared.tables, &mut self.monitor, cx))
+        answer(self.state.internal(&self.shared.tables, &mut Step::new(&mut self.monitor, cx)))
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn external(&mut self, input: &Inputs<Self>, cx: &mut Context) -> Next {
         self.monitor.transitions += 1;
+        let (elapsed, mut step) = (cx.elapsed(), Step::new(&mut self.monitor, cx));
+        let next = self.state.external(&self.shared.tables, input, elapsed, &mut step);
+        // Counted last: after a write to the heap, the messages would have to be loaded anew.
         set::count_messages(input, &mut self.monitor.received);
-        answer(self.state.external(&self.shared.tables, &mut self.monitor, input, cx))
+        answer(next)
     }
 
     fn __lumping(&self, now: Time) -> Option<Lumping> {

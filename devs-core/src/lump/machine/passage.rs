@@ -8,13 +8,13 @@ use serde::{Deserialize, Serialize};
 use super::class_cache::{ClassCache, ClassNumbers, class_numbers};
 use super::delay::Timers;
 use super::flow::Fifo;
-use super::monitor::Monitor;
-use super::{Rules, Source, checked_span, pick, thresholds, unsound};
+use super::sole::with_sole_message;
+use super::{Rules, Source, Step, checked_span, pick, thresholds, unsound};
 use crate::error::{Error, ErrorKind, Result};
 use crate::lump::message_class::{Mapped, MappedInput};
 use crate::lump::parcel::Parcel;
 use crate::lump::{Method, v1};
-use crate::model::{Context, Model};
+use crate::model::Model;
 use crate::port::set::BagVisitor;
 use crate::port::{Bag, Message, Ports};
 use crate::time::Time;
@@ -83,6 +83,7 @@ impl Source<Passage> for v1::Passage<'_> {
             }
             *passage.spans.get_mut(class).ok_or_else(|| unsound("an exit is for no class"))? = span;
         }
+        passage.classless &= self.exits.iter().all(|exit| exit.0 == v1::ANY_JOB);
         if passage.spans.is_empty() { Err(unsound("there is no exit")) } else { Ok(passage) }
     }
 }
@@ -121,8 +122,13 @@ impl Passage {
     /// An output and a time. Past the table's end the index is clamped, never the count of jobs.
     #[inline(always)]
     pub(super) fn draw(&self, class: u32, inside: usize, random: &mut impl Rng) -> (u32, Time) {
-        let (first_cell, last) = self.spans[class as usize];
-        let mut exit = &self.cells[first_cell as usize + inside.min(last as usize)];
+        // Without classes, the draw need not wait for the job's to be loaded.
+        let mut exit = if self.classless {
+            &self.cells[inside.min(self.cells.len().wrapping_sub(1))]
+        } else {
+            let (first_cell, last) = self.spans[class as usize];
+            &self.cells[first_cell as usize + inside.min(last as usize)]
+        };
         let random = random.next_u64();
         while (random >> 32) as u32 > exit.threshold {
             exit = &self.exits[exit.next as usize];
@@ -163,28 +169,50 @@ pub struct Through<H> {
     holder: H,
     #[serde(skip)]
     cache: ClassCache,
-    /// The classes of the jobs that are coming in, last first.
+    /// The classes of several jobs that are coming in, last first.
     #[serde(skip)]
     classes: Vec<u32>,
 }
 
-impl<H> Through<H> {
-    fn classify<B: Model>(
+impl<P: Ports, H: Holder<Job = Parcel<P>>> Through<H> {
+    #[inline(always)]
+    fn admit(
         &mut self,
-        input: &B::Inputs,
+        job: Parcel<P>,
+        class: u32,
         tables: &Passage,
-        monitor: &mut Monitor,
+        step: &mut Step,
+    ) -> Result<()> {
+        self.holder.admit(job, class, step.now, tables, step.random);
+        if self.holder.inside() as u64 > tables.most_inside {
+            step.monitor.crowded(tables.most_inside)?;
+        }
+        Ok(())
+    }
+
+    /// Takes any input, also one of several jobs or of classes that were never observed.
+    #[inline(never)]
+    fn admit_all<B: Model<Inputs = P>>(
+        &mut self,
+        input: &P,
+        tables: &Passage,
+        step: &mut Step,
     ) -> Result<()> {
         let mut result = Ok(());
-        MappedInput::<B>(input).each(|class| {
-            let number = self.cache.number(class.digest(), &tables.classes, || class.name());
-            if number.is_none() && result.is_ok() {
-                result = monitor.unseen(|| format!("a job of the class `{}`", class.name()));
-            }
-            self.classes.push(number.unwrap_or(v1::ANY_JOB));
-        });
-        self.classes.reverse();
-        result
+        if !tables.classless {
+            MappedInput::<B>(input).each(|class| {
+                let number = self.cache.number(class.digest(), &tables.classes, || class.name());
+                if number.is_none() && result.is_ok() {
+                    result =
+                        step.monitor.unseen(|| format!("a job of the class `{}`", class.name()));
+                }
+                self.classes.push(number.unwrap_or(v1::ANY_JOB));
+            });
+            self.classes.reverse();
+        }
+        let mut admit = Admit { rules: self, tables, step: step.apart(), result };
+        input.__visit(&mut admit);
+        admit.result
     }
 }
 
@@ -192,7 +220,7 @@ impl<B: Model, H: Holder<Job = JobOf<B>>> Rules<B> for Through<H> {
     const METHOD: Method = H::METHOD;
     type Tables = Passage;
 
-    fn start(&mut self, _: &Passage, _: &mut Monitor, _: &mut Context) -> Result<Time> {
+    fn start(&mut self, _: &Passage, _: &mut Step) -> Result<Time> {
         self.holder = H::default();
         Ok(Time::INFINITY)
     }
@@ -205,8 +233,8 @@ impl<B: Model, H: Holder<Job = JobOf<B>>> Rules<B> for Through<H> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn internal(&mut self, tables: &Passage, _: &mut Monitor, cx: &mut Context) -> Result<Time> {
-        self.holder.release(cx.now(), tables, cx.rng());
+    fn internal(&mut self, tables: &Passage, step: &mut Step) -> Result<Time> {
+        self.holder.release(step.now, tables, step.random);
         Ok(self.holder.next_departure())
     }
 
@@ -214,16 +242,31 @@ impl<B: Model, H: Holder<Job = JobOf<B>>> Rules<B> for Through<H> {
     fn external(
         &mut self,
         tables: &Passage,
-        monitor: &mut Monitor,
         input: &B::Inputs,
-        cx: &mut Context,
+        _: Time,
+        step: &mut Step,
     ) -> Result<Time> {
-        if !tables.classless {
-            self.classify::<B>(input, tables, monitor)?;
+        let sole = with_sole_message(
+            input,
+            #[inline(always)]
+            |alone| {
+                let mut packer = Packer(None);
+                alone.__visit(&mut packer);
+                let class = if tables.classless {
+                    v1::ANY_JOB
+                } else {
+                    let (digest, input) =
+                        (MappedInput::<B>(alone).digest(), MappedInput::<B>(input));
+                    self.cache.number(digest, &tables.classes, || input.name())?
+                };
+                Some((packer.0?, class))
+            },
+        );
+        match sole {
+            Some((job, class)) => self.admit(job, class, tables, step)?,
+            None => self.admit_all::<B>(input, tables, &mut step.apart())?,
         }
-        let mut admit = Admit { rules: self, tables, monitor, cx, result: Ok(()) };
-        input.__visit(&mut admit);
-        admit.result.map(|()| self.holder.next_departure())
+        Ok(self.holder.next_departure())
     }
 
     fn states(tables: &Passage) -> usize {
@@ -239,34 +282,33 @@ impl<B: Model, H: Holder<Job = JobOf<B>>> Rules<B> for Through<H> {
     }
 }
 
-struct Admit<'a, 'c, H> {
-    rules: &'a mut Through<H>,
-    tables: &'a Passage,
-    monitor: &'a mut Monitor,
-    cx: &'a mut Context<'c>,
-    result: Result<()>,
-}
+/// Makes a job of a single message.
+struct Packer<P>(Option<Parcel<P>>);
 
-impl<P: Ports, H: Holder<Job = Parcel<P>>> BagVisitor for Admit<'_, '_, H> {
+impl<P: Ports> BagVisitor for Packer<P> {
     #[inline(always)]
-    fn bag<T: Message>(&mut self, port: usize, bag: &Bag<T>) {
-        match bag.only() {
-            Some(only) => self.admit(port, only),
-            None => bag.iter().for_each(|message| self.admit(port, message)),
+    fn bag<T: Message>(&mut self, _: usize, bag: &Bag<T>) {
+        if let Some(only) = bag.only() {
+            self.0 = Parcel::pack(only);
         }
     }
 }
 
-impl<P: Ports, H: Holder<Job = Parcel<P>>> Admit<'_, '_, H> {
-    #[inline(always)]
-    fn admit(&mut self, port: usize, message: &impl Message) {
-        let Some(job) = Parcel::pack(message) else {
-            return self.result = Err(not_a_job(P::NAMES[port]));
-        };
-        let class = self.rules.classes.pop().unwrap_or(v1::ANY_JOB);
-        self.rules.holder.admit(job, class, self.cx.now(), self.tables, self.cx.rng());
-        if self.rules.holder.inside() as u64 > self.tables.most_inside && self.result.is_ok() {
-            self.result = self.monitor.crowded(self.tables.most_inside);
+struct Admit<'a, H> {
+    rules: &'a mut Through<H>,
+    tables: &'a Passage,
+    step: Step<'a>,
+    result: Result<()>,
+}
+
+impl<P: Ports, H: Holder<Job = Parcel<P>>> BagVisitor for Admit<'_, H> {
+    fn bag<T: Message>(&mut self, port: usize, bag: &Bag<T>) {
+        if self.result.is_ok() {
+            self.result = bag.iter().try_for_each(|message| {
+                let job = Parcel::pack(message).ok_or_else(|| not_a_job(P::NAMES[port]))?;
+                let class = self.rules.classes.pop().unwrap_or(v1::ANY_JOB);
+                self.rules.admit(job, class, self.tables, &mut self.step)
+            });
         }
     }
 }

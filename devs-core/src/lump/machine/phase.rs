@@ -1,13 +1,12 @@
 use serde::{Deserialize, Serialize};
 
-use super::Rules;
 use super::automaton::{Automaton, Cursor};
 use super::class_cache::ClassCache;
-use super::monitor::Monitor;
+use super::{Rules, Step};
 use crate::error::Result;
 use crate::lump::Method;
-use crate::lump::message_class::MappedInput;
-use crate::model::{Context, Model};
+use crate::lump::message_class::{Mapped, MappedInput};
+use crate::model::Model;
 use crate::time::Time;
 
 /// The rules of `phase`: one automaton.
@@ -22,13 +21,8 @@ impl<B: Model> Rules<B> for Phase {
     const METHOD: Method = Method::Phase;
     type Tables = Automaton<B::Outputs>;
 
-    fn start(
-        &mut self,
-        tables: &Self::Tables,
-        monitor: &mut Monitor,
-        cx: &mut Context,
-    ) -> Result<Time> {
-        self.cursor = tables.start(monitor, cx)?;
+    fn start(&mut self, tables: &Self::Tables, step: &mut Step) -> Result<Time> {
+        self.cursor = tables.start(step)?;
         Ok(self.cursor.next)
     }
 
@@ -38,13 +32,8 @@ impl<B: Model> Rules<B> for Phase {
     }
 
     #[inline]
-    fn internal(
-        &mut self,
-        tables: &Self::Tables,
-        monitor: &mut Monitor,
-        cx: &mut Context,
-    ) -> Result<Time> {
-        tables.internal(&mut self.cursor, monitor, cx)?;
+    fn internal(&mut self, tables: &Self::Tables, step: &mut Step) -> Result<Time> {
+        tables.internal(&mut self.cursor, step)?;
         Ok(self.cursor.next)
     }
 
@@ -52,13 +41,13 @@ impl<B: Model> Rules<B> for Phase {
     fn external(
         &mut self,
         tables: &Self::Tables,
-        monitor: &mut Monitor,
         input: &B::Inputs,
-        cx: &mut Context,
+        elapsed: Time,
+        step: &mut Step,
     ) -> Result<Time> {
         let input = MappedInput::<B>(input);
-        let cause = tables.cause(&input, &mut self.causes);
-        tables.external(&mut self.cursor, (&input, cause), cx.elapsed(), monitor, cx)?;
+        let cause = tables.cause(&input, input.digest(), &mut self.causes);
+        tables.external(&mut self.cursor, (&input, cause), elapsed, step)?;
         Ok(self.cursor.next)
     }
 

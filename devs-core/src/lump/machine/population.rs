@@ -5,13 +5,13 @@ use serde::{Deserialize, Serialize};
 use super::automaton::Automaton;
 use super::class_cache::ClassCache;
 use super::members::Members;
-use super::monitor::Monitor;
-use super::{Machine, Rules};
+use super::sole::{discard, with_sole_message};
+use super::{Machine, Rules, Step};
 use crate::error::Result;
 use crate::group::{MAX_MEMBERS, no_addressee, too_many_members};
-use crate::lump::message_class::MappedInput;
+use crate::lump::message_class::{Mapped, MappedInput};
 use crate::lump::{Method, v1};
-use crate::model::{Context, Model};
+use crate::model::Model;
 use crate::port::Ports;
 use crate::port::set::Mailboxes;
 use crate::time::Time;
@@ -57,6 +57,20 @@ impl<I: Default> Mailboxes<I> for Post<I> {
     }
 }
 
+/// Takes the address of a single message.
+struct Envelope<'a, I> {
+    addressee: Option<usize>,
+    letter: &'a mut I,
+}
+
+impl<I> Mailboxes<I> for Envelope<'_, I> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn open(&mut self, member: usize, _: &'static str) -> Result<&mut I> {
+        self.addressee = Some(member);
+        Ok(self.letter)
+    }
+}
+
 impl<B: Model> Machine<B, Population<B>> {
     /// Sets the number of members.
     #[must_use]
@@ -75,12 +89,7 @@ impl<B: Model> Rules<B> for Population<B> {
     const METHOD: Method = Method::Population;
     type Tables = Automaton<B::Outputs>;
 
-    fn start(
-        &mut self,
-        tables: &Self::Tables,
-        monitor: &mut Monitor,
-        cx: &mut Context,
-    ) -> Result<Time> {
+    fn start(&mut self, tables: &Self::Tables, step: &mut Step) -> Result<Time> {
         let count = self.members.count;
         if count > MAX_MEMBERS {
             return Err(too_many_members());
@@ -88,12 +97,12 @@ impl<B: Model> Rules<B> for Population<B> {
         let crowd_state = tables.sure_rest(0, v1::START);
         self.members = Members::all_in(crowd_state.unwrap_or(0), count);
         if crowd_state.is_none() {
-            (0..count).for_each(|member| _ = self.members.single_out(member));
+            self.members.single_out_all();
             for position in (0..count).rev() {
                 self.members.change(
                     position,
                     #[inline(always)]
-                    |cursor| tables.start(monitor, cx).map(|first| *cursor = first),
+                    |cursor| tables.start(step).map(|first| *cursor = first),
                 )?;
             }
         }
@@ -109,19 +118,11 @@ impl<B: Model> Rules<B> for Population<B> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn internal(
-        &mut self,
-        tables: &Self::Tables,
-        monitor: &mut Monitor,
-        cx: &mut Context,
-    ) -> Result<Time> {
+    fn internal(&mut self, tables: &Self::Tables, step: &mut Step) -> Result<Time> {
         let members = &mut self.members;
-        while let Some(position) = members.take_due() {
-            members.change(
-                position,
-                #[inline(always)]
-                |cursor| tables.internal(cursor, monitor, cx),
-            )?;
+        match members.sole_due() {
+            Some(position) => end_hold(members, position, tables, step)?,
+            None => end_holds(members, tables, &mut step.apart())?,
         }
         Ok(members.find_due())
     }
@@ -130,54 +131,34 @@ impl<B: Model> Rules<B> for Population<B> {
     fn external(
         &mut self,
         tables: &Self::Tables,
-        monitor: &mut Monitor,
         input: &B::Inputs,
-        cx: &mut Context,
+        _: Time,
+        step: &mut Step,
     ) -> Result<Time> {
-        let members = &mut self.members;
-        self.post.members = members.count;
-        B::__sort_input(input, &mut self.shared, &mut self.post)?;
-        let mut has_changed = self.post.used > 0;
-        for (member, letter) in &mut self.post.letters[..std::mem::take(&mut self.post.used)] {
-            let input = MappedInput::<B>(letter);
-            let (cause, position) =
-                (tables.cause(&input, &mut self.causes), members.single_out(*member));
-            members.change(
-                position,
-                #[inline(always)]
-                |cursor| tables.external(cursor, (&input, cause), Time::ZERO, monitor, cx),
-            )?;
-            letter.__clear();
-        }
-        if !self.shared.is_empty() {
-            let input = MappedInput::<B>(&self.shared);
-            let cause = tables.cause(&input, &mut self.causes);
-            let crowd_was = members.crowd_state;
-            match cause.and_then(
-                #[inline(always)]
-                |cause| tables.sure_rest(crowd_was, cause),
-            ) {
-                Some(state) => members.crowd_state = state,
-                None => (0..members.count).for_each(|member| _ = members.single_out(member)),
-            }
-            // One that ignores the input may still belong in the crowd if that has moved or split up.
-            let crowd_stands =
-                members.crowd_state == crowd_was && members.listed.len() < members.count;
-            for position in (0..members.listed.len()).rev() {
-                if crowd_stands
-                    && cause.is_some_and(|cause| tables.ignores(&members.listed[position].1, cause))
-                {
-                    continue;
-                }
-                has_changed = true;
-                members.change(
-                    position,
-                    #[inline(always)]
-                    |cursor| tables.external(cursor, (&input, cause), Time::ZERO, monitor, cx),
-                )?;
-            }
-            self.shared.__clear();
-        }
+        let count = self.members.count;
+        let sole = with_sole_message(
+            input,
+            #[inline(always)]
+            |alone| {
+                let (mut shared, mut letter) = Default::default();
+                let mut envelope = Envelope { addressee: None, letter: &mut letter };
+                let is_sorted = B::__sort_input(alone, &mut shared, &mut envelope).is_ok();
+                let addressee = envelope.addressee;
+                discard(shared);
+                discard(letter);
+                (is_sorted && addressee.is_none_or(|member| member < count))
+                    .then_some((addressee, MappedInput::<B>(alone).digest()))
+            },
+        );
+        let Some((addressee, digest)) = sole else {
+            return self.sort_and_deliver(tables, input, &mut step.apart());
+        };
+        let (members, input) = (&mut self.members, MappedInput::<B>(input));
+        let input = (&input, tables.cause(&input, digest, &mut self.causes));
+        let has_changed = match addressee {
+            Some(member) => tell_one(members, member, tables, input, step).map(|()| true)?,
+            None => tell_all(members, tables, input, step)?,
+        };
         Ok(if has_changed { members.find_due() } else { members.next })
     }
 
@@ -197,6 +178,104 @@ impl<B: Model> Rules<B> for Population<B> {
     fn revive(&mut self, tables: &Self::Tables) -> bool {
         self.members.revive(|cursor| tables.fits(cursor))
     }
+}
+
+impl<B: Model> Population<B> {
+    /// Takes any input: first each addressed message, and then all others together.
+    #[inline(never)]
+    fn sort_and_deliver(
+        &mut self,
+        tables: &Automaton<B::Outputs>,
+        input: &B::Inputs,
+        step: &mut Step,
+    ) -> Result<Time> {
+        let members = &mut self.members;
+        self.post.members = members.count;
+        B::__sort_input(input, &mut self.shared, &mut self.post)?;
+        for (member, letter) in &mut self.post.letters[..std::mem::take(&mut self.post.used)] {
+            let input = MappedInput::<B>(letter);
+            let cause = tables.cause(&input, input.digest(), &mut self.causes);
+            tell_one(members, *member, tables, (&input, cause), step)?;
+            letter.__clear();
+        }
+        if !self.shared.is_empty() {
+            let input = MappedInput::<B>(&self.shared);
+            let cause = tables.cause(&input, input.digest(), &mut self.causes);
+            tell_all(members, tables, (&input, cause), step)?;
+            self.shared.__clear();
+        }
+        Ok(members.find_due())
+    }
+}
+
+#[inline(always)]
+fn end_hold(
+    members: &mut Members,
+    position: usize,
+    tables: &Automaton<impl Ports>,
+    step: &mut Step,
+) -> Result<()> {
+    members.change(
+        position,
+        #[inline(always)]
+        |cursor| tables.internal(cursor, step),
+    )
+}
+
+#[inline(never)]
+fn end_holds(members: &mut Members, tables: &Automaton<impl Ports>, step: &mut Step) -> Result<()> {
+    while let Some(position) = members.take_due() {
+        end_hold(members, position, tables, step)?;
+    }
+    Ok(())
+}
+
+#[inline(always)]
+fn tell_one(
+    members: &mut Members,
+    member: usize,
+    tables: &Automaton<impl Ports>,
+    input: (&impl Mapped, Option<u32>),
+    step: &mut Step,
+) -> Result<()> {
+    let position = members.single_out(member);
+    members.change(
+        position,
+        #[inline(always)]
+        |cursor| tables.external(cursor, input, Time::ZERO, step),
+    )
+}
+
+/// Gives every member the input, and tells whether any that is listed has changed.
+#[inline(always)]
+fn tell_all(
+    members: &mut Members,
+    tables: &Automaton<impl Ports>,
+    input @ (_, cause): (&impl Mapped, Option<u32>),
+    step: &mut Step,
+) -> Result<bool> {
+    let crowd_was = members.crowd_state;
+    match cause.and_then(
+        #[inline(always)]
+        |cause| tables.sure_rest(crowd_was, cause),
+    ) {
+        Some(state) => members.crowd_state = state,
+        None => members.single_out_all(),
+    }
+    // One that ignores the input may still belong in the crowd if that has moved or split up.
+    let crowd_stands = members.crowd_state == crowd_was && members.listed.len() < members.count;
+    let (ignorable, mut has_changed) = (cause.filter(|_| crowd_stands), false);
+    for position in (0..members.listed.len()).rev() {
+        if !ignorable.is_some_and(|cause| tables.ignores(&members.listed[position].1, cause)) {
+            has_changed = true;
+            members.change(
+                position,
+                #[inline(always)]
+                |cursor| tables.external(cursor, input, Time::ZERO, step),
+            )?;
+        }
+    }
+    Ok(has_changed)
 }
 
 impl<B: Model> Default for Population<B> {
