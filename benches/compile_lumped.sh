@@ -59,7 +59,7 @@ fn main() -> devs_core::Result<()> {
     let base = Simulator::new(Walk { jobs: Generator::poisson(1.0)?, walker: Walker::default() })?;
     let fitted = devs_lump_gen::Lump::new("Lumped").observe::<Walker>(base, "walker", 100_000).fit()?;
     println!("{} states, {} bytes of source", fitted.report().states(), fitted.source()?.len());
-    fitted.write_to("src/lumped.in")
+    fitted.write("src/lumped.in")
 }
 RUST
 cargo run --quiet --bin generate

@@ -7,8 +7,9 @@
 //! ```
 
 use devs_core::Result;
-use devs_core::blocks::{Buffer, Delay, Generator, Job, Processor, Queue, Transducer};
+use devs_core::blocks::{Buffer, Delay, Processor, Queue};
 use devs_core::entity::Pruning;
+use devs_core::frame::{Generator, Job, Transducer};
 use devs_core::prelude::*;
 use devs_core::rand_distr::Exp;
 

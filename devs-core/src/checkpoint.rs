@@ -212,8 +212,7 @@ fn model_name<M>() -> String {
 
 /// Text that may come from a file, made short and fit for a terminal.
 fn quoted(text: impl Display) -> String {
-    let printable = |letter: char| if letter.is_control() { '?' } else { letter };
-    text.to_string().chars().take(QUOTED_LETTERS).map(printable).collect()
+    crate::text::excerpt(&text.to_string(), QUOTED_LETTERS)
 }
 
 fn encode(value: &impl Serialize) -> Result<String, ron::Error> {

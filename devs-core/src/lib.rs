@@ -77,6 +77,8 @@ extern crate self as devs_core;
 pub mod blocks;
 #[cfg(feature = "checkpoint")]
 mod checkpoint;
+#[cfg(feature = "cli")]
+pub mod cli;
 mod digest;
 mod engine;
 #[cfg(feature = "entity")]
@@ -85,7 +87,7 @@ mod error;
 mod event_log;
 #[cfg(feature = "experiment")]
 pub mod experiment;
-#[cfg(feature = "files")]
+#[cfg(feature = "_files")]
 #[cfg_attr(not(any(feature = "checkpoint", feature = "lump")), allow(dead_code))]
 mod file;
 pub mod frame;
@@ -116,7 +118,7 @@ pub mod __private;
 pub use devs_macros::{Alternatives, Atomic, Coupled, Wiring};
 pub use engine::{Injector, Pacer, Settings, Simulator, Stop};
 pub use error::{Error, ErrorKind, Result};
-pub use event_log::{EventLog, LogFormat};
+pub use event_log::{EventFormat, EventLog};
 pub use model::node::Lumping;
 pub use model::{
     Behavior, Context, Inputs, Like, MAX_DEPTH, Measures, Model, Next, Outputs, Watcher,
@@ -141,6 +143,7 @@ pub mod prelude {
     pub use crate::entity::Entity;
     pub use crate::group::{Broadcast, Cellular, Controlled, Hypercube, Network};
     pub use crate::parameters::{Parameter, Parameters};
+    pub use crate::rand::RngExt as _;
     pub use crate::{
         Alternatives, Atomic, Behavior, Context, Coupled, Inputs, Like, Measures, Message, Model,
         Next, Outputs, Settings, Simulator, Time, Wiring,

@@ -1,11 +1,11 @@
-//! What generated code needs. Nothing here is public API, and any release may change it.
+//! What generated code needs. Nothing here is public API, and any release may change all but `v1`.
 
 use std::fmt::Debug;
 
 pub use serde::de::DeserializeOwned;
 pub use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-#[cfg(feature = "files")]
+#[cfg(feature = "_files")]
 pub use crate::file::AtomicFile;
 pub use crate::group::topology::{Rewire, Topology};
 pub use crate::group::wiring::{EditingPorts, SelectMember, SpecialInputs};
@@ -33,6 +33,12 @@ pub use crate::text::debug_text;
 #[cfg(feature = "lump")]
 pub mod trace {
     pub use crate::lump::trace::*;
+}
+
+/// What the source of a lumped model names. Users keep such source, so this never changes.
+#[cfg(feature = "lump")]
+pub mod v1 {
+    pub use crate::lump::v1::*;
 }
 
 /// What `#[world_view]` needs.

@@ -70,3 +70,32 @@ pub(crate) fn shell_word(word: &str) -> String {
         format!("'{}'", word.replace('\'', r"'\''"))
     }
 }
+
+/// As `println!`, which would panic on a closed pipe.
+#[cfg(feature = "cli")]
+pub(crate) fn print_line(text: impl std::fmt::Display) -> crate::Result<()> {
+    use std::io::Write;
+
+    match writeln!(std::io::stdout(), "{text}") {
+        // On a broken pipe, a reader such as `head` has seen what it wanted.
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+            Err(crate::Error::new(crate::ErrorKind::Io, format_args!("cannot print: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// The start of a text from outside, fit for a message.
+pub(crate) fn excerpt(text: &str, letters: usize) -> String {
+    let printable = |letter: char| if letter.is_control() { '?' } else { letter };
+    text.chars().take(letters).map(printable).collect()
+}
+
+/// Pairs that serde writes as a map, in their own order.
+pub(crate) struct Entries<'a, V>(pub(crate) Vec<(&'a str, V)>);
+
+impl<V: serde::Serialize> serde::Serialize for Entries<'_, V> {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.iter().map(|(name, value)| (name, value)))
+    }
+}

@@ -1,7 +1,8 @@
 //! The methods `replay` and `resample`: a generator from the arrivals in a log.
 
 use devs_core::__private::next_gap;
-use devs_core::lump::{Method, v1};
+use devs_core::__private::v1;
+use devs_core::lump::Method;
 use devs_core::stats::{Quantiles, Tally};
 use devs_core::{ErrorKind, Time};
 use rand::SeedableRng;

@@ -11,7 +11,8 @@ use crate::FitReport;
 const SLOW: Duration = Duration::from_secs(2);
 
 pub(crate) fn out_dir() -> Result<PathBuf> {
-    let cause = "`build` is for build scripts, where Cargo sets OUT_DIR; elsewhere use `fit` and `write_to`";
+    let cause =
+        "`build` is for build scripts, where Cargo sets OUT_DIR; elsewhere use `fit` and `write`";
     std::env::var_os("OUT_DIR")
         .map(PathBuf::from)
         .ok_or_else(|| Error::new(ErrorKind::Setting, cause))

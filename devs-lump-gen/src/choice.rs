@@ -136,6 +136,13 @@ pub(crate) fn best(evidence: &Evidence, options: &Options) -> Result<(Tables, Fi
     let lines = candidates.iter().enumerate().map(line).chain(refused).collect();
     let Candidate { method, tables, error, chance, mut findings, mut warnings, .. } =
         candidates.swap_remove(chosen);
+    if options.method.is_none() && tables.sends_many_different_messages() {
+        let flow = refusals.iter().find(|(refused, ..)| *refused == Method::Flow);
+        warnings.push(format!(
+            "`{method}` sends recorded messages, so their identities and time stamps will be wrong{}",
+            flow.map(|(.., why)| format!(". `flow` and `delay` are not used: {why}")).unwrap_or_default()
+        ));
+    }
     let doubt = match error {
         Some(error) if error > options.tolerance && error <= options.tolerance + chance => {
             Some(format!(

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use devs_core::__private::trace::{PortList, Record, Stream, Trace};
-use devs_core::lump::v1;
+use devs_core::__private::v1;
 use devs_core::{Error, ErrorKind, Result, Time};
 use tempfile::TempDir;
 

@@ -64,7 +64,7 @@ impl Fitted {
     ///
     /// # Errors
     /// If the file cannot be written.
-    pub fn write_to(&self, file: impl AsRef<Path>) -> Result<()> {
+    pub fn write(&self, file: impl AsRef<Path>) -> Result<()> {
         let (file, source) = (file.as_ref(), self.source()?);
         if std::fs::read(file).is_ok_and(|old| old == source.as_bytes()) {
             return Ok(());

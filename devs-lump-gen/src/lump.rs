@@ -7,7 +7,7 @@ use devs_core::__private::{Identify, identify_by};
 use devs_core::lump::{Method, Observable, Observer};
 #[cfg(feature = "records")]
 use devs_core::records::{Reader, Unit};
-use devs_core::{Error, ErrorKind, IntoTime, Message, Model, Result, Simulator, Time, TimeError};
+use devs_core::{Error, ErrorKind, IntoTime, Message, Model, Result, Simulator, Time};
 
 use crate::emit::Names;
 use crate::sources::{Base, Origin, Sources};
@@ -22,7 +22,7 @@ use crate::{Check, Fitted, cargo, check, choice};
 pub struct Lump {
     names: Names,
     options: Options,
-    warm_up: Result<Time, TimeError>,
+    warm_up: Time,
     sources: Sources,
 }
 
@@ -69,7 +69,7 @@ impl Lump {
         Self {
             names: Names::new(name.into()),
             options,
-            warm_up: Ok(Time::ZERO),
+            warm_up: Time::ZERO,
             sources: Sources::default(),
         }
     }
@@ -148,9 +148,11 @@ impl Lump {
     }
 
     /// Leaves out this much time at the start of each observation.
-    pub fn warm_up(mut self, time: impl IntoTime) -> Self {
-        self.warm_up = time.into_time();
-        self
+    ///
+    /// # Errors
+    /// If `time` is not a time.
+    pub fn warm_up(self, time: impl IntoTime) -> Result<Self> {
+        Ok(Self { warm_up: time.into_time()?, ..self })
     }
 
     /// Sets how `phase` and `population` hold.
@@ -249,13 +251,12 @@ impl Lump {
     /// ports, or no method applies. The message then says why each does not.
     pub fn fit(mut self) -> Result<Fitted> {
         self.options.check()?;
-        let warm_up = self.warm_up?;
         if let Some(base) = self.sources.base() {
             self.names.base.get_or_insert_with(|| base.name.clone());
         }
         // Before the work, which may be long.
         self.names.parse()?;
-        let evidence = self.sources.gather(&self.options, warm_up)?;
+        let evidence = self.sources.gather(&self.options, self.warm_up)?;
         if let Some(trace) = evidence.traces().next() {
             self.names.default_base(&trace.header.model)?;
         }
@@ -281,7 +282,7 @@ impl Lump {
         cargo::rerun_if_changed(self.sources.files());
         let began = Instant::now();
         let fitted = self.fit()?;
-        fitted.write_to(target)?;
+        fitted.write(target)?;
         cargo::print_report(&fitted.names.name, fitted.report(), began.elapsed());
         Ok(fitted)
     }
@@ -292,7 +293,7 @@ impl Lump {
     /// As for [`Lump::fit`], and if there are several observations or too little is held out.
     pub fn check(self) -> Result<Check> {
         self.options.check()?;
-        check::run(self.sources.gather(&self.options, self.warm_up?)?, &self.options)
+        check::run(self.sources.gather(&self.options, self.warm_up)?, &self.options)
     }
 }
 

@@ -23,7 +23,7 @@ fn main() -> devs_core::Result<()> {
     let folder = PathBuf::from(std::env::var_os("OUT_DIR").expect("Cargo sets it"));
     // `build` would have Cargo repeat their warnings, which are meant, in every build.
     for (name, lump) in logs::lumps(&folder) {
-        lump.fit()?.write_to(folder.join(format!("{name}.rs")))?;
+        lump.fit()?.write(folder.join(format!("{name}.rs")))?;
     }
     lumping::NAMES.into_iter().try_for_each(|name| lumping::lump(name)?.build().map(drop))
 }

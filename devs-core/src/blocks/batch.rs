@@ -1,9 +1,10 @@
 use serde::{Deserialize, Serialize};
 
+use super::bad_setting;
 use super::meters::{Occupancy, per};
 use super::timers::end_of;
-use super::{Job, bad_setting};
 use crate::error::Result;
+use crate::frame::Job;
 use crate::model::{Behavior, Context, Inputs, Measures, Next, Outputs};
 use crate::port::Message;
 use crate::time::{IntoTime, Time};

@@ -2,10 +2,11 @@ use std::collections::VecDeque;
 
 use serde::{Deserialize, Serialize};
 
+use super::capped;
 use super::meters::{Occupancy, Waits, per};
 use super::timers::end_of;
-use super::{Job, capped};
 use crate::error::Result;
+use crate::frame::Job;
 use crate::model::{Behavior, Context, Inputs, Measures, Next, Outputs};
 use crate::port::Message;
 use crate::time::{IntoTime, Time};

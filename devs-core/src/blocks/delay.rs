@@ -3,8 +3,9 @@ use serde::{Deserialize, Serialize};
 
 use super::meters::Occupancy;
 use super::timers::{Timer, Timers, end_of};
-use super::{Job, Rule, capped};
+use super::{Rule, capped};
 use crate::error::Result;
+use crate::frame::Job;
 use crate::model::{Behavior, Context, Inputs, Measures, Next, Outputs};
 use crate::port::Message;
 use crate::time::Time;

@@ -1,8 +1,8 @@
-//! Ready-made atomic models for queueing systems, generic over the type of job.
+//! Ready-made atomic models for queueing systems, generic over the type of job. Sources and
+//! transducers are in [`frame`](crate::frame).
 //!
 //! | Block | Inputs | Outputs | Does |
 //! |---|---|---|---|
-//! | [`Generator`] | | `job` | Is the source of jobs |
 //! | [`Queue`] | `job` | `done`, `lost`, `reneged` | Lets jobs wait for its servers |
 //! | [`Delay`] | `job` | `done` | Holds each job for a time of its own |
 //! | [`Router`] | `job`, `left` | `routed` | Gives each job a route |
@@ -11,10 +11,10 @@
 //! | [`Buffer`] | `job`, `ready`, `pause` | `next`, `unsolved`, `interrupted`, `lost` | Hands jobs on as they are asked for |
 //! | [`Processor`] | `job` | `done`, `lost` | Works on one job at a time |
 //! | [`Sink`] | `job` | | Counts messages |
-//! | [`Transducer`] | `done` | | Measures throughput and time in system |
 //!
 //! ```
-//! use devs_core::blocks::{Generator, Queue, Transducer};
+//! use devs_core::blocks::Queue;
+//! use devs_core::frame::{Generator, Transducer};
 //! use devs_core::prelude::*;
 //! use devs_core::rand_distr::Exp;
 //!
@@ -60,9 +60,6 @@ pub use router::{ByRoute, Routed, Router};
 pub use rule::{ByJob, Rule};
 pub use sink::Sink;
 pub use split::Split;
-
-#[doc(no_inline)]
-pub use crate::frame::{Generator, Job, Transducer};
 
 use crate::error::{Error, ErrorKind};
 

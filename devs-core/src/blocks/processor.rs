@@ -1,10 +1,11 @@
 use rand_distr::Exp;
 use serde::{Deserialize, Serialize};
 
+use super::Rule;
 use super::meters::{Occupancy, per};
 use super::timers::end_of;
-use super::{Job, Rule};
 use crate::error::Result;
+use crate::frame::Job;
 use crate::model::{Behavior, Context, Inputs, Measures, Next, Outputs};
 use crate::port::Message;
 use crate::time::Time;

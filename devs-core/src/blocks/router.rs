@@ -3,8 +3,9 @@ use std::marker::PhantomData;
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
-use super::{Job, Queue, Rule, bad_setting, capped};
+use super::{Queue, Rule, bad_setting, capped};
 use crate::error::{Error, ErrorKind, Result};
+use crate::frame::Job;
 use crate::frame::Stamped;
 use crate::group::MAX_MEMBERS;
 use crate::model::{Behavior, Context, Inputs, Next, Outputs};

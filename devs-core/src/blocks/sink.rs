@@ -2,7 +2,7 @@ use std::marker::PhantomData;
 
 use serde::{Deserialize, Serialize};
 
-use super::Job;
+use crate::frame::Job;
 use crate::model::{Behavior, Context, Inputs, Measures, Next};
 use crate::port::Message;
 use crate::time::Time;
@@ -10,7 +10,7 @@ use crate::time::Time;
 /// Counts the messages of any type that reach its input `job`.
 ///
 /// Its measure `rate` is their number in each unit of time. For times in system, use a
-/// [`Transducer`](super::Transducer).
+/// [`Transducer`](crate::frame::Transducer).
 #[derive(crate::Atomic, Clone, Debug, Serialize, Deserialize)]
 #[devs(input(job: J))]
 #[serde(bound = "")]

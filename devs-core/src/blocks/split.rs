@@ -1,6 +1,7 @@
 use serde::{Deserialize, Serialize};
 
-use super::{Job, capped};
+use super::capped;
+use crate::frame::Job;
 use crate::model::{Behavior, Context, Inputs, Next, Outputs};
 use crate::port::Message;
 

@@ -3,6 +3,7 @@
 
 use std::collections::BTreeSet;
 
+use super::item::{ASPECT, join};
 use super::{Item, Variable, listed};
 use crate::parameters::Domain;
 
@@ -18,6 +19,13 @@ impl Item {
                 .extend(choice.map(|(_, among)| Domain::one_of(among.into_iter().map(Item::name))));
         });
         domains
+    }
+
+    /// Whether the entity at `path` may be a `model`. An aspect does not keep the name of its type.
+    pub(super) fn may_hold(&self, path: &str, model: &str) -> bool {
+        let mut may_hold = !self.domains_at(&join(path, ASPECT)).is_empty();
+        self.each_at(path, &mut |item, rest| may_hold |= rest.is_empty() && item.model == model);
+        may_hold
     }
 
     /// Says what there is where `path` goes astray.

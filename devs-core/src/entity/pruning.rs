@@ -13,6 +13,8 @@ use crate::parameters::Value;
 #[must_use]
 pub struct Pruning {
     pub(super) entity: Option<String>,
+    /// The path of each saved pruning that was taken in, and the model that it was pruned from.
+    pub(super) used: Vec<(String, String)>,
     values: Vec<(String, Value)>,
     positions: HashMap<String, usize>,
 }

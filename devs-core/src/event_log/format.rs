@@ -6,7 +6,7 @@ use crate::time::Time;
 /// How an [`EventLog`](super::EventLog) is written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum LogFormat {
+pub enum EventFormat {
     /// One line for each event, to be read by a person.
     Text,
     /// A header, then a row for each message of an event, or one row if it has none.
@@ -28,7 +28,7 @@ pub(super) struct Record {
     pub(super) next: Option<Time>,
 }
 
-impl LogFormat {
+impl EventFormat {
     pub(super) fn head(self) -> &'static str {
         match self {
             Self::Csv => "number,time,path,model,event,port,message,state,next\n",

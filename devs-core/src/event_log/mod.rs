@@ -8,11 +8,11 @@ use std::fs::File;
 use std::io::Write;
 
 use filter::Filter;
-pub use format::LogFormat;
+pub use format::EventFormat;
 use format::Record;
 
 use crate::error::{Error, ErrorKind, Result};
-#[cfg(feature = "files")]
+#[cfg(feature = "_files")]
 use crate::file::AtomicFile;
 use crate::model::node::Node;
 use crate::model::watcher::{Event, Sealed};
@@ -28,10 +28,10 @@ use crate::time::Time;
 ///
 /// ```
 /// use devs_core::frame::Generator;
-/// use devs_core::{EventLog, LogFormat, Simulator};
+/// use devs_core::{EventLog, EventFormat, Simulator};
 ///
 /// let mut text = Vec::new();
-/// let log = EventLog::new(&mut text, LogFormat::JsonLines);
+/// let log = EventLog::new(&mut text, EventFormat::JsonLines);
 /// let mut sim = Simulator::new(Generator::every(2)?)?.watch(log)?;
 /// sim.run_to(2)?;
 /// sim.finish()?;
@@ -42,7 +42,7 @@ use crate::time::Time;
 pub struct EventLog<W = File> {
     /// The error takes the target's place, so that a file with a gap is never completed.
     target: Result<Target<W>>,
-    format: LogFormat,
+    format: EventFormat,
     filter: Filter,
     place: Vec<Segment>,
     records: u64,
@@ -50,24 +50,24 @@ pub struct EventLog<W = File> {
 
 enum Target<W> {
     Writer(W),
-    #[cfg(feature = "files")]
+    #[cfg(feature = "_files")]
     File(AtomicFile),
 }
 
-#[cfg(feature = "files")]
+#[cfg(feature = "_files")]
 impl EventLog {
     /// A log in a file, which appears, or replaces an old one, only when the run is finished.
     ///
     /// # Errors
     /// If the file cannot be created.
-    pub fn to_file(path: impl AsRef<std::path::Path>, format: LogFormat) -> Result<Self> {
+    pub fn to_file(path: impl AsRef<std::path::Path>, format: EventFormat) -> Result<Self> {
         Self::in_file(path.as_ref(), format)
     }
 }
 
 impl<W: Write> EventLog<W> {
     /// A log that hands each event to `writer` as it happens, without a buffer of its own.
-    pub fn new(writer: W, format: LogFormat) -> Self {
+    pub fn new(writer: W, format: EventFormat) -> Self {
         Self::to(Target::Writer(writer), format)
     }
 
@@ -80,12 +80,12 @@ impl<W: Write> EventLog<W> {
         self
     }
 
-    #[cfg(feature = "files")]
-    pub(crate) fn in_file(path: &std::path::Path, format: LogFormat) -> Result<Self> {
+    #[cfg(feature = "_files")]
+    pub(crate) fn in_file(path: &std::path::Path, format: EventFormat) -> Result<Self> {
         Ok(Self::to(Target::File(AtomicFile::create(path)?), format))
     }
 
-    fn to(target: Target<W>, format: LogFormat) -> Self {
+    fn to(target: Target<W>, format: EventFormat) -> Self {
         Self {
             target: Ok(target),
             format,
@@ -124,7 +124,7 @@ impl<W: Write> EventLog<W> {
     fn write(&mut self, text: &str) -> Result<()> {
         let written = match &mut self.target {
             Ok(Target::Writer(writer)) => writer.write_all(text.as_bytes()).map_err(cannot_write),
-            #[cfg(feature = "files")]
+            #[cfg(feature = "_files")]
             Ok(Target::File(file)) => file.append(text.as_bytes()),
             Err(error) => Err(error.clone()),
         };
@@ -170,7 +170,7 @@ impl<W: Write> Watcher for EventLog<W> {
     fn __finish(&mut self, _: Time) -> Result<()> {
         match std::mem::replace(&mut self.target, Err(cannot_write("it is finished")))? {
             Target::Writer(mut writer) => writer.flush().map_err(cannot_write),
-            #[cfg(feature = "files")]
+            #[cfg(feature = "_files")]
             Target::File(file) => file.commit(),
         }
     }

@@ -46,7 +46,7 @@ pub(super) fn prepare(experiment: &Experiment, plan: &Plan, shards: u64) -> Resu
 
 /// Joins what shards have left in `folders`, and writes the results into the first.
 pub(super) fn merge(experiment: &Experiment, folders: &[std::path::PathBuf]) -> Result<Results> {
-    let mut results = Results::load(folders)?;
+    let mut results = Results::read(folders)?;
     let plan = results.plan().clone();
     Conductor::new(experiment, &plan)?.add_series(&mut results)?;
     Folder::open(&folders[0])?.write_results(&results)?;

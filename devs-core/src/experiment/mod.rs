@@ -36,6 +36,7 @@ mod conduct;
 #[cfg(feature = "entity")]
 mod family;
 mod folder;
+mod page;
 mod parameter_file;
 mod plan;
 mod replication;
@@ -46,7 +47,7 @@ mod subject;
 use std::fmt::{self, Display};
 use std::path::PathBuf;
 
-pub use results::{Failure, Goal, Point, Rank, Results, Series};
+pub use results::{Failure, Goal, Point, Rank, Results, TimeSeries};
 
 use crate::engine::Settings;
 use crate::error::{Error, ErrorKind, Result};
@@ -229,7 +230,7 @@ impl Experiment {
         Self { output: Some(folder.into()), ..self }
     }
 
-    /// Runs only part `number` of `count`, counted from 1. [`Results::load`] joins the parts.
+    /// Runs only part `number` of `count`, counted from 1. [`Results::read`] joins the parts.
     pub fn shard(self, number: u64, count: u64) -> Self {
         Self { shard: Some(Shard { number, count }), ..self }
     }

@@ -1,3 +1,6 @@
+use std::fmt;
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 use crate::model::Context;
@@ -23,6 +26,10 @@ impl Job {
 
 /// A job that knows when it was created, so that a [`Transducer`](super::Transducer) can tell its
 /// time in system.
+#[diagnostic::on_unimplemented(
+    message = "a `{Self}` does not tell when it was created",
+    note = "add `impl Stamped for {Self} {{ fn created(&self) -> Time {{ .. }} }}`, or count such messages with a `Sink`"
+)]
 pub trait Stamped: Message {
     /// When the job was created.
     fn created(&self) -> Time;
@@ -36,6 +43,13 @@ impl Stamped for Job {
 }
 
 /// Makes the jobs that a [`Generator`](super::Generator) sends.
+///
+/// A [`Maker`] does so with a closure. Implement this trait for a factory that has state of its
+/// own, or is to be checkpointed.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` does not make jobs",
+    note = "for jobs of your own type `J`, write `Generator<Maker<J>>` and `.making(Maker::new(|serial, cx| ..))`"
+)]
 pub trait Factory: 'static {
     /// What it makes.
     type Job: Message;
@@ -55,5 +69,38 @@ impl Factory for Jobs {
     #[inline]
     fn make(&mut self, serial: u64, cx: &mut Context) -> Job {
         Job::new(serial, cx.now())
+    }
+}
+
+/// A [`Factory`] that is a function of the job's number and the generator's context.
+pub struct Maker<J>(Arc<Make<J>>);
+
+type Make<J> = dyn Fn(u64, &mut Context) -> J + Send + Sync;
+
+impl<J> Maker<J> {
+    /// The factory that calls `make` as [`Factory::make`] is called.
+    pub fn new(make: impl Fn(u64, &mut Context) -> J + Send + Sync + 'static) -> Self {
+        Self(Arc::new(make))
+    }
+}
+
+impl<J: Message> Factory for Maker<J> {
+    type Job = J;
+
+    #[inline]
+    fn make(&mut self, serial: u64, cx: &mut Context) -> J {
+        (self.0)(serial, cx)
+    }
+}
+
+impl<J> Clone for Maker<J> {
+    fn clone(&self) -> Self {
+        Self(Arc::clone(&self.0))
+    }
+}
+
+impl<J> fmt::Debug for Maker<J> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Maker")
     }
 }

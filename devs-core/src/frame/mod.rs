@@ -33,5 +33,5 @@ mod transducer;
 
 pub use acceptor::Acceptor;
 pub use generator::Generator;
-pub use job::{Factory, Job, Jobs, Stamped};
+pub use job::{Factory, Job, Jobs, Maker, Stamped};
 pub use transducer::Transducer;

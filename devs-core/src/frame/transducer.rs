@@ -18,7 +18,6 @@ use crate::time::Time;
 #[devs(input(done: J))]
 #[serde(bound = "")]
 pub struct Transducer<J: Stamped = Job> {
-    warm_up: Time,
     sojourn: Tally,
     quantiles: Quantiles,
     #[serde(skip)]
@@ -26,14 +25,9 @@ pub struct Transducer<J: Stamped = Job> {
 }
 
 impl<J: Stamped> Transducer<J> {
-    /// A transducer that measures from time zero.
+    /// A transducer that has seen no job.
     pub fn new() -> Self {
-        Self::from_time(Time::ZERO)
-    }
-
-    /// A transducer that leaves out the jobs done before `warm_up`.
-    pub fn from_time(warm_up: Time) -> Self {
-        Self { warm_up, sojourn: Tally::new(), quantiles: Quantiles::new(), job: PhantomData }
+        Self { sojourn: Tally::new(), quantiles: Quantiles::new(), job: PhantomData }
     }
 
     /// The jobs' times in system.
@@ -56,22 +50,20 @@ impl<J: Stamped> Default for Transducer<J> {
 impl<J: Stamped> Behavior for Transducer<J> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn external(&mut self, input: &Inputs<Self>, cx: &mut Context) -> Next {
-        if cx.now() >= self.warm_up {
-            let now = cx.now();
-            input.done.each(
-                #[inline(always)]
-                |job| {
-                    let sojourn = (now - job.created()).as_f64();
-                    self.sojourn.record(sojourn);
-                    self.quantiles.record(sojourn);
-                },
-            );
-        }
+        let now = cx.now();
+        input.done.each(
+            #[inline(always)]
+            |job| {
+                let sojourn = (now - job.created()).as_f64();
+                self.sojourn.record(sojourn);
+                self.quantiles.record(sojourn);
+            },
+        );
         Next::unchanged()
     }
 
     fn measure(&self, measures: &mut Measures) {
-        let span = (measures.now() - self.warm_up).as_f64();
+        let span = measures.span().as_f64();
         measures.report(
             "throughput",
             if span > 0.0 { self.sojourn.count() as f64 / span } else { f64::NAN },
@@ -81,7 +73,7 @@ impl<J: Stamped> Behavior for Transducer<J> {
         measures.report_distribution("sojourn", &self.quantiles);
     }
 
-    fn reset_measures(&mut self, now: Time) {
-        *self = Self::from_time(self.warm_up.max(now));
+    fn reset_measures(&mut self, _: Time) {
+        *self = Self::new();
     }
 }

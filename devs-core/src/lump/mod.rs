@@ -12,7 +12,7 @@ mod message_class;
 pub(crate) mod observe;
 pub(crate) mod parcel;
 pub(crate) mod trace;
-pub mod v1;
+pub(crate) mod v1;
 
 use std::fmt;
 use std::str::FromStr;

@@ -1,5 +1,5 @@
 use std::cell::Cell;
-use std::collections::HashMap;
+use std::collections::HashSet;
 
 use super::node::{Node, Reports, Shape};
 use crate::error::{Error, ErrorKind, Result};
@@ -15,8 +15,8 @@ use crate::time::Time;
 pub struct Measures {
     since: Time,
     now: Time,
-    values: Vec<(String, f64)>,
-    distributions: Vec<(String, Quantiles)>,
+    values: Vec<Entry<f64>>,
+    distributions: Vec<Entry<Quantiles>>,
 }
 
 impl Measures {
@@ -33,34 +33,50 @@ impl Measures {
 
     /// Reports one measure. NaN stands for a value that the run has not defined.
     pub fn report(&mut self, name: impl Into<String>, value: f64) {
-        self.values.push((name.into(), value));
+        self.values.push(Entry::new(name.into(), value));
     }
 
     /// Reports a whole distribution, for a report to draw.
     pub fn report_distribution(&mut self, name: impl Into<String>, observations: &Quantiles) {
-        self.distributions.push((name.into(), observations.clone()));
+        self.distributions.push(Entry::new(name.into(), observations.clone()));
     }
 
-    /// The measure with this name.
+    /// The measure that goes by this name, or has this path and name.
     pub fn get(&self, name: &str) -> Option<f64> {
-        self.iter().find_map(|(own, value)| (own == name).then_some(value))
+        self.entry(name).map(|entry| entry.value)
     }
 
     /// Every name and value, in the order of the components.
     pub fn iter(&self) -> impl Iterator<Item = (&str, f64)> {
-        self.values.iter().map(|(name, value)| (name.as_str(), *value))
+        self.values.iter().map(|entry| (entry.label(), entry.value))
     }
 
     /// Every distribution with its name, in the order of the components.
     pub fn distributions(&self) -> impl Iterator<Item = (&str, &Quantiles)> {
-        self.distributions.iter().map(|(name, observations)| (name.as_str(), observations))
+        self.distributions.iter().map(|entry| (entry.label(), &entry.value))
+    }
+
+    /// What [`Measures::iter`] calls the measure that [`Measures::get`] finds.
+    pub(crate) fn label(&self, name: &str) -> Option<&str> {
+        self.entry(name).map(Entry::label)
+    }
+
+    /// Has a measure go by its path in both models if it does in either, so that taking a
+    /// component out of one does not hide another's measures from a comparison.
+    pub(crate) fn align(&mut self, other: &mut Self) {
+        qualify_shared_names(&mut [&mut self.values, &mut other.values]);
+        qualify_shared_names(&mut [&mut self.distributions, &mut other.distributions]);
     }
 
     /// Drops the measures and distributions that have none of these names.
     #[cfg(feature = "experiment")]
     pub(crate) fn keep(&mut self, names: &[String]) {
-        self.values.retain(|(name, _)| names.contains(name));
-        self.distributions.retain(|(name, _)| names.contains(name));
+        self.values.retain(|entry| names.iter().any(|name| entry.is_called(name)));
+        self.distributions.retain(|entry| names.iter().any(|name| entry.is_called(name)));
+    }
+
+    fn entry(&self, name: &str) -> Option<&Entry<f64>> {
+        self.values.iter().find(|entry| entry.is_called(name))
     }
 
     fn empty(since: Time, now: Time) -> Self {
@@ -69,29 +85,68 @@ impl Measures {
 
     pub(crate) fn collect(root: Node<'_>, since: Time, now: Time) -> Self {
         let mut measures = Self::empty(since, now);
-        let (mut value_paths, mut distribution_paths) = (Vec::new(), Vec::new());
         root.walk(|path, node| {
             if let Shape::Atomic { behavior, .. } = node.shape() {
+                let (values, distributions) = (measures.values.len(), measures.distributions.len());
                 behavior.measure(&mut measures);
-                value_paths.resize_with(measures.values.len(), || path.to_owned());
-                distribution_paths.resize_with(measures.distributions.len(), || path.to_owned());
+                measures.values.iter_mut().skip(values).for_each(|entry| entry.place(path));
+                let added = measures.distributions.iter_mut().skip(distributions);
+                added.for_each(|entry| entry.place(path));
             }
         });
-        qualify_shared_names(&mut measures.values, value_paths);
-        qualify_shared_names(&mut measures.distributions, distribution_paths);
+        qualify_shared_names(&mut [&mut measures.values]);
+        qualify_shared_names(&mut [&mut measures.distributions]);
         measures
     }
 }
 
-fn qualify_shared_names<T>(entries: &mut [(String, T)], paths: Vec<String>) {
-    let mut uses = HashMap::<String, usize>::new();
-    for (name, _) in &*entries {
-        *uses.entry(name.clone()).or_default() += 1;
+#[derive(Clone, Debug, PartialEq)]
+struct Entry<T> {
+    /// The component's path and the measure's own name.
+    full_name: String,
+    name_start: usize,
+    goes_by_path: bool,
+    value: T,
+}
+
+impl<T> Entry<T> {
+    fn new(name: String, value: T) -> Self {
+        Self { full_name: name, name_start: 0, goes_by_path: false, value }
     }
-    for ((name, _), path) in entries.iter_mut().zip(paths) {
-        if uses[name] > 1 && !path.is_empty() {
-            *name = format!("{path}.{name}");
+
+    fn place(&mut self, path: &str) {
+        if !path.is_empty() {
+            self.full_name = [path, &self.full_name].join(".");
+            self.name_start = path.len() + 1;
         }
+    }
+
+    fn name(&self) -> &str {
+        &self.full_name[self.name_start..]
+    }
+
+    fn label(&self) -> &str {
+        if self.goes_by_path { &self.full_name } else { self.name() }
+    }
+
+    fn is_called(&self, name: &str) -> bool {
+        self.label() == name || self.full_name == name
+    }
+}
+
+/// Gives its path to each name that occurs twice in any one of the lists.
+fn qualify_shared_names<T>(lists: &mut [&mut [Entry<T>]]) {
+    let mut shared = HashSet::new();
+    for list in &*lists {
+        let mut seen = HashSet::new();
+        for name in list.iter().map(Entry::name) {
+            if !seen.insert(name) && !shared.contains(name) {
+                shared.insert(name.to_owned());
+            }
+        }
+    }
+    for entry in lists.iter_mut().flat_map(|list| list.iter_mut()) {
+        entry.goes_by_path = shared.contains(entry.name());
     }
 }
 

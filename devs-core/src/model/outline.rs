@@ -25,8 +25,8 @@ pub struct State {
     pub share: f64,
     /// Whether a run may start in it.
     pub is_first: bool,
-    /// The mean of the holds that begin with it, or NaN if none does.
-    pub hold: f64,
+    /// The mean of the holds that begin with it, if any does.
+    pub hold: Option<f64>,
 }
 
 /// The transitions from one state to another on one cause.

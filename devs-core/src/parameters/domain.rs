@@ -50,7 +50,10 @@ impl Domain {
 
     /// These values and no others. Text matches whatever its case, underscores and hyphens.
     pub fn one_of(values: impl IntoIterator<Item = impl Into<Value>>) -> Self {
-        Self { kind: Kind::OneOf(values.into_iter().map(Into::into).collect()), optional: false }
+        let mut seen = std::collections::HashSet::new();
+        let values = values.into_iter().map(Into::into);
+        let distinct = values.filter(|value| seen.insert(format!("{value:?}")));
+        Self { kind: Kind::OneOf(distinct.collect()), optional: false }
     }
 
     /// Also allows [`Value::None`].

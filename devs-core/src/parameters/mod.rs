@@ -110,6 +110,5 @@ pub(crate) fn is_same_word(a: &str, b: &str) -> bool {
 
 /// A user's text in backticks, made short and fit for a terminal.
 pub(crate) fn quoted(text: &str) -> String {
-    let printable = |letter: char| if letter.is_control() { '?' } else { letter };
-    format!("`{}`", text.chars().take(100).map(printable).collect::<String>())
+    format!("`{}`", crate::text::excerpt(text, 100))
 }

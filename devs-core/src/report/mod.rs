@@ -19,13 +19,11 @@
 //! All text is shown as it is written, never read as markup. What is too large to show is cut,
 //! and the page says so in that place.
 
-#[cfg(feature = "cli")]
-pub(crate) mod command;
 mod graph;
-mod plot;
-mod sections;
+pub(crate) mod plot;
+pub(crate) mod sections;
 mod table;
-mod text;
+pub(crate) mod text;
 
 use std::fmt::Display;
 use std::path::Path;
@@ -155,7 +153,7 @@ impl Report {
     }
 
     /// A remark in small print.
-    fn note(self, text: impl Display) -> Self {
+    pub(crate) fn note(self, text: impl Display) -> Self {
         self.markup(text::note(text))
     }
 
@@ -163,7 +161,7 @@ impl Report {
         self.markup(format!("<p class=\"{class}\">{}</p>", escape(&text.to_string())))
     }
 
-    fn markup(mut self, html: String) -> Self {
+    pub(crate) fn markup(mut self, html: String) -> Self {
         self.blocks.push(Block::Html(html));
         self
     }

@@ -49,7 +49,7 @@ impl Table {
         self
     }
 
-    pub(super) fn badges(mut self, styles: Vec<&'static str>) -> Self {
+    pub(crate) fn badges(mut self, styles: Vec<&'static str>) -> Self {
         self.badges = styles;
         self
     }

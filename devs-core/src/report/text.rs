@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 /// Text that is safe between tags and in a quoted attribute.
-pub(super) fn escape(text: &str) -> String {
+pub(crate) fn escape(text: &str) -> String {
     let mut html = String::with_capacity(text.len());
     for letter in text.chars() {
         match letter {
@@ -29,12 +29,12 @@ fn visible(letter: char) -> char {
     }
 }
 
-pub(super) fn note(text: impl Display) -> String {
+pub(crate) fn note(text: impl Display) -> String {
     format!("<p class=\"note\">{}</p>", escape(&text.to_string()))
 }
 
 /// A note that only the first `shown` of these things are shown, or nothing if all are.
-pub(super) fn cut_note(shown: usize, all: usize, things: &str) -> String {
+pub(crate) fn cut_note(shown: usize, all: usize, things: &str) -> String {
     if all <= shown {
         return String::new();
     }
@@ -42,7 +42,7 @@ pub(super) fn cut_note(shown: usize, all: usize, things: &str) -> String {
 }
 
 /// The width in a font of fixed width, where East Asian letters and emoji take two columns.
-pub(super) fn columns(text: &str) -> usize {
+pub(crate) fn columns(text: &str) -> usize {
     text.chars().map(letter_columns).sum()
 }
 
@@ -61,7 +61,7 @@ fn fitting(text: &str, width: usize) -> usize {
 }
 
 /// One line of at most `width` columns.
-pub(super) fn shorten(text: &str, width: usize) -> String {
+pub(crate) fn shorten(text: &str, width: usize) -> String {
     let end =
         if fitting(text, width) == text.len() { text.len() } else { fitting(text, width - 1) };
     let plain = |letter: char| if letter.is_whitespace() { ' ' } else { visible(letter) };
@@ -69,7 +69,7 @@ pub(super) fn shorten(text: &str, width: usize) -> String {
 }
 
 /// At most `most` lines of `width` columns, broken between words where there are any.
-pub(super) fn wrap(text: &str, width: usize, most: usize) -> Vec<String> {
+pub(crate) fn wrap(text: &str, width: usize, most: usize) -> Vec<String> {
     let (mut lines, mut rest) = (Vec::new(), text.trim());
     while !rest.is_empty() {
         if lines.len() + 1 == most {
@@ -88,7 +88,7 @@ pub(super) fn wrap(text: &str, width: usize, most: usize) -> Vec<String> {
 }
 
 /// `12,345`
-pub(super) fn count(count: impl Display) -> String {
+pub(crate) fn count(count: impl Display) -> String {
     let mut digits = count.to_string();
     for position in (1..digits.len()).rev().skip(2).step_by(3) {
         digits.insert(position, ',');
@@ -97,17 +97,17 @@ pub(super) fn count(count: impl Display) -> String {
 }
 
 /// `1 state`, `2 states`
-pub(super) fn counted(number: usize, thing: &str) -> String {
+pub(crate) fn counted(number: usize, thing: &str) -> String {
     format!("{} {thing}{}", count(number), if number == 1 { "" } else { "s" })
 }
 
 /// Four significant digits.
-pub(super) fn number(value: f64) -> String {
+pub(crate) fn number(value: f64) -> String {
     estimate(crate::stats::Estimate::new(value, None))
 }
 
 /// As an estimate prints, but short at any magnitude.
-pub(super) fn estimate(estimate: crate::stats::Estimate) -> String {
+pub(crate) fn estimate(estimate: crate::stats::Estimate) -> String {
     let mean = estimate.mean;
     match estimate.half_width {
         _ if mean.is_nan() => "undefined".to_owned(),
@@ -118,7 +118,7 @@ pub(super) fn estimate(estimate: crate::stats::Estimate) -> String {
 }
 
 /// A share in percent, which is never rounded to none or all.
-pub(super) fn percent(share: f64) -> String {
+pub(crate) fn percent(share: f64) -> String {
     match 100.0 * share {
         percent if percent > 0.0 && percent < 0.1 => "<0.1%".to_owned(),
         percent if percent > 99.9 && percent < 100.0 => ">99.9%".to_owned(),

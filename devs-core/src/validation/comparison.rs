@@ -42,7 +42,7 @@ pub struct Comparison {
 
 impl Comparison {
     #[doc(hidden)]
-    pub fn new(base: Runs, lumped: Runs, tolerances: &[(String, f64)]) -> Result<Self> {
+    pub fn __new(base: Runs, lumped: Runs, tolerances: &[(String, f64)]) -> Result<Self> {
         check_measures(&base, &lumped, tolerances)?;
         let agreement = |(measure, base_estimate): (&str, Estimate)| {
             let own = tolerances.iter().find(|(name, _)| name == measure).map(|(_, share)| *share);
@@ -147,16 +147,11 @@ pub(super) fn check_measures(
     if common.is_empty() {
         return refuse("the models report no measure in common; add a `Transducer`, or a model with `Behavior::measure`".to_owned());
     }
-    for (measure, share) in tolerances {
+    for (measure, _) in tolerances {
         if !common.contains(&measure.as_str()) {
             return refuse(format!(
                 "there is no measure `{measure}`; both models report {}",
                 common.join(", ")
-            ));
-        }
-        if !(0.0..f64::INFINITY).contains(share) {
-            return refuse(format!(
-                "the tolerance of `{measure}` is {share}; it must be a share such as 0.05"
             ));
         }
     }

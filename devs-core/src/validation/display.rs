@@ -34,6 +34,14 @@ impl Display for Comparison {
         table(f, Agreement::COLUMNS, self.agreements().iter().map(Agreement::cells))?;
         let (base, lumped) = (self.base(), self.lumped());
         write!(f, "\n{} replications; intervals at 95% confidence", lumped.replications())?;
+        const LISTED: usize = 8;
+        let dropped = base.estimates().filter(|(name, _)| lumped.values(name).is_none());
+        let dropped: Vec<_> = dropped.map(|(name, _)| crate::text::printable(name)).collect();
+        if !dropped.is_empty() {
+            let listed = dropped[..dropped.len().min(LISTED)].join(", ");
+            let more = if dropped.len() > LISTED { ", ..." } else { "" };
+            write!(f, "\nnot compared, since only the base reports them: {listed}{more}")?;
+        }
         lumping(f, lumped)?;
         if base.seconds() > 0.0 {
             write!(

@@ -4,15 +4,7 @@ use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
 
 use super::{Comparison, Runs};
-
-/// Pairs as a map, in their own order.
-struct Entries<'a, V>(Vec<(&'a str, V)>);
-
-impl<V: Serialize> Serialize for Entries<'_, V> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_map(self.0.iter().map(|(name, value)| (name, value)))
-    }
-}
+use crate::text::Entries;
 
 /// `{"seconds": 4.7, "replications": 10, "measures": {"NAME": estimate}}`
 impl Serialize for Runs {

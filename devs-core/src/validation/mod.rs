@@ -19,8 +19,6 @@
 //! # Ok::<(), devs_core::Error>(())
 //! ```
 
-#[cfg(feature = "cli")]
-mod command;
 mod comparison;
 mod display;
 mod json;
@@ -28,14 +26,13 @@ mod runs;
 
 use std::time::Instant;
 
-#[cfg(feature = "cli")]
-pub use command::Flags;
 pub use comparison::{Agreement, Comparison, Verdict};
 pub use runs::Runs;
 
 use crate::engine::{Settings, Simulator, Stop};
 use crate::error::{Error, ErrorKind, Result};
-use crate::model::Model;
+use crate::model::node::Lumping;
+use crate::model::{Measures, Model};
 use crate::time::{IntoTime, Time};
 
 /// The tolerance of every measure when none is given its own.
@@ -123,23 +120,37 @@ impl Validation {
     /// Runs both models and compares them.
     ///
     /// # Errors
-    /// If a run fails, the models have no measure in common, or a tolerance is negative or names a
+    /// If a run fails, the models have no measure in common, or a tolerance is no share below 1 or names a
     /// measure that one of them lacks.
     pub fn compare(
         &self,
         base: &(impl Model + Clone),
         lumped: &(impl Model + Clone),
     ) -> Result<Comparison> {
+        let is_share = |share: &f64| (0.0..1.0).contains(share);
+        if let Some((measure, share)) = self.tolerances.iter().find(|(_, own)| !is_share(own)) {
+            let cause = format!(
+                "the tolerance of `{measure}` is {share}; it must be a share below 1, such as 0.05 for 5%"
+            );
+            return Err(Error::new(ErrorKind::Setting, cause));
+        }
         let (mut base_runs, mut lumped_runs) = (Runs::default(), Runs::default());
+        let mut tolerances = self.tolerances.clone();
         // In turns, so that a change in the machine's speed falls on both alike.
         for replication in self.each_replication()? {
-            self.replicate(base, replication, &mut base_runs)?;
-            self.replicate(lumped, replication, &mut lumped_runs)?;
+            let mut of_base = self.replicate(base, replication)?;
+            let mut of_lumped = self.replicate(lumped, replication)?;
+            of_base.measures.align(&mut of_lumped.measures);
+            for (measure, _) in &mut tolerances {
+                *measure = of_base.measures.label(measure).unwrap_or(measure).to_owned();
+            }
+            of_base.add_to(&mut base_runs);
+            of_lumped.add_to(&mut lumped_runs);
             if replication == 0 {
-                comparison::check_measures(&base_runs, &lumped_runs, &self.tolerances)?;
+                comparison::check_measures(&base_runs, &lumped_runs, &tolerances)?;
             }
         }
-        Comparison::new(base_runs, lumped_runs, &self.tolerances)
+        Comparison::__new(base_runs, lumped_runs, &tolerances)
     }
 
     /// Runs one model as [`Validation::compare`] would.
@@ -148,8 +159,9 @@ impl Validation {
     /// If a run fails.
     pub fn run(&self, model: &(impl Model + Clone)) -> Result<Runs> {
         let mut runs = Runs::default();
-        self.each_replication()?
-            .try_for_each(|replication| self.replicate(model, replication, &mut runs))?;
+        for replication in self.each_replication()? {
+            self.replicate(model, replication)?.add_to(&mut runs);
+        }
         Ok(runs)
     }
 
@@ -160,12 +172,7 @@ impl Validation {
         }
     }
 
-    fn replicate(
-        &self,
-        model: &(impl Model + Clone),
-        replication: u64,
-        runs: &mut Runs,
-    ) -> Result<()> {
+    fn replicate(&self, model: &(impl Model + Clone), replication: u64) -> Result<Run> {
         let began = Instant::now();
         let mut simulator = Simulator::with_settings(
             model.clone(),
@@ -180,11 +187,7 @@ impl Validation {
         }
         simulator.run_to(self.end)?;
         let seconds = began.elapsed().as_secs_f64();
-        let measures = simulator.measures();
-        runs.add(measures.iter(), seconds);
-        runs.add_distributions(measures.distributions());
-        runs.add_lumping(simulator.lumping());
-        Ok(())
+        Ok(Run { measures: simulator.measures(), lumping: simulator.lumping(), seconds })
     }
 
     fn over_in_warm_up(&self, replication: u64) -> Error {
@@ -193,5 +196,20 @@ impl Validation {
             self.warm_up
         );
         Error::new(ErrorKind::Setting, cause)
+    }
+}
+
+/// What one replication of one model gave.
+struct Run {
+    measures: Measures,
+    lumping: Vec<(String, Lumping)>,
+    seconds: f64,
+}
+
+impl Run {
+    fn add_to(self, runs: &mut Runs) {
+        runs.__add(self.measures.iter(), self.seconds);
+        runs.__add_distributions(self.measures.distributions());
+        runs.add_lumping(self.lumping);
     }
 }

@@ -56,7 +56,7 @@ impl Runs {
     }
 
     #[doc(hidden)]
-    pub fn add<'a>(&mut self, measures: impl IntoIterator<Item = (&'a str, f64)>, seconds: f64) {
+    pub fn __add<'a>(&mut self, measures: impl IntoIterator<Item = (&'a str, f64)>, seconds: f64) {
         for (position, (name, value)) in measures.into_iter().enumerate() {
             let values = entry(&mut self.values, name, position);
             values.resize(self.replications, f64::NAN);
@@ -68,7 +68,7 @@ impl Runs {
     }
 
     #[doc(hidden)]
-    pub fn add_distributions<'a>(
+    pub fn __add_distributions<'a>(
         &mut self,
         distributions: impl IntoIterator<Item = (&'a str, &'a Quantiles)>,
     ) {
@@ -79,7 +79,7 @@ impl Runs {
 
     /// For results that no simulator made.
     #[doc(hidden)]
-    pub fn set_lumping(
+    pub fn __set_lumping(
         &mut self,
         method: &'static str,
         states: usize,

@@ -65,20 +65,20 @@ fn acted_in_full<M: WorldView>(model: &mut M, cluster: usize, key: Option<u64>) 
     if scan.settings.is_checked && !scan.has_ended { check(model, cluster) } else { Ok(()) }
 }
 
-/// Tests everything that is taken to be false.
+/// Tests what is taken to be false, up to the action that comes next. Conditions that rank after
+/// that one may rely on its having run.
 fn check<M: WorldView>(model: &mut M, cluster: usize) -> Result<()> {
     let scan = model.__scan();
     let (pending, narrow, focus) = (scan.pending, scan.narrow, scan.focus);
-    let is_missed = |&slot: &u32| {
-        if narrow >> slot & 1 == 1 {
-            model.__holds(slot, 0..focus) || model.__holds(slot, focus.saturating_add(1)..u64::MAX)
-        } else {
-            pending >> slot & 1 == 0 && model.__holds(slot, ALL_KEYS)
-        }
+    let Some(slot) = (0..u64::BITS).find(|slot| model.__holds(*slot, ALL_KEYS)) else {
+        return Ok(());
     };
-    (0..u64::BITS)
-        .find(is_missed)
-        .map_or(Ok(()), |slot| Err(missed(&M::__describe(), cluster, slot)))
+    let is_missed = if narrow >> slot & 1 == 1 {
+        model.__holds(slot, 0..focus) || !model.__holds(slot, focus..focus.saturating_add(1))
+    } else {
+        pending >> slot & 1 == 0
+    };
+    if is_missed { Err(missed(&M::__describe(), cluster, slot)) } else { Ok(()) }
 }
 
 fn blame(action: &str, fault: &Error) -> Error {

@@ -25,6 +25,12 @@ pub fn probe_type<T, C>(_: C) -> Probe<T, C> {
     Probe(PhantomData, PhantomData)
 }
 
+/// A question about the type of a constant.
+#[inline]
+pub fn probe_value<T, C>(_: &T, _: C) -> Probe<T, C> {
+    Probe(PhantomData, PhantomData)
+}
+
 /// Stands for an index in the function given to [`probe`].
 pub fn any<T>() -> T {
     unreachable!("a probe is never called")
@@ -69,12 +75,28 @@ impl<T: PartialEq> Pair<'_, T, T, T> {
     }
 }
 
+/// The two sides of a comparison.
+#[derive(Debug)]
+pub struct Sides<'a, U, V>(pub &'a U, pub &'a V);
+
+impl<U: PartialOrd<V>, V> Sides<'_, U, V> {
+    /// The outcome of `<`, or of `<=`.
+    pub fn is_less(&self, or_equal: bool) -> Option<bool> {
+        Some(if or_equal { self.0 <= self.1 } else { self.0 < self.1 })
+    }
+}
+
 /// The answer no.
 pub trait Otherwise {
     /// See [`Probe::holds`].
     #[inline]
     fn holds(&self) -> bool {
         false
+    }
+
+    /// See [`Sides::is_less`].
+    fn is_less(&self, _: bool) -> Option<bool> {
+        None
     }
 
     /// See [`Probe::key`].
@@ -87,6 +109,8 @@ pub trait Otherwise {
 impl<T: ?Sized, C> Otherwise for Probe<T, C> {}
 
 impl<T, U, V> Otherwise for Pair<'_, T, U, V> {}
+
+impl<U, V> Otherwise for Sides<'_, U, V> {}
 
 /// The types of the class `C`.
 pub trait In<C> {}

@@ -5,13 +5,13 @@ use std::{fmt, io};
 
 use devs_core::group::Neighborhood;
 use devs_core::prelude::*;
-use devs_core::{ErrorKind, EventLog, LogFormat, Result};
+use devs_core::{ErrorKind, EventFormat, EventLog, Result};
 use serde_json::{Value, json};
 
 use crate::parts::{Noise, Relay, Ticker, ticks};
 use crate::structure::{Onward, plant};
 
-fn logged<M: Model>(sim: Simulator<M>, format: LogFormat, only: &[&str]) -> Result<String> {
+fn logged<M: Model>(sim: Simulator<M>, format: EventFormat, only: &[&str]) -> Result<String> {
     let mut bytes = Vec::new();
     let log = only.iter().fold(EventLog::new(&mut bytes, format), |log, path| log.only(*path));
     let mut sim = sim.watch(log)?;
@@ -49,7 +49,7 @@ fn text_shows_each_kind_of_event() {
 4.5 relay output [passed: 2]
 4.5 relay internal => Relay { delay: 1.5, held: [] }, passive
 ";
-    assert_eq!(logged(delayed(Ticker::new(1.5, 2)), LogFormat::Text, &[]).unwrap(), expected);
+    assert_eq!(logged(delayed(Ticker::new(1.5, 2)), EventFormat::Text, &[]).unwrap(), expected);
 }
 
 #[test]
@@ -62,12 +62,12 @@ fn json_and_csv_hold_the_same_events() {
         json!({"time": 1.5, "path": "source", "model": "Ticker", "event": "internal",
             "messages": [], "state": state, "next": null}),
     ];
-    assert_eq!(objects(&log(LogFormat::JsonLines)), expected);
+    assert_eq!(objects(&log(EventFormat::JsonLines)), expected);
     let expected = format!(
         "number,time,path,model,event,port,message,state,next\n\
          1,1.5,source,Ticker,output,tick,1,,\n2,1.5,source,Ticker,internal,,,\"{state}\",inf\n"
     );
-    assert_eq!(log(LogFormat::Csv), expected);
+    assert_eq!(log(EventFormat::Csv), expected);
 }
 
 /// Prints its text as it is, and then fails.
@@ -91,7 +91,7 @@ fn hostile() -> Vec<String> {
 }
 
 /// The log of one transition of a model whose state and messages print as `texts`.
-fn raw_log(texts: &[String], format: LogFormat) -> String {
+fn raw_log(texts: &[String], format: EventFormat) -> String {
     let mut sim = Simulator::new(Raw(texts.concat())).unwrap();
     sim.inject(1, |input| input.text.extend(texts.iter().cloned().map(Raw))).unwrap();
     logged(sim, format, &[]).unwrap()
@@ -105,18 +105,18 @@ fn column(text: &str, index: usize) -> Vec<String> {
 #[test]
 fn hostile_text_comes_back_unchanged() {
     let texts = hostile();
-    let csv = raw_log(&texts, LogFormat::Csv);
+    let csv = raw_log(&texts, EventFormat::Csv);
     assert_eq!(column(&csv, 6), texts);
     assert_eq!(column(&csv, 7), vec![texts.concat(); texts.len()]);
 
-    let [event] = &objects(&raw_log(&texts, LogFormat::JsonLines))[..] else {
+    let [event] = &objects(&raw_log(&texts, EventFormat::JsonLines))[..] else {
         panic!("not one line")
     };
     let messages: Value =
         texts.iter().map(|text| json!({"port": "text", "message": text})).collect();
     assert_eq!((&event["messages"], &event["state"]), (&messages, &json!(texts.concat())));
 
-    let line = raw_log(&texts, LogFormat::Text);
+    let line = raw_log(&texts, EventFormat::Text);
     assert_eq!(line.matches(char::is_control).collect::<String>(), "\n");
 }
 
@@ -124,7 +124,7 @@ fn hostile_text_comes_back_unchanged() {
 fn a_spreadsheet_sees_no_formula() {
     let texts = ["=1+1", "@A1,B", "-2+3", "'=1", "-7", "'a'"].map(str::to_owned);
     let expected = ["'=1+1", "'@A1,B", "'-2+3", "''=1", "-7", "'a'"];
-    assert_eq!(column(&raw_log(&texts, LogFormat::Csv), 6), expected);
+    assert_eq!(column(&raw_log(&texts, EventFormat::Csv), 6), expected);
 }
 
 #[test]
@@ -136,12 +136,12 @@ fn a_model_without_debug_has_no_state() {
             Next::after(1)
         }
     }
-    let text = logged(Simulator::new(Secret).unwrap(), LogFormat::Text, &[]).unwrap();
+    let text = logged(Simulator::new(Secret).unwrap(), EventFormat::Text, &[]).unwrap();
     assert_eq!(text, "1 Secret internal, passive\n");
 }
 
 fn paths(model: impl Model, only: &[&str]) -> Result<Vec<String>> {
-    let csv = logged(Simulator::new(model)?, LogFormat::Csv, only)?;
+    let csv = logged(Simulator::new(model)?, EventFormat::Csv, only)?;
     Ok(BTreeSet::from_iter(column(&csv, 2)).into_iter().collect())
 }
 
@@ -173,7 +173,7 @@ fn a_member_may_appear_later() {
         cells.place(&[0], Relay::new(1.0))?;
         let mut sim = Simulator::new(cells)?;
         sim.inject(0, |input| input.value.send(1))?;
-        logged(sim, LogFormat::Csv, &[path])
+        logged(sim, EventFormat::Csv, &[path])
     };
     assert_eq!(column(&log("[3]").unwrap(), 1), ["3", "4", "4"]);
     for path in ["[3].core", "[x]", "[3"] {
@@ -185,7 +185,7 @@ fn a_member_may_appear_later() {
 fn a_run_is_the_same_with_the_log_on_or_off() {
     let plain = ticks(&mut delayed(Noise::default()), 200.0);
     assert!(plain.len() > 100);
-    for format in [LogFormat::Text, LogFormat::Csv, LogFormat::JsonLines] {
+    for format in [EventFormat::Text, EventFormat::Csv, EventFormat::JsonLines] {
         let mut sim = delayed(Noise::default()).watch(EventLog::new(io::sink(), format)).unwrap();
         assert_eq!(ticks(&mut sim, 200.0), plain);
     }
@@ -194,20 +194,20 @@ fn a_run_is_the_same_with_the_log_on_or_off() {
 #[test]
 fn a_full_writer_ends_the_run_with_an_error() {
     let mut room = [0; 40];
-    let log = EventLog::new(&mut room[..], LogFormat::Text);
+    let log = EventLog::new(&mut room[..], EventFormat::Text);
     let mut sim = delayed(Ticker::new(1.0, 5)).watch(log).unwrap();
     let error = sim.run().unwrap_err().to_string();
     assert!(error.starts_with("`source` at time 1: cannot write the event log"), "{error}");
     assert_eq!(sim.finish().err().map(|error| error.kind()), Some(ErrorKind::Io));
 }
 
-#[cfg(feature = "files")]
+#[cfg(feature = "_files")]
 #[test]
 fn a_file_appears_only_when_the_run_is_finished() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("log.csv");
     let run = || {
-        let log = EventLog::to_file(&path, LogFormat::Csv).unwrap();
+        let log = EventLog::to_file(&path, EventFormat::Csv).unwrap();
         let mut sim = delayed(Ticker::new(1.0, 2)).watch(log).unwrap();
         sim.run().unwrap();
         sim
@@ -215,7 +215,10 @@ fn a_file_appears_only_when_the_run_is_finished() {
     drop(run());
     assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 0);
     run().finish().unwrap();
-    let expected = logged(delayed(Ticker::new(1.0, 2)), LogFormat::Csv, &[]).unwrap();
+    let expected = logged(delayed(Ticker::new(1.0, 2)), EventFormat::Csv, &[]).unwrap();
     assert_eq!(std::fs::read_to_string(&path).unwrap(), expected);
-    assert_eq!(EventLog::to_file(folder.path(), LogFormat::Csv).unwrap_err().kind(), ErrorKind::Io);
+    assert_eq!(
+        EventLog::to_file(folder.path(), EventFormat::Csv).unwrap_err().kind(),
+        ErrorKind::Io
+    );
 }

@@ -125,9 +125,12 @@ fn a_fifo_server_gives_the_known_departures() {
 #[test]
 fn a_transducer_measures_from_the_end_of_its_warm_up() {
     assert_eq!(measures(textbook(), 50.0), [8.0 / 50.0, 17.0, 34.0]);
-    let warmed = Shop { sink: Transducer::from_time(time(22.0)), ..textbook() };
-    assert_eq!(measures(warmed.clone(), 50.0), [4.0 / 28.0, 117.0 / 4.0, 34.0]);
-    assert!(measures(warmed, 20.0).iter().all(|measure| measure.is_nan()));
+    let mut sim = Simulator::new(textbook()).unwrap();
+    sim.run_to(20).unwrap();
+    sim.reset_measures().unwrap();
+    assert!(sim.measures().iter().all(|(_, value)| value.is_nan()));
+    sim.run_to(50).unwrap();
+    assert!(sim.measures().iter().map(|(_, value)| value).eq([4.0 / 30.0, 117.0 / 4.0, 34.0]));
 }
 
 #[test]

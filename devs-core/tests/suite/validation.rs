@@ -183,3 +183,43 @@ fn a_warm_up_must_leave_something_to_measure() {
     let error = Validation::until(10).unwrap().warm_up(10).unwrap_err();
     assert_eq!(error.to_string(), "a warm-up until 10 leaves nothing of a run until 10");
 }
+
+#[test]
+fn a_measure_is_compared_although_its_namesake_was_replaced() -> devs_core::Result<()> {
+    use devs_core::blocks::{Delay, Queue};
+    use devs_core::frame::Job;
+
+    #[derive(Coupled, Clone)]
+    #[couple(source.job -> first.job, first.done -> second.job, second.done -> exit.done)]
+    struct Tandem<F: Like<Stage>> {
+        source: Generator,
+        first: F,
+        second: Queue<Job, Time>,
+        exit: Transducer,
+    }
+
+    #[derive(Coupled, Clone)]
+    #[devs(input(job: Job), output(done: Job))]
+    #[couple(self.job -> [queue.job, delay.job], [queue.done, delay.done] -> self.done)]
+    struct Stage {
+        queue: Option<Queue<Job, Time>>,
+        delay: Option<Delay<Job, Time>>,
+    }
+
+    let one = Time::new(1)?;
+    let (source, second) = (Generator::poisson(0.7)?, Queue::new(one));
+    let first = Stage { queue: Some(second.clone()), delay: None };
+    let base = Tandem { source, first, second, exit: Transducer::new() };
+    let first = Stage { queue: None, delay: Some(Delay::new(one)) };
+    let other = Tandem { first, ..base.clone() };
+    // Behind a server that is as slow, nothing waits.
+    let validation = Validation::until(2000)?.tolerance("exit.throughput", 0.05);
+    let comparison = validation.tolerance("second.wait_mean", 0.05).compare(&base, &other)?;
+    assert_eq!(comparison.agreement("throughput").unwrap().verdict(), Some(Verdict::Valid));
+    assert_eq!(comparison.verdict(), Verdict::NotValid);
+    assert!(comparison.to_string().contains("only the base reports them: first.queue."));
+
+    let in_percent = Validation::until(10)?.tolerance("throughput", 5.0).compare(&base, &other);
+    assert!(in_percent.unwrap_err().to_string().contains("0.05 for 5%"));
+    Ok(())
+}

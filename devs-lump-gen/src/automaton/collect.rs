@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use devs_core::__private::trace::{Cause, Record, Schedule, View};
-use devs_core::lump::v1;
+use devs_core::__private::v1;
 use devs_core::{Result, Time};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::ops::{Deref, Range};
 use std::rc::Rc;
 
+use devs_core::__private::v1;
 use devs_core::Time;
-use devs_core::lump::v1;
 
 pub(super) struct Graph {
     pub(super) states: Vec<State>,

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use devs_core::lump::v1;
+use devs_core::__private::v1;
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 

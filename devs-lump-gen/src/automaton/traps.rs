@@ -3,7 +3,7 @@
 //! A trap is a state from which no output can be reached, although some state ahead of it lacks an
 //! answer to something. A state that is known to be final, whatever comes, is no trap.
 
-use devs_core::lump::v1;
+use devs_core::__private::v1;
 
 use super::graph::{Graph, Outcome, State, Timing};
 

@@ -34,10 +34,10 @@ pub(super) fn trial(
     let count = log.from(periods.split()).len() - 1;
     for seed in seeds(options, count) {
         let began = Instant::now();
-        lumped.add(measures(&tables.draw(count, seed)), began.elapsed().as_secs_f64());
-        base.add(measures(&recorded[periods.later()]), 0.0);
+        lumped.__add(measures(&tables.draw(count, seed)), began.elapsed().as_secs_f64());
+        base.__add(measures(&recorded[periods.later()]), 0.0);
     }
-    lumped.set_lumping(
+    lumped.__set_lumping(
         report.method.name(),
         report.states,
         [(count * lumped.replications()) as u64, 0],

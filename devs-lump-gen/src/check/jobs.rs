@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use devs_core::__private::Replay;
-use devs_core::lump::v1;
+use devs_core::__private::v1;
 use devs_core::stats::{Estimate, Quantiles, Tally};
 use devs_core::validation::Runs;
 use devs_core::{Result, Time};
@@ -72,9 +72,9 @@ pub(super) fn trial(
     for seed in seeds(options, log.jobs().len()) {
         let (began, mut passed) = (Instant::now(), blank.clone());
         crowded += replay(model.with_seed(seed), log, periods, tables.most_inside, &mut passed);
-        lumped.add(measures(&passed), began.elapsed().as_secs_f64());
-        lumped.add_distributions([("sojourn", &passed.sojourns[later].1)]);
-        base.add(measures(&recorded), 0.0);
+        lumped.__add(measures(&passed), began.elapsed().as_secs_f64());
+        lumped.__add_distributions([("sojourn", &passed.sojourns[later].1)]);
+        base.__add(measures(&recorded), 0.0);
         transitions += log.from(periods.split()).len() as u64 + passed.sojourns[later].0.count();
         for (stretch, tallies) in foretold.iter_mut().enumerate() {
             let known = tallies
@@ -84,11 +84,11 @@ pub(super) fn trial(
             known.for_each(|(tally, value)| tally.record(value));
         }
     }
-    base.add_distributions([("sojourn", &recorded.sojourns[later].1)]);
+    base.__add_distributions([("sojourn", &recorded.sojourns[later].1)]);
     let drift = periods.drift(log, MEASURES, |stretch| {
         [recorded.measures(stretch), foretold[stretch].each_ref().map(Tally::mean)]
     });
-    lumped.set_lumping(
+    lumped.__set_lumping(
         report.method.name(),
         report.states,
         [transitions, crowded],

@@ -85,7 +85,7 @@ pub(crate) fn run(evidence: Evidence, options: &Options) -> Result<Check> {
     let Trial { deciding, base, lumped, setting, drift } = trial;
     let tolerances: Vec<_> =
         deciding.iter().map(|name| ((*name).to_owned(), options.tolerance)).collect();
-    let comparison = Comparison::new(base, lumped, &tolerances)?;
+    let comparison = Comparison::__new(base, lumped, &tolerances)?;
     let conclusion = display::conclusion(&comparison, drift.as_ref(), options);
     // The comparison is the better judge, and two verdicts would confuse.
     Ok(Check {

@@ -53,14 +53,14 @@ pub(super) fn trial(evidence: &Evidence, report: &FitReport, options: &Options) 
         let counts = foretelling.counts(|count, chance| {
             Binomial::new(count as u64, chance).map_or(count, |law| law.sample(&mut random) as f64)
         });
-        lumped.add(
+        lumped.__add(
             measures(1.0 - unforeseen as f64 / transitions as f64, &counts),
             began.elapsed().as_secs_f64(),
         );
-        base.add(measures(1.0, &sent), 0.0);
+        base.__add(measures(1.0, &sent), 0.0);
     }
     let totals = [transitions, unforeseen].map(|count| count * lumped.replications() as u64);
-    lumped.set_lumping(report.method.name(), report.states, totals, Vec::new());
+    lumped.__set_lumping(report.method.name(), report.states, totals, Vec::new());
     let setting = format!(
         "The base is the {transitions} transitions from time {split} on. Each was drawn as the earlier ones foretell it, \
          from the state that the base was in. That shows neither holds nor errors that build up; a validation does."

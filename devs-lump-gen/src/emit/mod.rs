@@ -38,7 +38,7 @@ pub(crate) fn source(fitted: &Fitted) -> Result<String> {
             let same_ports = format!(
                 r#"
 const _: () = {{
-    use {core}::lump::v1::same_ports;
+    use {core}::__private::v1::same_ports;
     let inputs = <{core}::Inputs<{base}> as {core}::Ports>::NAMES;
     let outputs = <{core}::Outputs<{base}> as {core}::Ports>::NAMES;
     assert!(
@@ -93,7 +93,7 @@ impl {name} {{
 {same_ports}
 #[allow(dead_code, non_snake_case, clippy::all, clippy::pedantic)]
 mod {module} {{
-    use {core}::lump::v1::*;
+    use {core}::__private::v1::*;
 
 {own_base}{tables}}}
 "#

@@ -1,6 +1,6 @@
 //! The constant tables of a generated model.
 
-use devs_core::lump::v1;
+use devs_core::__private::v1;
 use proc_macro2::Literal;
 use syn::Ident;
 

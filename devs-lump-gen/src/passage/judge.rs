@@ -2,7 +2,8 @@
 
 use devs_core::__private::Replay;
 use devs_core::__private::trace::JobEvent;
-use devs_core::lump::{Method, v1};
+use devs_core::__private::v1;
+use devs_core::lump::Method;
 use devs_core::stats::{Estimate, Quantiles, Tally};
 use devs_core::{Result, Time};
 

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use devs_core::lump::{Method, v1};
+use devs_core::__private::v1;
+use devs_core::lump::Method;
 
 use super::Form;
 use super::collect::{Cell, INSIDE_BITS, Jobs, Part, Wait};

@@ -77,7 +77,7 @@ fn the_warm_up_is_left_out() {
     };
     for method in [Method::Phase, Method::Flow, Method::Delay] {
         assert_eq!(longest_work(by(method)), 3.0, "{method}");
-        assert_eq!(longest_work(by(method).warm_up(600)), 1.0, "{method}");
+        assert_eq!(longest_work(by(method).warm_up(600).unwrap()), 1.0, "{method}");
     }
 }
 

@@ -42,11 +42,11 @@ fn a_file_is_written_only_when_its_text_changes() {
     let folder = tempfile::tempdir().unwrap();
     let (file, fitted) = (folder.path().join("twin.rs"), named("Twin").fit().unwrap());
     fs::write(&file, "stale").unwrap();
-    fitted.write_to(&file).unwrap();
+    fitted.write(&file).unwrap();
     assert_eq!(fs::read_to_string(&file).unwrap(), fitted.source().unwrap());
     let long_ago = std::time::UNIX_EPOCH;
     fs::File::options().write(true).open(&file).unwrap().set_modified(long_ago).unwrap();
-    fitted.write_to(&file).unwrap();
+    fitted.write(&file).unwrap();
     assert_eq!(fs::metadata(&file).unwrap().modified().unwrap(), long_ago);
 }
 
@@ -70,13 +70,13 @@ fn settings_out_of_range_are_refused() {
         (lump().tolerance(5.0), "from 0 to 1, not 5"),
         (lump().tolerance(f64::NAN), "NaN"),
         (lump().merge_states(Some(-0.1)), "-0.1"),
-        (lump().warm_up(100), "nothing after a warm-up of 100"),
+        (lump().warm_up(100).unwrap(), "nothing after a warm-up of 100"),
         (lump().max_states(0), "at least 1"),
     ];
     for (lump, cause) in cases {
         assert_refused(lump.fit(), ErrorKind::Setting, &[cause]);
     }
-    assert_refused(lump().warm_up(-1).fit(), ErrorKind::InvalidTime, &["-1"]);
+    assert_refused(lump().warm_up(-1).and_then(Lump::fit), ErrorKind::InvalidTime, &["-1"]);
     assert_refused(
         phase_of(Device::timer(), &[], f64::NAN).fit(),
         ErrorKind::InvalidTime,

@@ -37,6 +37,8 @@ impl Effect {
 pub(super) struct Action {
     pub(super) effects: Vec<Effect>,
     pub(super) reads: BTreeSet<Place>,
+    /// What it lends by `&`, and so may change if that holds a cell.
+    pub(super) lent: Vec<Place>,
     /// The last segment of each alarm's path.
     pub(super) alarms: BTreeSet<String>,
     pub(super) may_set_any_alarm: bool,
@@ -176,6 +178,7 @@ impl Walk<'_> {
             Expr::Field(_) | Expr::Index(_) => self.read(expr),
             Expr::Unary(unary) if matches!(unary.op, UnOp::Deref(_)) => self.read(expr),
             Expr::Reference(reference) if reference.mutability.is_none() => {
+                self.action.lent.extend(self.scope.place(&reference.expr));
                 self.read(&reference.expr)
             }
             Expr::Reference(reference) => self.borrow(&reference.expr),
@@ -186,7 +189,7 @@ impl Walk<'_> {
             Expr::Binary(binary) if is_assignment(&binary.op) => {
                 let operands = [self.scope.term(&binary.left), self.evaluated(&binary.right)];
                 self.action.reads.extend(self.scope.place(&binary.left));
-                self.assign(&binary.left, Term::apply(Code::new(&binary.op).text(), operands));
+                self.assign(&binary.left, Term::apply(Code::new(binary.op).text(), operands));
             }
             Expr::Binary(binary) if matches!(binary.op, BinOp::And(_) | BinOp::Or(_)) => {
                 self.value(&binary.left);
@@ -297,7 +300,7 @@ impl Walk<'_> {
     fn own_call(&mut self, call: &ExprMethodCall) {
         self.calls += 1;
         match self.scope.callee(call).filter(|_| self.calls <= MAX_CALLS) {
-            Some((_, false, _)) => {}
+            Some((_, false, _)) => self.action.lent.push(Place::default()),
             Some((function, true, scope)) => {
                 let (outer, may_have_left) =
                     (std::mem::replace(&mut self.scope, scope), self.may_have_left);

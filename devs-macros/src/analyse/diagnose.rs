@@ -22,13 +22,14 @@ pub(super) fn diagnose(
             continue;
         };
         let is_repeated = cluster.alarm.is_none() && cluster.stop.is_none();
+        let lent = meaning.action.lent.iter().cloned().map(Effect::Change);
+        let effects: Vec<Effect> = meaning.action.effects.iter().cloned().chain(lent).collect();
         if is_impossible(&[], own, own) {
             errors.at(
                 &when.condition,
                 format_args!("`{name}` can never fire: its condition cannot be true"),
             );
-        } else if is_repeated && is_impossible(&meaning.action.effects, own, &own.clone().negated())
-        {
+        } else if is_repeated && is_impossible(&effects, own, &own.clone().negated()) {
             let message = format!(
                 "`{name}` would fire for ever: its action cannot make this condition false"
             );

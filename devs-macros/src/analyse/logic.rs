@@ -100,16 +100,15 @@ impl<'a> Logic<'a> {
         let Term::Apply(operator, sides) = term else { return None };
         let [left, right] = &sides[..] else { return None };
         let is_comparison = matches!(&**operator, "==" | "<" | "<=");
-        if !is_comparison || !sides.iter().all(|side| is_limit(side) || may_be_number(side)) {
+        if !is_comparison
+            || !sides.iter().all(|side| side.as_limit().is_some() || may_be_number(side))
+        {
             return None;
         }
-        // What an integer is compared with is an integer too.
-        let (left, right) = match (is_limit(left), is_limit(right)) {
-            (false, false) => (self.sum(left)?, self.sum(right)?),
-            (false, true) => (self.sum(left)?, self.number(right.unstored()).0),
-            (true, false) => (self.number(left.unstored()).0, self.sum(right)?),
-            (true, true) => return None,
-        };
+        if sides.iter().all(|side| side.as_limit().is_some()) {
+            return None;
+        }
+        let (left, right) = (self.sum(left)?, self.sum(right)?);
         Some(match (&**operator, outcome) {
             ("==", true) => Formula::All(vec![left.at_most(&right, 0), right.at_most(&left, 0)]),
             ("==", false) => Formula::Any(vec![left.at_most(&right, -1), right.at_most(&left, -1)]),
@@ -144,6 +143,9 @@ impl<'a> Logic<'a> {
             Term::Argument(argument) if self.oracle.argument_is(argument, Class::Integer) => {
                 self.oracle.argument_is(argument, Class::Unsigned)
             }
+            limit if self.oracle.constant_is(limit.as_limit()?, Class::Integer) => {
+                return Some(self.number(limit).0);
+            }
             _ => return None,
         };
         let (sum, is_new) = self.number(term);
@@ -170,13 +172,6 @@ fn equated(term: &Term) -> Option<(&Term, &Term)> {
         }
         _ => None,
     }
-}
-
-/// Whether it is a constant with a name such as `MAX_JOBS`.
-fn is_limit(term: &Term) -> bool {
-    let Term::Constant(code) = term.unstored() else { return false };
-    let last = code.text().rsplit(':').next().unwrap_or_default().trim();
-    last.starts_with(char::is_uppercase) && !last.contains(char::is_lowercase)
 }
 
 fn may_be_number(term: &Term) -> bool {

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use proc_macro2::{TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::parse::ParseStream;
 use syn::{
@@ -198,8 +199,19 @@ impl<'a> Scope<'a> {
         };
         let (value, pattern) =
             call.parse_body_with(parts).ok().filter(|_| call.path.is_ident("matches"))?;
-        Some(Term::Matches(Box::new(self.read(&value, Some(Step::Shape))), Code::new(pattern)))
+        let aspect = is_shallow(pattern.to_token_stream()).then_some(Step::Shape);
+        Some(Term::Matches(Box::new(self.read(&value, aspect)), Code::new(pattern)))
     }
+}
+
+/// Whether a pattern sees the variant alone. A deeper one may look through a reference.
+fn is_shallow(pattern: TokenStream) -> bool {
+    pattern.into_iter().all(|tree| match tree {
+        TokenTree::Group(fields) => {
+            fields.stream().to_string().chars().all(|letter| "_., ".contains(letter))
+        }
+        _ => true,
+    })
 }
 
 pub(super) fn is_assignment(operator: &BinOp) -> bool {

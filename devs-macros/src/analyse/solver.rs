@@ -24,7 +24,7 @@ impl Formula {
     /// Whether it is sure to be false, whatever its flags and variables are.
     pub(super) fn is_impossible(&self) -> bool {
         let mut cases = MAX_CASES;
-        Case::default().is_refuted(self, &mut cases)
+        Case::default().refutes(self, &mut cases)
     }
 }
 
@@ -69,7 +69,7 @@ struct Case<'a> {
 }
 
 impl<'a> Case<'a> {
-    fn is_refuted(mut self, formula: &'a Formula, cases: &mut usize) -> bool {
+    fn refutes(mut self, formula: &'a Formula, cases: &mut usize) -> bool {
         let Some(left) = cases.checked_sub(1) else { return false };
         *cases = left;
         let known = self.inequalities.len();
@@ -78,9 +78,9 @@ impl<'a> Case<'a> {
         {
             return true;
         }
-        self.choices.pop().is_some_and(|options| {
-            options.iter().all(|option| self.clone().is_refuted(option, cases))
-        })
+        self.choices
+            .pop()
+            .is_some_and(|options| options.iter().all(|option| self.clone().refutes(option, cases)))
     }
 
     fn admits(&mut self, formula: &'a Formula) -> bool {

@@ -40,6 +40,13 @@ impl<'a> State<'a> {
             Term::Argument(argument) if !self.oracle.argument_is(argument, Class::Value) => {
                 Term::Unknown
             }
+            Term::Constant(_)
+                if term
+                    .as_static()
+                    .is_some_and(|own| !self.oracle.constant_is(own, Class::Value)) =>
+            {
+                Term::Unknown
+            }
             Term::Some(inner) => Term::Some(Box::new(self.value(inner, done))),
             Term::Matches(inner, pattern) => {
                 Term::Matches(Box::new(self.value(inner, done)), pattern.clone())
@@ -75,7 +82,8 @@ impl<'a> State<'a> {
             (Some(Step::IsSome), Term::None) => Term::Bool(false),
             (None | Some(Step::Shape), _) => match self.value(value, at) {
                 value if value.is_constant() => Term::Stored(target.clone(), Box::new(value)),
-                value => value,
+                value if value.is_typed() => value,
+                _ => Term::Unknown,
             },
             _ => Term::Unknown,
         }

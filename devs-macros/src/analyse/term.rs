@@ -166,6 +166,33 @@ impl Term {
         }
     }
 
+    /// Whether it has one type, whatever it is assigned to. `!0` and `0.1 + 0.2` do not.
+    pub(super) fn is_typed(&self) -> bool {
+        match self {
+            Self::Integer(_) | Self::Constant(_) | Self::None => false,
+            Self::Some(inner) => inner.is_typed(),
+            Self::Apply(operator, operands) => match &**operator {
+                "==" | "<" | "<=" => true,
+                "<<" | ">>" => operands[0].is_typed(),
+                _ => operator.starts_with("as ") || operands.iter().any(Self::is_typed),
+            },
+            _ => true,
+        }
+    }
+
+    /// The name of a constant such as `MAX_JOBS`.
+    pub(super) fn as_limit(&self) -> Option<&Code> {
+        let Self::Constant(code) = self.unstored() else { return None };
+        let last = code.text().rsplit(':').next()?.trim();
+        (last.starts_with(char::is_uppercase) && !last.contains(char::is_lowercase)).then_some(code)
+    }
+
+    /// The name of a constant that may be a `static`, which no type can hold.
+    pub(super) fn as_static(&self) -> Option<&Code> {
+        let is_type = |owner: &str| owner.trim().starts_with(char::is_uppercase);
+        self.as_limit().filter(|code| !code.text().rsplit("::").nth(1).is_some_and(is_type))
+    }
+
     pub(super) fn unstored(&self) -> &Self {
         if let Self::Stored(_, value) = self { value.unstored() } else { self }
     }
@@ -196,6 +223,7 @@ pub(crate) enum Assumption {
 pub(crate) enum Subject {
     Place(Place),
     Type(Code),
+    Constant(Code),
 }
 
 /// The classes of `devs_core`'s probes, with `Direct` for what is no `Pointer`. A proof tries to do
@@ -239,6 +267,10 @@ impl<'a> Oracle<'a> {
 
     pub(super) fn argument_is(&mut self, argument: &Argument, class: Class) -> bool {
         self.grants(Assumption::Is(class, Subject::Type(argument.ty.clone())))
+    }
+
+    pub(super) fn constant_is(&mut self, constant: &Code, class: Class) -> bool {
+        self.grants(Assumption::Is(class, Subject::Constant(constant.clone())))
     }
 
     /// Whether reading the place runs none of the user's code, and gives a value that only a write

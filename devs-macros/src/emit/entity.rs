@@ -166,7 +166,7 @@ fn fields(plan: &EntityPlan<'_>, couplings: Option<&[Coupling]>) -> Functions {
                 let default = optional(default(&part.as_parameter(ident)));
                 let source = part.own.source.as_ref().unwrap_or(name);
                 record[2].extend(
-                    quote_spanned!(span=> __writer.inherited(#name, #source, &self.#member)?;),
+                    quote_spanned!(span=> __writer.inherited(#name, #source, &self.#member, #default);),
                 );
                 quote_spanned!(span=> __reader.inherited(#name, #source, #default)?)
             }

@@ -83,7 +83,9 @@ fn lookup_trait(item: &DeriveInput, options: &Options) -> TokenStream {
     let names = |ports: &[Port]| listed(ports.iter().map(|port| name(&port.name)));
     let (model, inputs, outputs) =
         (name(&item.ident), names(&options.inputs), names(&options.outputs));
-    let message = format!("`{model}` has no port `{{Self}}`; inputs: {inputs}; outputs: {outputs}");
+    // For `{Self}`, rustc would print a long path wherever two models mention a port of this name.
+    let message =
+        format!("`{model}` has no port of this name; inputs: {inputs}; outputs: {outputs}");
     quote! {
         #[diagnostic::on_unimplemented(message = #message, label = "unknown port")]
         pub trait __KnownPort<P, T> {

@@ -84,6 +84,9 @@ pub(super) fn parse(attributes: &[Attribute], errors: &mut Errors) -> Vec<Coupli
         } else {
             None
         };
+        if input.peek(Ident) && input.peek2(token::Paren) {
+            return Err(input.error("a coupling has one translation; `filter_map` does both"));
+        }
         let targets = endpoints(input, errors)?;
         for from in &sources {
             let coupling = |to: &Endpoint| Coupling {

@@ -2,7 +2,6 @@
 
 use devs_core::group::Neighborhood;
 use devs_core::prelude::*;
-use devs_core::rand::RngExt;
 
 /// What all plots have in common.
 #[derive(Clone, Copy)]

@@ -7,8 +7,9 @@
 //! ```
 
 use clap::Parser;
-use devs_core::blocks::{Job, Queue, Transducer};
+use devs_core::blocks::Queue;
 use devs_core::frame::Stamped;
+use devs_core::frame::{Job, Transducer};
 use devs_core::lump::Classified;
 use devs_core::prelude::*;
 use devs_core::rand_distr::Exp;

@@ -7,11 +7,12 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::RangedI64ValueParser;
 use clap::{Parser, Subcommand, ValueEnum, value_parser};
+use devs_core::cli::ComparisonFlags;
 use devs_core::entity::{Entity, Pruning};
 use devs_core::experiment::{Experiment, Goal};
 use devs_core::frame::Generator;
 use devs_core::records::Reader;
-use devs_core::validation::{Flags, Validation};
+use devs_core::validation::Validation;
 use devs_core::{Error, ErrorKind, Like, Result};
 use lan::designs::{self, AnyLan, DETAIL};
 use lan::model::{Lengths, SENSING_DELAY, Stations, Traffic};
@@ -45,7 +46,7 @@ struct Options {
     #[arg(long, value_name = "FILE")]
     arrivals: Option<PathBuf>,
     #[command(flatten)]
-    flags: Flags,
+    flags: ComparisonFlags,
     #[command(flatten, next_help_heading = "Reading the log")]
     reader: Reader,
 }

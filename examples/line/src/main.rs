@@ -3,8 +3,9 @@
 mod model;
 
 use clap::{Parser, value_parser};
-use devs_core::validation::{Flags, Validation};
-use model::{Line, factory, line, warm_up};
+use devs_core::cli::ComparisonFlags;
+use devs_core::validation::Validation;
+use model::{Line, SERVERS, factory, line};
 
 devs_core::include_lumped!(LumpedLine);
 
@@ -20,7 +21,7 @@ struct Options {
     #[arg(long, value_parser = value_parser!(u64).range(1..))]
     jobs: Option<u64>,
     #[command(flatten)]
-    flags: Flags,
+    flags: ComparisonFlags,
 }
 
 fn below_capacity(text: &str) -> Result<f64, &'static str> {
@@ -38,7 +39,10 @@ fn enough_jobs(load: f64) -> u64 {
 fn main() -> devs_core::Result<()> {
     let Options { load, jobs, flags } = Options::parse();
     let jobs = jobs.unwrap_or_else(|| enough_jobs(load));
-    let validation = Validation::until(warm_up(load) + flags.share(jobs) as f64 / load)?
+    // Ten times a job's mean time in system, for the line to fill.
+    let warm_up = 10.0 * SERVERS as f64 / (1.0 - load);
+    let validation = Validation::until(warm_up + flags.share(jobs) as f64 / load)?
+        .warm_up(warm_up)?
         .tolerance("throughput", 0.01)
         .tolerance("sojourn_mean", 0.03)
         .tolerance("sojourn_p95", 0.05);

@@ -54,14 +54,5 @@ pub struct Factory<L = Line> {
 }
 
 pub fn factory<L>(load: f64, line: L) -> devs_core::Result<Factory<L>> {
-    Ok(Factory {
-        generator: Generator::poisson(load)?,
-        line,
-        transducer: Transducer::from_time(Time::new(warm_up(load))?),
-    })
-}
-
-/// Ten times a job's mean time in system, for the line to fill.
-pub fn warm_up(load: f64) -> f64 {
-    10.0 * SERVERS as f64 / (1.0 - load)
+    Ok(Factory { generator: Generator::poisson(load)?, line, transducer: Transducer::new() })
 }

@@ -7,8 +7,9 @@
 use std::path::PathBuf;
 
 use devs_core::Result;
-use devs_core::blocks::{Generator, Queue, Transducer};
+use devs_core::blocks::Queue;
 use devs_core::experiment::Experiment;
+use devs_core::frame::{Generator, Transducer};
 use devs_core::prelude::*;
 use devs_core::rand_distr::Exp;
 use devs_core::records::Reader;

@@ -175,3 +175,10 @@ fn the_model_is_drawn_and_its_parameters_are_listed() {
     let parameters = &queues("--until 1 --set capacity=5").json()["points"][0]["parameters"];
     assert_eq!((&parameters["capacity"], &parameters["arrivals"]), (&json!(5), &Value::Null));
 }
+
+#[test]
+fn slips_on_the_command_line_get_the_remedy() {
+    queues("run --servers 4").assert_refused("write `--set servers=VALUE`");
+    queues("run --set servers=3,4").assert_refused("use `--sweep`");
+    queues("run --set servers=3 --sweep servers=4,5").assert_refused("both set and swept");
+}

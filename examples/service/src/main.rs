@@ -6,9 +6,10 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use clap::Parser;
+use devs_core::cli::ComparisonFlags;
 use devs_core::frame::Generator;
 use devs_core::records::{Log, Reader};
-use devs_core::validation::{Flags, Validation};
+use devs_core::validation::Validation;
 use devs_core::{Error, ErrorKind, Result, Simulator, Time};
 use devs_lump_gen::Lump;
 use model::{Requests, Service, cluster, generated_traffic};
@@ -25,7 +26,7 @@ struct Options {
     #[arg(long, value_name = "FILE")]
     arrivals: Option<PathBuf>,
     #[command(flatten)]
-    flags: Flags,
+    flags: ComparisonFlags,
     #[command(flatten, next_help_heading = "Reading the log")]
     reader: Reader,
 }

@@ -15,7 +15,6 @@
 use std::collections::VecDeque;
 
 use devs_core::prelude::*;
-use devs_core::rand::RngExt;
 use devs_core::stats::{Level, Tally};
 use devs_core::world_view::{Agenda, ScanSettings, world_view};
 

@@ -21,6 +21,14 @@ where
         if self.station.servers == 0 {
             return bad_setting("a queue needs at least one server").into();
         }
+        let Station { servers, capacity, .. } = self.station;
+        if capacity < servers {
+            let cause = format!(
+                "a capacity of {capacity} leaves some of the {servers} servers idle for ever; it \
+                 counts the jobs in service too"
+            );
+            return bad_setting(cause).into();
+        }
         self.reset_measures(cx.now());
         self.station.schedule(Ok(()))
     }

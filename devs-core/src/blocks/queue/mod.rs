@@ -8,7 +8,8 @@ use serde::{Deserialize, Serialize};
 
 use super::meters::{Occupancy, Waits};
 use super::timers::Timers;
-use super::{Job, Rule, capped};
+use super::{Rule, capped};
+use crate::frame::Job;
 use crate::port::Message;
 use crate::time::Time;
 use line::Line;

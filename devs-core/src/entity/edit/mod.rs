@@ -6,8 +6,10 @@ mod reshape;
 use std::fmt::Display;
 
 use super::coupling::Coupling;
+use super::item::ASPECT;
 use super::{EntityStructure, Item, Variable, axioms, constraint, listed};
 use crate::error::{Error, ErrorKind, Result};
+use crate::parameters::Domain;
 
 impl EntityStructure {
     /// The item at `place`: the name of a model, and then the names of items that lead down from
@@ -27,7 +29,12 @@ impl EntityStructure {
     pub fn add(&mut self, place: &str, item: Item) -> Result<()> {
         axioms::check_size(&item)?;
         constraint::check_below(&item)?;
-        self.change(place, &mut |parent| parent.children.push(item.clone()))
+        self.change(place, &mut |parent| {
+            if item.is_aspect() {
+                parent.variables.retain(|variable| variable.name != ASPECT);
+            }
+            parent.children.push(item.clone());
+        })
     }
 
     /// Takes away the item at `place`, with all below it and its couplings, and returns it.
@@ -39,6 +46,9 @@ impl EntityStructure {
         let (parent, name) = parent_of(place)?;
         self.change(parent, &mut |parent| {
             parent.children.retain(|child| child.name != name);
+            if deleted.is_aspect() {
+                keep_choice_of_aspect(parent);
+            }
             let stays = |it: Coupling| it.from.component != name && it.to.component != name;
             parent.couplings.retain(|text| Coupling::parse(text).is_some_and(stays));
         })?;
@@ -170,6 +180,14 @@ impl EntityStructure {
         axioms::check(&root)?;
         Ok(Self { root })
     }
+}
+
+/// Constraints and the type still ask which aspect was chosen when only one is left.
+fn keep_choice_of_aspect(entity: &mut Item) {
+    entity.variables.retain(|variable| variable.name != ASPECT);
+    let only = entity.aspects().next().filter(|_| entity.choice().is_none());
+    let choice = only.map(|only| Variable::new(ASPECT, Domain::one_of([only.name()])));
+    entity.variables.extend(choice);
 }
 
 fn parent_of(place: &str) -> Result<(&str, &str)> {

@@ -6,7 +6,7 @@ use super::{parent_of, refused};
 use crate::entity::coupling::{ADDRESS, Coupling, End, OWN};
 use crate::entity::item::{MEMBER, PARTS};
 use crate::entity::layout::Layout;
-use crate::entity::{EntityStructure, Item, ItemKind, Pruning, constraint};
+use crate::entity::{EntityStructure, Item, ItemKind, Pruning, Variable, constraint};
 use crate::error::{Error, ErrorKind, Result};
 
 /// The most members, and the most couplings, that [`EntityStructure::expand`] writes out.
@@ -24,6 +24,12 @@ impl EntityStructure {
         let is_plain = matches!(&entity.children[..], [only] if only.kind == ItemKind::Aspect);
         if !is_plain || self.item(parent)?.kind != ItemKind::Aspect {
             return Err(refused(place, "only a component with one plain aspect can be flattened"));
+        }
+        let has_constraints =
+            [entity, &entity.children[0]].iter().any(|item| !item.constraints.is_empty());
+        if has_constraints && is_taken(self.item(parent)?, entity) {
+            let cause = "its components would be renamed, and its constraints would lose them";
+            return Err(refused(place, cause));
         }
         self.reshape(parent, &mut |aspect| flatten(aspect, name))
     }
@@ -89,19 +95,26 @@ impl EntityStructure {
     }
 }
 
+/// Whether something in `entity` has a name that one of its brothers in `aspect` has.
+fn is_taken(aspect: &Item, entity: &Item) -> bool {
+    fn variables(item: &Item) -> impl Iterator<Item = &str> {
+        item.variables.iter().map(Variable::name)
+    }
+    let brothers = aspect.children.iter().map(Item::name).filter(|name| *name != entity.name);
+    let taken: HashSet<&str> = brothers.chain(variables(aspect)).collect();
+    let inside = &entity.children[0];
+    let own = inside.children.iter().map(Item::name).chain(variables(inside));
+    own.chain(variables(entity)).any(|name| taken.contains(name))
+}
+
 fn flatten(aspect: &mut Item, name: &str) {
     let Some(position) = aspect.children.iter().position(|child| child.name == name) else {
         return;
     };
+    let is_free = !is_taken(aspect, &aspect.children[position]);
     let mut entity = aspect.children.remove(position);
     let mut inside = entity.children.remove(0);
     entity.variables.append(&mut inside.variables);
-    let names = |parts: &[Item], variables: &[crate::entity::Variable]| -> HashSet<String> {
-        let variables = variables.iter().map(|variable| variable.name.clone());
-        parts.iter().map(|part| part.name.clone()).chain(variables).collect()
-    };
-    let is_free = names(&aspect.children, &aspect.variables)
-        .is_disjoint(&names(&inside.children, &entity.variables));
     let rename = |own: &mut String| {
         if !is_free && own != OWN {
             *own = format!("{name}_{own}");

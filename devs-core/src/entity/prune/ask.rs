@@ -8,6 +8,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::parameters::Value;
 
 const LONGEST_ANSWER: u64 = 4096;
+const BACK: &str = "<";
 
 impl EntityStructure {
     /// Prunes by asking for each choice and variable that `given` lacks. At a terminal, pass
@@ -15,7 +16,8 @@ impl EntityStructure {
     ///
     /// Only the alternatives with which the design can be completed are offered, and a single one is
     /// taken without asking. An answer is a value or an alternative's number, or nothing for the
-    /// default. After one that is not allowed, the question is put again.
+    /// default. After one that is not allowed, the question is put again. `<` goes back to
+    /// the question before.
     ///
     /// # Errors
     /// If the input ends too early, reading or writing fails, or `given` is not allowed.
@@ -25,8 +27,19 @@ impl EntityStructure {
         mut input: impl BufRead,
         mut output: impl Write,
     ) -> Result<Pruning> {
-        let mut dialogue = Dialogue { given, input: &mut input, output: &mut output };
-        self.complete(given, &mut |question| dialogue.ask(question))
+        let (input, output) = (&mut input, &mut output);
+        let mut dialogue = Dialogue { given, input, output, answers: Vec::new(), goes_back: false };
+        loop {
+            let mut earlier = dialogue.answers.clone().into_iter();
+            let design = self.complete(given, &mut |question| {
+                earlier.next().map_or_else(|| dialogue.ask(question), |(answer, _)| Ok(answer))
+            });
+            if !std::mem::take(&mut dialogue.goes_back) {
+                return design;
+            }
+            let last_asked = dialogue.answers.iter().rposition(|(_, was_asked)| *was_asked);
+            dialogue.answers.truncate(last_asked.unwrap_or(0));
+        }
     }
 }
 
@@ -34,6 +47,9 @@ struct Dialogue<'a> {
     given: &'a Pruning,
     input: &'a mut dyn BufRead,
     output: &'a mut dyn Write,
+    /// Each value so far, and whether the user was asked for it.
+    answers: Vec<(Value, bool)>,
+    goes_back: bool,
 }
 
 impl Dialogue<'_> {
@@ -47,6 +63,7 @@ impl Dialogue<'_> {
                 )));
             }
             Some([only]) => {
+                self.answers.push((only.clone(), false));
                 return self.say(format_args!("{path} = {only}\n")).map(|()| only.clone());
             }
             Some(values) if decision.is_choice() => values,
@@ -61,6 +78,10 @@ impl Dialogue<'_> {
         loop {
             self.say(format_args!("{path} ({offer}){default}? "))?;
             let line = self.read_line(path)?;
+            if line.trim() == BACK {
+                self.goes_back = true;
+                return Err(bad_setting("the question was taken back"));
+            }
             let typed = Value::from(line.trim());
             let numbered =
                 line.trim().parse().ok().and_then(|n: usize| menu.get(n.checked_sub(1)?));
@@ -70,8 +91,11 @@ impl Dialogue<'_> {
                 _ => numbered.unwrap_or(&typed),
             };
             match self.judge(question, answer) {
-                Ok(value) => return Ok(value),
-                Err(refusal) => self.say(format_args!("{refusal}\n"))?,
+                Ok(value) => {
+                    self.answers.push((value.clone(), true));
+                    return Ok(value);
+                }
+                Err(refusal) => self.say(format_args!("{refusal} (`{BACK}` goes back)\n"))?,
             }
         }
     }

@@ -198,10 +198,12 @@ impl Designs {
     }
 
     /// What tells a design from the others, such as `csma/p-persistent/p=0.1`: the values of the
-    /// choices and variables that vary in this family.
+    /// choices and variables that vary in this family. A `/` in a value is written `%2F`.
     pub fn name(&self, design: &Pruning) -> String {
-        let word =
-            |(path, value): (&str, &Value)| Some(format!("{}{value}", self.varied.get(path)?));
+        let word = |(path, value): (&str, &Value)| {
+            let escaped = value.to_string().replace('%', "%25").replace('/', "%2F");
+            Some(format!("{}{escaped}", self.varied.get(path)?))
+        };
         let words: Vec<String> = design.iter().filter_map(word).collect();
         if words.is_empty() { self.entity.clone() } else { words.join("/") }
     }
@@ -219,9 +221,10 @@ impl Designs {
         while let Some(Decision { path, .. }) = self.plan.decision(cursor.position) {
             let tried = &self.graph.tried[&cursor.position];
             let value = match self.varied.get(path) {
-                Some(label) => {
-                    words.next().and_then(|it| tried.admit(&it.strip_prefix(label)?.into()))
-                }
+                Some(label) => words.next().and_then(|word| {
+                    let text = word.strip_prefix(label)?.replace("%2F", "/").replace("%25", "%");
+                    tried.admit(&text.into())
+                }),
                 None => tried.nth(0),
             };
             let value =

@@ -55,13 +55,24 @@ impl EntityStructure {
         given.entity().into_iter().try_for_each(|entity| check_entity(&self.root, entity))?;
         let plan = Plan::of(&self.root);
         given.iter().try_for_each(|(path, _)| plan.decisions_at(&self.root, path).map(drop))?;
+        if let Some((path, model)) = given.used.iter().find(|it| !self.root.may_hold(&it.0, &it.1))
+        {
+            let (path, model) = (quoted(&join(path, "use")), quoted(model));
+            return Err(bad_setting(format_args!(
+                "{path} names a pruning of {model}, but there is none here"
+            )));
+        }
         let (mut cursor, mut design) = (plan.start(), Pruning::of(&self.root.model));
         let mut choices = Vec::new();
         while let Some(decision) = plan.decision(cursor.position) {
             let question = Question { plan: &plan, cursor: &cursor, decision };
             let value = given.get(&decision.path).cloned().map_or_else(|| answer(&question), Ok)?;
             let value = question.admit(&value)?;
-            cursor = question.after(&value)?;
+            let is_default = given.get(&decision.path).is_none() && decision.default.is_some();
+            cursor = question.after(&value).map_err(|error| match is_default {
+                true => bad_setting(format_args!("{error} ({value} is its default)")),
+                false => error,
+            })?;
             choices.extend(decision.is_choice().then(|| (&decision.path, value.clone())));
             design.insert(decision.path.clone(), value);
         }

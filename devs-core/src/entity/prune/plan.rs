@@ -25,7 +25,7 @@ struct Key {
 
 #[derive(Clone, Debug)]
 enum Step {
-    Decide(Decision),
+    Decide(Box<Decision>),
     Require(usize, Term),
     Jump(usize),
 }
@@ -191,7 +191,14 @@ impl Plan {
     fn decide(&mut self, path: String, help: &str, domain: Domain, default: Option<Value>) {
         let (key, help, branches) = (self.key(&path), help.to_owned(), HashMap::new());
         self.keys[key].positions.push(self.steps.len());
-        self.steps.push(Step::Decide(Decision { path, help, domain, default, key, branches }));
+        self.steps.push(Step::Decide(Box::new(Decision {
+            path,
+            help,
+            domain,
+            default,
+            key,
+            branches,
+        })));
     }
 
     fn key(&mut self, path: &str) -> usize {

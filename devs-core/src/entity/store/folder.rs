@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use super::references::refers_to;
 use super::{read_text, write_text};
 use crate::entity::axioms::is_name;
 use crate::entity::{EntityStructure, Pruning, listed};
@@ -80,17 +81,13 @@ impl Folder {
     /// # Errors
     /// If the folder cannot be read.
     pub fn list(&self) -> Result<Vec<Saved>> {
-        let mut all: Vec<Saved> = Vec::new();
-        for (name, kind, number) in self.files()? {
-            match (number, all.last_mut()) {
-                (None, _) => all.push(Saved { name, kind, revision: 1 }),
-                (Some(number), Some(saved)) if (&saved.name, saved.kind) == (&name, kind) => {
-                    saved.revision = number.saturating_add(1);
-                }
-                _ => {}
-            }
-        }
-        Ok(all)
+        let saved = |files: &[File]| {
+            let ((name, kind, first), (.., last)) = (&files[0], &files[files.len() - 1]);
+            // The latest revision has no number, unless someone has removed its file.
+            let revision = last.unwrap_or(0).saturating_add(first.is_none().into());
+            Saved { name: name.clone(), kind: *kind, revision }
+        };
+        Ok(self.files()?.chunk_by(|a, b| (&a.0, a.1) == (&b.0, b.1)).map(saved).collect())
     }
 
     /// Saves a structure, and returns the number of its revision.
@@ -139,9 +136,9 @@ impl Folder {
     /// Renames an entry, with all its revisions.
     ///
     /// # Errors
-    /// As for [`Folder::copy`], and if a saved pruning refers to it.
+    /// As for [`Folder::copy`], and if anything saved refers to it.
     pub fn rename(&self, from: &str, to: &str) -> Result<()> {
-        let files = self.unreferenced_files(from)?;
+        let files = self.unreferenced_files(from, true)?;
         self.check_free(to)?;
         files.into_iter().try_for_each(|(_, kind, number)| {
             let renamed = fs::rename(self.file(from, kind, number), self.file(to, kind, number));
@@ -152,10 +149,10 @@ impl Folder {
     /// Deletes an entry, with all its revisions.
     ///
     /// # Errors
-    /// If it is not there, a saved pruning refers to it, or a file cannot be removed.
+    /// If it is not there, anything else saved refers to it, or a file cannot be removed.
     pub fn delete(&self, name: &str) -> Result<()> {
         // The latest goes last, so that an interruption leaves an entry that can be deleted again.
-        self.unreferenced_files(name)?.into_iter().rev().try_for_each(|(_, kind, number)| {
+        self.unreferenced_files(name, false)?.into_iter().rev().try_for_each(|(_, kind, number)| {
             let removed = fs::remove_file(self.file(name, kind, number));
             removed.map_err(|error| self.failed(format_args!("delete `{name}`"), error))
         })
@@ -195,11 +192,13 @@ impl Folder {
         if saved.kind != kind {
             return Err(self.is_other_kind(&saved));
         }
-        let old = read_text(&file)?;
-        if old == text {
-            return Ok(saved.revision);
+        if file.exists() {
+            let old = read_text(&file)?;
+            if old == text {
+                return Ok(saved.revision);
+            }
+            write_text(&self.file(name, kind, Some(saved.revision)), &old)?;
         }
-        write_text(&self.file(name, kind, Some(saved.revision)), &old)?;
         write_text(&file, text).map(|()| saved.revision.saturating_add(1))
     }
 
@@ -225,9 +224,16 @@ impl Folder {
         }
     }
 
-    fn unreferenced_files(&self, name: &str) -> Result<Vec<File>> {
+    fn unreferenced_files(&self, name: &str, by_itself_too: bool) -> Result<Vec<File>> {
         let kind = self.entry(name)?.kind;
-        let referrers = self.referrers(name)?;
+        let refers = |(other, kind, number): &File| {
+            (by_itself_too || other != name)
+                && refers_to(&self.file(other, *kind, *number), *kind, name)
+        };
+        let in_words = |(other, _, number): File| {
+            number.map(|number| format!("{other}@{number}")).unwrap_or(other)
+        };
+        let referrers: Vec<_> = self.files()?.into_iter().filter(refers).map(in_words).collect();
         if !referrers.is_empty() {
             let referrers = listed(referrers.iter().map(|it| format!("`{it}`")), ", ");
             return Err(self.refuse(format_args!("`{name}` is still used by {referrers}")));
@@ -266,8 +272,8 @@ impl Folder {
 
 /// The name and the revision in `name@revision`.
 pub(super) fn split(text: &str) -> (&str, Option<u32>) {
-    let numbered =
-        text.split_once('@').and_then(|(name, number)| Some((name, number.parse().ok()?)));
+    let numbered = text.split_once('@').filter(|(_, number)| !number.starts_with(['0', '+']));
+    let numbered = numbered.and_then(|(name, number)| Some((name, number.parse().ok()?)));
     numbered.map_or((text, None), |(name, number)| (name, Some(number)))
 }
 

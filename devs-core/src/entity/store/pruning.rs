@@ -17,6 +17,8 @@ use crate::parameters::{Value, quoted};
 // No field can have a name with a hyphen.
 const MAGIC: &str = "devs-pruning";
 const ENTITY: &str = "devs-entity";
+/// Of a dotted key. The toml crate reads no more than 80.
+const MOST_PARTS: usize = 32;
 
 impl Pruning {
     /// Reads a TOML or JSON file, and puts in the prunings that it refers to from its own folder.
@@ -55,7 +57,8 @@ impl Pruning {
                 && part.bytes().all(|it| it.is_ascii_alphanumeric() || b"_-".contains(&it))
         };
         let line = |(path, value): (String, Value)| {
-            let key = if can_nest && path.split('.').all(is_bare) { path } else { string(&path) };
+            let is_dotted = path.split('.').all(is_bare) && path.split('.').count() <= MOST_PARTS;
+            let key = if can_nest && is_dotted { path } else { string(&path) };
             format!("{key} = {}\n", literal(&value, "\"none\""))
         };
         self.with_header().map(line).collect()
@@ -92,7 +95,10 @@ impl FromStr for Pruning {
             read.map_err(|error| malformed(toml_problem(text, &error)))?;
         }
         if let Some(version) = all.get(MAGIC).filter(|version| **version != VERSION.into()) {
-            return Err(malformed(unknown_version(version)));
+            return Err(malformed(match version {
+                Value::Integer(_) => unknown_version(version),
+                _ => format!("`{MAGIC}` must be a whole number, without quotes"),
+            }));
         }
         let values = all.iter().filter(|(path, _)| ![MAGIC, ENTITY].contains(path));
         let mut pruning: Self = values.map(|(path, value)| (path, value.clone())).collect();
@@ -107,7 +113,10 @@ fn toml_problem(text: &str, error: &toml::de::Error) -> String {
     };
     let number = before.matches('\n').count();
     let line = quoted(text.lines().nth(number).unwrap_or_default().trim());
-    format!("line {}, {line}: {}", number + 1, error.message())
+    let is_word =
+        before.trim_end().ends_with('=') && text[before.len()..].starts_with(char::is_alphabetic);
+    let cause = if is_word { "text needs quotes" } else { error.message() };
+    format!("line {}, {line}: {cause}", number + 1)
 }
 
 /// A string as both formats spell it.

@@ -1,9 +1,10 @@
 //! Leaves that stand for something saved in a folder.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::path::Path;
 
 use super::folder::split;
-use super::{Folder, SavedKind};
+use super::{Folder, SavedKind, read_text};
 use crate::entity::item::join;
 use crate::entity::{EntityStructure, Item, MAX_ITEMS, Pruning};
 use crate::error::{Error, ErrorKind, Result};
@@ -90,16 +91,6 @@ impl Folder {
         Ok(())
     }
 
-    /// The other prunings whose latest revision refers to `name`. One that cannot be read is no
-    /// reason to keep another.
-    pub(super) fn referrers(&self, name: &str) -> Result<Vec<String>> {
-        let refers =
-            |pruning: Pruning| references(&pruning).iter().any(|(_, to)| split(to).0 == name);
-        let mut names = self.names(SavedKind::Pruning)?;
-        names.retain(|other| other != name && self.load_unresolved(other).is_ok_and(refers));
-        Ok(names)
-    }
-
     fn names(&self, kind: SavedKind) -> Result<Vec<String>> {
         Ok(self.list()?.into_iter().filter(|it| it.kind == kind).map(|it| it.name).collect())
     }
@@ -107,6 +98,20 @@ impl Folder {
     fn load_unresolved(&self, name: &str) -> Result<Pruning> {
         Pruning::read_unresolved(&self.find(name, SavedKind::Pruning)?)
     }
+}
+
+/// Whether a file of a folder uses the entry `name`. One that is malformed may, if it has the name.
+pub(super) fn refers_to(file: &Path, kind: SavedKind, name: &str) -> bool {
+    let is_it = |used: &str| split(used).0 == name;
+    let answer = match kind {
+        SavedKind::Pruning => Pruning::read_unresolved(file)
+            .map(|pruning| references(&pruning).iter().any(|(_, used)| is_it(used))),
+        SavedKind::Structure => EntityStructure::read(file).map(|structure| {
+            let choices = structure.root.descendants().filter(|(_, item)| item.name == USE);
+            choices.flat_map(|(_, choice)| &choice.children).any(|used| is_it(&used.name))
+        }),
+    };
+    answer.unwrap_or_else(|_| read_text(file).is_ok_and(|text| text.contains(name)))
 }
 
 struct Resolver<'a> {
@@ -141,7 +146,9 @@ impl Resolver<'_> {
                 None => self.folder.load_unresolved(&name)?,
             };
             self.trail.push(name);
-            self.take_in(&saved, join(below, entity).trim_end_matches('.'))?;
+            let place = join(below, entity).trim_end_matches('.').to_owned();
+            self.take_in(&saved, &place)?;
+            self.result.used.extend(saved.entity.clone().map(|model| (place, model)));
             self.loaded.extend(self.trail.pop().map(|name| (name, saved)));
         }
         Ok(())

@@ -38,7 +38,7 @@ pub trait Entity: Model {
     fn to_pruning(&self) -> Result<Pruning> {
         let mut writer = Writer::default();
         self.__record(&mut writer)?;
-        EntityStructure::of::<Self>()?.prune(&writer.finish())
+        EntityStructure::of::<Self>()?.prune(&writer.finish()?)
     }
 
     /// The number of entities in the structure. rustc finds the cycle if a type holds itself, and

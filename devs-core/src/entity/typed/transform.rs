@@ -8,7 +8,7 @@ use crate::entity::layout::{COUNT, Layout};
 use crate::entity::{Pruning, Topology, bad_setting};
 use crate::error::{Error, ErrorKind, Result};
 use crate::group::MAX_MEMBERS;
-use crate::parameters::{Parameter, Value};
+use crate::parameters::{Domain, Parameter, Value};
 
 /// A complete pruning, and the path of the entity that is being made.
 #[derive(Debug)]
@@ -86,6 +86,10 @@ impl<'a> Reader<'a> {
                 format!("the groups of a design can have at most {MAX_MEMBERS} members in all");
             return Err(Error::new(ErrorKind::Limit, at(&self.path, cause)));
         }
+        if Vec::<M>::new().try_reserve_exact(self.copies).is_err() {
+            let cause = format!("there is not enough memory for {} members", self.copies);
+            return Err(Error::new(ErrorKind::Limit, at(&self.path, cause)));
+        }
         let member = self.part(MEMBER)?;
         self.copies = outer;
         Ok((layout, member))
@@ -97,6 +101,18 @@ impl<'a> Reader<'a> {
 pub struct Writer {
     values: Vec<(String, Value)>,
     path: String,
+    /// Checked last, since a source may come later in the model.
+    heirs: Vec<Heir>,
+}
+
+#[derive(Debug, PartialEq)]
+struct Heir {
+    path: String,
+    name: &'static str,
+    source: &'static str,
+    domain: Domain,
+    own: Value,
+    default: Option<Value>,
 }
 
 impl Writer {
@@ -105,14 +121,19 @@ impl Writer {
         self.values.push((join(&self.path, name), value));
     }
 
-    /// Checks that a field has the value that it would inherit.
-    pub fn inherited<T: Parameter>(&self, name: &str, source: &str, own: &T) -> Result<()> {
-        let value = |path: String| self.values.iter().find(|(known, _)| *known == path);
-        match around(&self.path, source).find_map(value) {
-            Some((path, value)) if T::domain().admit(value) != Some(own.to_value()) => {
-                Err(at(&join(&self.path, name), format_args!("it differs from `{path}`")))
-            }
-            _ => Ok(()),
+    /// Notes a field that must have the value that it would inherit.
+    pub fn inherited<T: Parameter>(
+        &mut self,
+        name: &'static str,
+        source: &'static str,
+        own: &T,
+        otherwise: Option<T>,
+    ) {
+        let (path, domain, own) = (self.path.clone(), T::domain(), own.to_value());
+        let default = otherwise.as_ref().map(T::to_value);
+        let heir = Heir { path, name, source, domain, own, default };
+        if !self.heirs.contains(&heir) {
+            self.heirs.push(heir);
         }
     }
 
@@ -151,8 +172,16 @@ impl Writer {
         at(&self.path, cause)
     }
 
-    pub(super) fn finish(self) -> Pruning {
-        self.values.into_iter().collect()
+    pub(super) fn finish(self) -> Result<Pruning> {
+        let pruning: Pruning = self.values.into_iter().collect();
+        for Heir { path, name, source, domain, own, default } in self.heirs {
+            let found = around(&path, source).find_map(|path| pruning.get(&path));
+            if found.map_or(default, |value| domain.admit(value)) != Some(own) {
+                let cause = format_args!("it differs from the `{source}` that it would inherit");
+                return Err(at(&join(&path, name), cause));
+            }
+        }
+        Ok(pruning)
     }
 }
 

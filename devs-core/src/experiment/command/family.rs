@@ -6,11 +6,11 @@ use std::path::PathBuf;
 use clap::{Subcommand, ValueEnum};
 
 use super::flags::{ModelFlags, sweep_all};
-use super::output::print;
 use crate::entity::Pruning;
 use crate::error::Result;
 use crate::experiment::{Experiment, refusal};
 use crate::file::AtomicFile;
+use crate::text::print_line;
 
 const HEADING: &str = "Designs";
 
@@ -106,7 +106,7 @@ impl FamilyCommand {
                 };
                 let root =
                     only.map_or(Ok(structure.root().clone()), |design| structure.pruned(&design))?;
-                print(match format {
+                print_line(match format {
                     Notation::Text => root.to_string(),
                     Notation::Couplings => format!("{root:#}"),
                     Notation::Dot => root.dot().trim_end().to_owned(),
@@ -117,9 +117,9 @@ impl FamilyCommand {
                 let designs = selection.designs(&sweep_all(experiment, sweep)?.choices)?;
                 let mut each = selection.each(&designs)?;
                 if count {
-                    return print(selection.count(&designs));
+                    return print_line(selection.count(&designs));
                 }
-                each.try_for_each(|design| print(designs.name(&design)))
+                each.try_for_each(|design| print_line(designs.name(&design)))
             }
             Self::Prune { file, .. } => {
                 if !selection.names.is_empty() || selection.sample.is_some() {

@@ -4,13 +4,14 @@ use std::path::PathBuf;
 
 use crate::error::Result;
 use crate::experiment::plan::{Shard, WarmUp};
-use crate::experiment::{Experiment, parameter_file, space};
+use crate::experiment::{Experiment, parameter_file, refusal, space};
+use crate::parameters::{is_same_word, quoted};
 use crate::time::Time;
 
 #[derive(Clone, Debug, clap::Args)]
 pub(super) struct ModelFlags {
     /// Reads parameters, sweeps and settings from a TOML file; flags override it
-    #[arg(long, value_name = "FILE", visible_alias = "config")]
+    #[arg(long, value_name = "FILE")]
     parameters: Vec<PathBuf>,
     /// Gives a parameter a value
     #[arg(long, value_name = "NAME=VALUE", value_parser = pair)]
@@ -72,10 +73,12 @@ impl ModelFlags {
         let experiment = self.parameters.iter().try_fold(experiment, Experiment::parameter_file)?;
         #[cfg(feature = "entity")]
         let experiment = self.family.apply(experiment)?;
-        Ok(self
-            .set
-            .into_iter()
-            .fold(experiment, |experiment, (name, value)| experiment.set(name, value)))
+        for (name, list) in self.set.iter().filter(|(_, value)| value.contains(',')) {
+            experiment.space.check(name, &[list.as_str().into()]).map_err(|error| {
+                refusal(format_args!("{error}\nTo try several values, use `--sweep`"))
+            })?;
+        }
+        Ok(self.set.into_iter().fold(experiment, |all, (name, value)| all.set(name, value)))
     }
 }
 
@@ -90,6 +93,10 @@ impl TimeFlags {
 
 impl PlanFlags {
     pub(super) fn apply(self, experiment: Experiment) -> Result<Experiment> {
+        let is_set = |name: &str| self.model.set.iter().any(|(own, _)| is_same_word(own, name));
+        if let Some((name, _)) = self.sweep.iter().find(|(name, _)| is_set(name)) {
+            return Err(refusal(format_args!("{} is both set and swept", quoted(name))));
+        }
         let mut experiment =
             sweep_all(self.times.apply(self.model.apply(experiment)?), self.sweep)?;
         if let Some(replications) = self.replications {

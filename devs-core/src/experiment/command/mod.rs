@@ -12,14 +12,17 @@ mod slurm;
 use std::ffi::OsString;
 use std::path::PathBuf;
 
+use clap::error::ContextKind;
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
 
 use super::folder::Folder;
 use super::plan::Shard;
 use super::{Experiment, conduct, refusal};
 use crate::error::Result;
+use crate::parameters::is_same_word;
+use crate::text::print_line;
 use flags::{ModelFlags, PlanFlags, WorkFlags};
-use output::{OutputFlags, print};
+use output::OutputFlags;
 
 #[derive(Debug, Parser)]
 #[command(about = None, long_about = None, args_conflicts_with_subcommands = true)]
@@ -115,7 +118,7 @@ impl Experiment {
             Err(error) if error.use_stderr() => {
                 Err(refusal(error.to_string().trim_start_matches("error: ").trim_end()))
             }
-            Err(help) => print(help),
+            Err(help) => print_line(help),
         }
     }
 
@@ -127,7 +130,18 @@ impl Experiment {
             .after_help(listed.clone());
         #[cfg(feature = "entity")]
         let command = if self.space.names_points() { command } else { family::hide(command) };
-        Line::from_arg_matches(&command.try_get_matches_from(arguments)?)
+        let matches = command.try_get_matches_from(arguments);
+        Line::from_arg_matches(&matches.map_err(|error| self.suggest_set(&error).unwrap_or(error))?)
+    }
+
+    /// For `--servers 4`, where `--set servers=4` is meant.
+    fn suggest_set(&self, error: &clap::Error) -> Option<clap::Error> {
+        let kind = clap::error::ErrorKind::UnknownArgument;
+        let flag = error.get(ContextKind::InvalidArg).filter(|_| error.kind() == kind)?.to_string();
+        let points = self.space.points(&self.choices).ok()?;
+        let (name, _) = points.first()?.iter().find(|(name, _)| is_same_word(name, &flag))?;
+        let cause = format!("`{name}` is a parameter; write `--set {name}=VALUE`\n");
+        Some(clap::Error::raw(kind, cause))
     }
 
     fn obey(self, Line { command, run }: Line) -> Result<()> {
@@ -138,11 +152,11 @@ impl Experiment {
                 let experiment = shown.prepare(work.apply(plan.apply(experiment)?))?;
                 shown.show(&experiment, &experiment.run()?)
             }
-            Command::Parameters => print(experiment.space.describe()),
+            Command::Parameters => print_line(experiment.space.describe()),
             Command::Draw { model, format } => {
                 let structure = model.apply(experiment)?.structure()?;
                 let diagram = structure.diagram();
-                print(
+                print_line(
                     if matches!(format, Notation::Dot) { diagram.dot() } else { diagram.mermaid() }
                         .trim_end(),
                 )

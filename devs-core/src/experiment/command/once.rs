@@ -3,9 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use super::flags::{ModelFlags, TimeFlags};
-use super::output::print;
 use crate::error::Result;
-use crate::event_log::LogFormat;
+use crate::event_log::EventFormat;
 use crate::experiment::folder::json;
 use crate::experiment::plan::WarmUp;
 use crate::experiment::space::Assignment;
@@ -13,6 +12,7 @@ use crate::experiment::subject::{Log, Run};
 use crate::experiment::{Experiment, conduct, refusal, replication};
 use crate::file::AtomicFile;
 use crate::model::Measures;
+use crate::text::print_line;
 use crate::time::Time;
 
 #[derive(Debug, clap::Args)]
@@ -126,7 +126,7 @@ impl OnceFlags {
         panic.map_or(outcome, |panic| Err(refusal(panic).at(run.now())))?;
         self.save.map_or(Ok(()), |file| run.save(&file))?;
         if !self.json {
-            return print(format_args!(
+            return print_line(format_args!(
                 "{}\nat time {}",
                 measures_table(&run.measures()),
                 run.now()
@@ -136,7 +136,7 @@ impl OnceFlags {
             run.measures().iter().map(|(name, value)| (name.to_owned(), value.into())).collect();
         let (settings, time) = (run.settings(), run.now().as_f64());
         let result = serde_json::json!({ "seed": settings.seed, "replication": settings.replication, "time": time, "measures": measures });
-        print(json(&result)?)
+        print_line(json(&result)?)
     }
 }
 
@@ -147,13 +147,16 @@ pub(super) fn measures_table(measures: &Measures) -> String {
 
 fn event_log(file: &Path) -> Result<Log> {
     if file == "-" {
-        return Ok(Log::new(Box::new(std::io::BufWriter::new(std::io::stdout())), LogFormat::Text));
+        return Ok(Log::new(
+            Box::new(std::io::BufWriter::new(std::io::stdout())),
+            EventFormat::Text,
+        ));
     }
     let extension = file.extension().unwrap_or_default().to_ascii_lowercase();
     let format = match extension.to_str() {
-        Some("csv") => LogFormat::Csv,
-        Some("jsonl" | "ndjson" | "json") => LogFormat::JsonLines,
-        _ => LogFormat::Text,
+        Some("csv") => EventFormat::Csv,
+        Some("jsonl" | "ndjson" | "json") => EventFormat::JsonLines,
+        _ => EventFormat::Text,
     };
     Log::in_file(file, format)
 }

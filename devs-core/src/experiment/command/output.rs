@@ -1,8 +1,6 @@
 //! The flags that say how results are shown.
 
 use std::ffi::OsString;
-use std::fmt::Display;
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, ErrorKind, Result};
@@ -10,6 +8,7 @@ use crate::experiment::folder::{json, make_folder};
 use crate::experiment::plan::Shard;
 use crate::experiment::{Experiment, Goal, Results, refusal};
 use crate::file::AtomicFile;
+use crate::text::print_line;
 
 #[derive(Debug, clap::Args)]
 pub(super) struct OutputFlags {
@@ -70,20 +69,20 @@ impl OutputFlags {
             super::report::write(file, experiment, results)?;
         }
         match experiment.shard {
-            _ if self.json => print(json(results)?)?,
+            _ if self.json => print_line(json(results)?)?,
             Some(Shard { number, count }) if results.is_complete() => {
                 let done: u64 = results.points().iter().map(|point| point.replications()).sum();
-                print(format_args!(
+                print_line(format_args!(
                     "shard {number}/{count} is complete, with {done} replications"
                 ))?;
             }
             _ if self.compare => {
-                print(format_args!(
+                print_line(format_args!(
                     "{results}\n\npaired differences from the first point:\n{}",
                     results.differences_table().trim_end()
                 ))?;
             }
-            _ => print(results)?,
+            _ => print_line(results)?,
         }
         check_complete(results)
     }
@@ -125,9 +124,4 @@ fn check_complete(results: &Results) -> Result<()> {
         first.cause
     );
     Err(Error::new(ErrorKind::Model, cause))
-}
-
-pub(super) fn print(text: impl Display) -> Result<()> {
-    writeln!(std::io::stdout(), "{text}")
-        .map_err(|error| Error::new(ErrorKind::Io, format_args!("cannot print: {error}")))
 }

@@ -5,14 +5,14 @@ use std::io::{self, BufRead, IsTerminal, Write};
 use std::rc::Rc;
 
 use super::once::{Single, measures_table};
-use super::output::print;
 use crate::engine::Stop;
 use crate::error::{Error, ErrorKind, Result};
-use crate::event_log::LogFormat;
+use crate::event_log::EventFormat;
 use crate::experiment::refusal;
 use crate::experiment::subject::{Log, Run};
 use crate::model::node::{Node, Shape};
 use crate::parameters::quoted;
+use crate::text::print_line;
 use crate::text::printable;
 use crate::time::Time;
 
@@ -31,7 +31,7 @@ pub(super) fn converse(single: &Single) -> Result<()> {
     let mut pause = Pause { single, run: single.start()?, steps: 0, last: None };
     let is_terminal = io::stdin().is_terminal();
     if is_terminal {
-        print(HELP)?;
+        print_line(HELP)?;
     }
     let (mut lines, mut first_error) = (io::stdin().lock().lines(), None);
     loop {
@@ -46,9 +46,9 @@ pub(super) fn converse(single: &Single) -> Result<()> {
             return first_error.filter(|_| !is_terminal).map_or(Ok(()), Err);
         }
         match pause.obey(word, rest.trim()) {
-            Ok(answer) => print(answer.trim_end())?,
+            Ok(answer) => print_line(answer.trim_end())?,
             Err(error) => {
-                print(format_args!("error: {error}"))?;
+                print_line(format_args!("error: {error}"))?;
                 first_error.get_or_insert(error);
             }
         }
@@ -156,7 +156,7 @@ impl Write for SharedText {
 /// Takes a step, and gives its log and how it ended.
 fn watch_step(run: &mut dyn Run) -> Result<(String, Result<Stop>)> {
     let (text, mut outcome) = (SharedText::default(), Ok(Stop::Steps));
-    let log = Log::new(Box::new(text.clone()), LogFormat::Text);
+    let log = Log::new(Box::new(text.clone()), EventFormat::Text);
     run.logging(log, &mut |run| outcome = run.run_steps(1))?;
     Ok((String::from_utf8_lossy(&text.0.take()).into_owned(), outcome))
 }

@@ -7,12 +7,13 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use super::flags::PlanFlags;
-use super::output::{OutputFlags, print};
+use super::output::OutputFlags;
 use crate::error::{Error, ErrorKind, Result};
 use crate::experiment::folder::make_folder;
 use crate::experiment::plan::Shard;
 use crate::experiment::{Experiment, conduct, refusal};
 use crate::file::{AtomicFile, problem};
+use crate::text::print_line;
 use crate::text::shell_word;
 
 /// Slurm's own default.
@@ -91,7 +92,7 @@ impl SubmitFlags {
         if self.dry_run {
             return Ok(());
         }
-        print(format_args!(
+        print_line(format_args!(
             "job {array}: an array of {size} tasks, for {runs} replications in {shards} shards\n\
              job {merge}: the merge, which writes results.json and results.csv in {folder}"
         ))
@@ -124,7 +125,7 @@ impl Jobs {
         if self.dry_run {
             let words: Vec<String> =
                 arguments.iter().map(|argument| shell_word(argument)).collect();
-            return print(format_args!("sbatch {}", words.join(" ")))
+            return print_line(format_args!("sbatch {}", words.join(" ")))
                 .map(|()| "ARRAY_JOB".to_owned());
         }
         let answer = call("sbatch", &arguments)?;

@@ -10,15 +10,7 @@ use crate::time::Time;
 const VERSION: u32 = 1;
 const CSV_COLUMNS: [&str; 8] =
     ["measure", "mean", "half_width", "replications", "batches", "warm_up", "until", "seed"];
-
-/// Pairs as a map, in their own order.
-struct Entries<'a, V>(Vec<(&'a str, V)>);
-
-impl<V: Serialize> Serialize for Entries<'_, V> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_map(self.0.iter().map(|(name, value)| (name, value)))
-    }
-}
+use crate::text::Entries;
 
 struct Exported<'a> {
     point: &'a Point,

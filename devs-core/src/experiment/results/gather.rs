@@ -26,7 +26,7 @@ impl Results {
     /// # Errors
     /// If a folder is damaged or of other settings than the first, or replications are missing.
     /// The message names their shards.
-    pub fn load(folders: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Self> {
+    pub fn read(folders: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Self> {
         let paths: Vec<_> = folders.into_iter().map(|folder| folder.as_ref().to_owned()).collect();
         let folders: Vec<Folder> =
             paths.iter().map(|path| Folder::open(path)).collect::<Result<_>>()?;

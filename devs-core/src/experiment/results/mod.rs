@@ -7,7 +7,7 @@ mod table;
 
 use serde::{Deserialize, Serialize};
 
-pub use point::{Failure, Point, Series};
+pub use point::{Failure, Point, TimeSeries};
 
 use super::plan::Plan;
 use crate::parameters::Value;
@@ -76,12 +76,12 @@ impl Results {
     }
 
     /// The parameters that differ between points. For a family, `design` stands for them all.
-    pub fn varied(&self) -> impl Iterator<Item = &str> {
+    pub(crate) fn varied(&self) -> impl Iterator<Item = &str> {
         self.varied.iter().map(String::as_str)
     }
 
     /// The parameters that are the same at every point.
-    pub fn fixed(&self) -> impl Iterator<Item = (&str, &Value)> {
+    pub(crate) fn fixed(&self) -> impl Iterator<Item = (&str, &Value)> {
         let all = self.points.iter().take(1).flat_map(Point::parameters);
         all.filter(|(name, value)| {
             self.points.iter().all(|point| point.parameter(name) == Some(value))

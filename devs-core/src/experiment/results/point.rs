@@ -17,7 +17,7 @@ pub struct Point {
     origins: Vec<u64>,
     replications: u64,
     failures: Vec<Failure>,
-    series: Vec<Series>,
+    series: Vec<TimeSeries>,
     pub(super) notes: Vec<String>,
 }
 
@@ -36,7 +36,7 @@ pub struct Failure {
 /// One measure through the time of a pilot run.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Series {
+pub struct TimeSeries {
     /// The measure.
     pub measure: String,
     /// The end of each of 500 equal windows, and the measure within that window alone. Windows in
@@ -104,7 +104,7 @@ impl Point {
     }
 
     /// The measures through time, after [`Experiment::with_series`](crate::experiment::Experiment::with_series).
-    pub fn series(&self) -> &[Series] {
+    pub fn series(&self) -> &[TimeSeries] {
         &self.series
     }
 
@@ -144,7 +144,7 @@ impl Point {
         let series = |(measure, values): (&str, &[f64])| {
             let ends = (1..=WINDOWS).map(|number| window_end(Time::ZERO, until, number, WINDOWS));
             let windows = ends.zip(values.iter().copied()).filter(|(_, value)| value.is_finite());
-            Series { measure: measure.to_owned(), windows: windows.collect() }
+            TimeSeries { measure: measure.to_owned(), windows: windows.collect() }
         };
         self.series = pilot.measures.iter().map(series).collect();
     }

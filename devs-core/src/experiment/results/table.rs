@@ -31,14 +31,14 @@ impl Display for Results {
             for note in point.notes() {
                 write!(f, "\nnote: {place}{}", printable(note))?;
             }
-            for Failure { seed, replication, cause } in point.failures().iter().take(MOST_LISTED) {
-                write!(
-                    f,
-                    "\nfailed: {place}seed {seed}, replication {replication}: {}",
-                    printable(cause)
-                )?;
+            let mut alike = point.failures().chunk_by(|a, b| a.cause == b.cause);
+            for failures in alike.by_ref().take(MOST_LISTED) {
+                let Failure { seed, cause, .. } = &failures[0];
+                let numbers = some_of(failures.iter().map(|one| one.replication.to_string()));
+                let (plural, cause) = (if failures.len() > 1 { "s" } else { "" }, printable(cause));
+                write!(f, "\nfailed: {place}seed {seed}, replication{plural} {numbers}: {cause}")?;
             }
-            if let more @ 1.. = point.failures().len().saturating_sub(MOST_LISTED) {
+            if let more @ 1.. = alike.flatten().count() {
                 write!(f, "\nfailed: {place}{more} more")?;
             }
         }
@@ -48,7 +48,7 @@ impl Display for Results {
 
 impl Results {
     /// How the estimates were made, in one line: the replications, the times and the seed.
-    pub fn method(&self) -> String {
+    pub(crate) fn method(&self) -> String {
         let samples = match (self.batches(), self.same_throughout(Point::replications)) {
             (Some(batches), _) => format!("{batches} batches of one run"),
             (None, Some(1)) => "1 replication".to_owned(),
@@ -72,7 +72,10 @@ impl Results {
 
     /// Each point's paired difference from the first.
     pub(in crate::experiment) fn differences_table(&self) -> String {
-        self.estimates_table(|point, measure| point.difference(&self.points[0], measure))
+        let first = &self.points[0];
+        self.estimates_table(|point, measure| {
+            point.difference(first, measure).filter(|_| !std::ptr::eq(point, first))
+        })
     }
 
     fn same_throughout<T: PartialEq>(&self, of: fn(&Point) -> T) -> Option<T> {

@@ -57,7 +57,7 @@ pub(super) fn check_ports<B: Model>(frame: v1::Frame<'_>) -> Result<()> {
 
 /// What a lumped model has met in this run.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Monitor {
+pub(super) struct Monitor {
     pub(super) policy: Unseen,
     pub(super) start: Time,
     pub(super) transitions: u64,

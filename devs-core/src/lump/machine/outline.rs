@@ -51,7 +51,7 @@ pub(super) fn of_automaton(tables: &v1::Automaton<'_>) -> Outline {
         name: tables.states[*state].to_owned(),
         share: visits[*state] as f64 / all_visits,
         is_first: are_first[rank],
-        hold: holds[rank][0] / holds[rank][1],
+        hold: (holds[rank][1] > 0.0).then(|| holds[rank][0] / holds[rank][1]),
     };
     Outline::Automaton {
         states: order.iter().enumerate().map(state).collect(),

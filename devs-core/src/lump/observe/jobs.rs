@@ -8,6 +8,7 @@ use super::Identify;
 use super::automaton::class_number;
 use super::session::Halt;
 use crate::digest;
+use crate::error::{Error, ErrorKind};
 use crate::lump::message_class::{Mapped, MappedInput};
 use crate::lump::parcel::Parcel;
 use crate::lump::trace::{JobEvent, Record, TraceWriter};
@@ -18,6 +19,8 @@ use crate::time::Time;
 
 /// Bounds memory when jobs enter and never leave.
 const MAX_INSIDE: u32 = 1 << 20;
+
+const NOT_AS_IDENTIFIED: &str = "are not of the type that `identify_jobs` takes";
 
 pub(super) struct JobRecorder {
     identify: Option<Identify>,
@@ -120,7 +123,13 @@ impl JobRecorder {
         };
         ports.__visit(&mut visitor);
         visitor.found.map_err(|(port, problem)| {
-            Halt::GaveUp(format!("the messages at `{}` {problem}", P::NAMES[port]))
+            let cause = format!("the messages at `{}` {problem}", P::NAMES[port]);
+            // Another method would hide the modeller's mistake.
+            if problem == NOT_AS_IDENTIFIED {
+                Halt::Failed(Error::new(ErrorKind::Setting, cause))
+            } else {
+                Halt::GaveUp(cause)
+            }
         })
     }
 }
@@ -139,9 +148,7 @@ impl BagVisitor for Identities<'_> {
                 _ if Some(TypeId::of::<T>()) != self.job_type => {
                     Err("are not of the first input's type, so they are not jobs")
                 }
-                Some(identify) => {
-                    identify(job).ok_or("are not of the type that `identify_jobs` takes")
-                }
+                Some(identify) => identify(job).ok_or(NOT_AS_IDENTIFIED),
                 None => Ok(digest::of_value(&ByText(job))),
             };
             match (&mut self.found, identity) {

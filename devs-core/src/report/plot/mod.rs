@@ -50,7 +50,7 @@ pub struct Series {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Look {
+pub(crate) enum Look {
     /// Dots if they are few.
     Usual,
     /// Never dots.
@@ -84,12 +84,12 @@ impl Series {
 
     /// Draws an upright line in its colour at this x.
     #[cfg(feature = "experiment")]
-    pub(super) fn marker(mut self, x: Option<f64>) -> Self {
+    pub(crate) fn marker(mut self, x: Option<f64>) -> Self {
         self.marker = x;
         self
     }
 
-    pub(super) fn look(mut self, look: Look) -> Self {
+    pub(crate) fn look(mut self, look: Look) -> Self {
         self.look = look;
         self
     }

@@ -82,7 +82,7 @@ fn key(rank: usize) -> String {
 
 fn table(states: &[State]) -> Table {
     let row = |(rank, state): (usize, &State)| {
-        let hold = if state.hold.is_nan() { String::new() } else { number(state.hold) };
+        let hold = state.hold.map(number).unwrap_or_default();
         [key(rank), percent(state.share), hold, state.name.clone()]
     };
     Table::new(["state", "visits", "mean hold", "what the state maps keep"])

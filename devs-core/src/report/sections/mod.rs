@@ -4,13 +4,7 @@ mod automaton;
 mod comparison;
 mod distributions;
 mod lumping;
-#[cfg(feature = "experiment")]
-mod results;
 mod structure;
-#[cfg(feature = "experiment")]
-mod sweeps;
-#[cfg(feature = "experiment")]
-mod time_series;
 #[cfg(feature = "world-views")]
 mod world_view;
 
@@ -18,11 +12,11 @@ use super::Report;
 use super::text::escape;
 
 /// Of one sort in one section. The tables hold the rest.
-const MAX_PLOTS: usize = 12;
+pub(crate) const MAX_PLOTS: usize = 12;
 
 impl Report {
     /// A row of names, each above its value.
-    fn facts(self, facts: &[(&str, String)]) -> Self {
+    pub(crate) fn facts(self, facts: &[(&str, String)]) -> Self {
         let fact = |(name, value): &(&str, String)| {
             format!("<div><dt>{}</dt><dd>{}</dd></div>", escape(name), escape(value))
         };
@@ -33,7 +27,7 @@ impl Report {
     }
 
     /// Says so if there were more of these things than were plotted.
-    fn plotted(self, all: usize, things: &str) -> Self {
+    pub(crate) fn plotted(self, all: usize, things: &str) -> Self {
         self.markup(super::text::cut_note(MAX_PLOTS, all, things))
     }
 }

@@ -1,7 +1,8 @@
 //! Long runs against queueing theory.
 
-use devs_core::blocks::{ByJob, Delay, Generator, Job, Queue, Transducer};
+use devs_core::blocks::{ByJob, Delay, Queue};
 use devs_core::frame::Factory;
+use devs_core::frame::{Generator, Job, Transducer};
 use devs_core::prelude::*;
 use devs_core::rand::RngExt;
 use devs_core::rand_distr::{Exp, Uniform};

@@ -1,7 +1,8 @@
 //! Queues worked by hand.
 
 use devs_core::ErrorKind;
-use devs_core::blocks::{ByJob, Job, Queue};
+use devs_core::blocks::{ByJob, Queue};
+use devs_core::frame::Job;
 use devs_core::prelude::*;
 use devs_core::rand_distr::Exp;
 
@@ -121,4 +122,10 @@ fn bad_settings_and_times_are_errors_that_name_the_queue() {
         let error = sim.run().unwrap_err();
         assert_eq!((error.kind(), error.time()), (ErrorKind::InvalidTime, Some(time(1e9))));
     }
+}
+
+#[test]
+fn a_capacity_must_have_room_for_the_jobs_in_service() {
+    let error = Simulator::new(Queue::new(work()).servers(3).capacity(2)).err().unwrap();
+    assert!(error.to_string().contains("a capacity of 2 leaves some of the 3 servers"), "{error}");
 }

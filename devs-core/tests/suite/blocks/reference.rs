@@ -111,8 +111,9 @@ proptest! {
     #[test]
     fn every_mix_of_options_agrees_with_the_reference(
         tasks in any_tasks(),
-        (servers, capacity, lifo, preemptive) in (1..4usize, 0..12usize, any::<bool>(), any::<bool>()),
+        (servers, places, lifo, preemptive) in (1..4usize, 0..10usize, any::<bool>(), any::<bool>()),
     ) {
+        let capacity = servers + places;
         let mut queue = with_priority_and_patience().servers(servers).capacity(capacity);
         queue = if lifo { queue.lifo() } else { queue };
         queue = if preemptive { queue.preemptive() } else { queue };

@@ -1,6 +1,7 @@
 //! Routers in front of a group of queues, and of single components.
 
-use devs_core::blocks::{ByJob, ByRoute, Generator, Job, Queue, Routed, Router, Sink, Transducer};
+use devs_core::blocks::{ByJob, ByRoute, Queue, Routed, Router, Sink};
+use devs_core::frame::{Generator, Job, Transducer};
 use devs_core::prelude::*;
 use devs_core::rand_distr::Exp;
 use devs_core::{ErrorKind, Result};

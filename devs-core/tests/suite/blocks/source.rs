@@ -1,7 +1,7 @@
 //! A generator whose rate varies, and one that replays a log.
 
 use devs_core::ErrorKind;
-use devs_core::blocks::Generator;
+use devs_core::frame::Generator;
 use devs_core::prelude::*;
 use devs_core::stats::Tally;
 

@@ -1,6 +1,7 @@
 //! Every block, saved in mid-run and resumed.
 
 use devs_core::blocks::*;
+use devs_core::frame::{Generator, Job, Transducer};
 use devs_core::prelude::*;
 use devs_core::rand_distr::Exp;
 use serde::{Deserialize, Serialize};

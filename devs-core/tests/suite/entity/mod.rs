@@ -7,6 +7,7 @@ mod files;
 mod folder;
 mod models;
 mod pruning;
+mod slips;
 mod transforming;
 
 use std::fmt::Debug;

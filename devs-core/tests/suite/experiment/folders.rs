@@ -19,7 +19,7 @@ fn shards_in_one_folder_or_several_join_to_the_same_bits() {
         for number in 1..=count {
             swept().shard(number, count).output(folders[number as usize % 2].path()).run().unwrap();
         }
-        assert_eq!(Results::load(&folders[usize::from(count == 1)..]).unwrap(), whole);
+        assert_eq!(Results::read(&folders[usize::from(count == 1)..]).unwrap(), whole);
     }
 }
 
@@ -29,7 +29,7 @@ fn a_merge_names_the_missing_shards() {
     for number in [1, 3] {
         swept().shard(number, 4).output(folder.path()).run().unwrap();
     }
-    assert_refused(Results::load([&folder]), "5 replications are missing, of shard 2/4, 4/4");
+    assert_refused(Results::read([&folder]), "5 replications are missing, of shard 2/4, 4/4");
 }
 
 #[test]
@@ -55,12 +55,12 @@ fn failures_and_undefined_values_survive_the_folder() {
     let odd =
         || experiment(2).set("fragile_beyond", 1.0).sweep("drift", [0.0, 1e308]).batches(4).seed(3);
     let direct = odd().output(folder.path()).run().unwrap();
-    assert_eq!(Results::load([&folder]).unwrap(), direct);
+    assert_eq!(Results::read([&folder]).unwrap(), direct);
 
     let folder = tempdir().unwrap();
     let direct = odd().replications(20).output(folder.path()).run().unwrap();
     assert!(!direct.is_complete());
-    assert_eq!(Results::load([&folder]).unwrap(), direct);
+    assert_eq!(Results::read([&folder]).unwrap(), direct);
 }
 
 #[test]
@@ -75,7 +75,7 @@ fn other_settings_are_refused() {
     assert_refused(base().batches(2).run(), "replications, not 2 batches");
 
     base().seed(2).output(other.path()).run().unwrap();
-    assert_refused(Results::load([&folder, &other]), "seed 2, not seed 1");
+    assert_refused(Results::read([&folder, &other]), "seed 2, not seed 1");
     fs::copy(other.path().join("points/0/1.json"), folder.path().join("points/0/1.json")).unwrap();
     assert_refused(base().run(), "1.json: it belongs to another experiment");
 }
@@ -105,9 +105,9 @@ fn damaged_and_newer_files_are_named() {
         let text = fs::read_to_string(&file).unwrap();
         for length in (0..text.len() - 1).step_by(7) {
             fs::write(&file, &text[..length]).unwrap();
-            assert_refused(Results::load([&folder]), &format!("{name}: the file is damaged"));
+            assert_refused(Results::read([&folder]), &format!("{name}: the file is damaged"));
         }
         fs::write(&file, text.replace(r#""version":1"#, r#""version":2"#)).unwrap();
-        assert_refused(Results::load([&folder]), "it has version 2");
+        assert_refused(Results::read([&folder]), "it has version 2");
     }
 }

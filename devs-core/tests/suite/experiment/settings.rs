@@ -106,7 +106,7 @@ fn the_command_line_reads_ranges_and_reports_failures() {
         .command(["--sweep", "memory=0.1..=0.3:0.1, 1", "--sweep=mean=-1..1", "-o", output])
         .unwrap();
     let expected = experiment(2).sweep("memory", [0.1, 0.2, 0.3, 1.0]).sweep("mean", [-1, 0]).run();
-    assert_eq!(Results::load([output]), expected);
+    assert_eq!(Results::read([output]), expected);
 
     let failure = experiment(2)
         .command(["run", "--set", "fragile_beyond=0.5", "--set", "label=a b"])

@@ -1,6 +1,7 @@
 //! The states of lumped models whose tables are written out here.
 
-use devs_core::lump::{Lumped, Method, v1};
+use devs_core::__private::v1;
+use devs_core::lump::{Lumped, Method};
 use devs_core::prelude::*;
 use devs_core::report::Report;
 

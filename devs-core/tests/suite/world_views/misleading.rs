@@ -18,7 +18,7 @@ use super::{all_settings, edge};
 
 /// One input runs the action, after which `react` must fire.
 macro_rules! cases {
-    ($this:ident; $($name:ident {$($field:ident: $ty:ty = $value:expr),*} $action:block => ($($condition:tt)*) $(, with {$($item:tt)*})? $(; beside {$($other:tt)*})?)*) => {$(
+    ($this:ident; $($name:ident {$($field:ident: $ty:ty = $value:expr),*} $action:block => ($($condition:tt)*) $(, with {$($item:tt)*})? $(; beside {$($other:tt)*} $(, reset $reset:block)?)?)*) => {$(
         #[test]
         fn $name() {
             #[derive(Atomic)]
@@ -46,6 +46,7 @@ macro_rules! cases {
 
             assert_eq!(edge::<Case>("mislead", "react").pruned_by, None);
             for settings in all_settings() {
+                $($($reset;)?)?
                 let case = Case { agenda: Agenda::with_settings(settings), has_reacted: false, $($field: $value,)* };
                 let mut sim = Simulator::new(case).unwrap();
                 assert!(!sim.model().has_reacted);
@@ -295,4 +296,113 @@ fn the_check_names_an_edge_that_was_pruned_in_error() {
         error.to_string().contains("at time 2: the condition of `react` holds after `mislead`"),
         "{error}"
     );
+}
+
+/// A number that is no integer, although integers can be compared with it.
+#[derive(Clone, Copy)]
+struct Fraction(f64);
+
+impl PartialEq<Fraction> for u32 {
+    fn eq(&self, other: &Fraction) -> bool {
+        f64::from(*self) == other.0
+    }
+}
+
+impl PartialOrd<Fraction> for u32 {
+    fn partial_cmp(&self, other: &Fraction) -> Option<std::cmp::Ordering> {
+        f64::from(*self).partial_cmp(&other.0)
+    }
+}
+
+cases! { self;
+    a_limit_between_two_integers { n: u32 = 2, m: u32 = 0 } { self.m = self.n + 1; }
+        => (self.n < LIMIT && self.m > LIMIT); beside { const LIMIT: Fraction = Fraction(2.5); }
+    one_shift_of_two_signs { a: i32 = 0, b: u32 = 0 } { self.a = 1 << 31; self.b = 1 << 31; }
+        => (self.b > 0 && !(self.a > 0))
+    one_sum_of_two_widths { a: f32 = 0.0, b: f64 = 0.0 } { self.a = 0.1 + 0.2; self.b = 0.1 + 0.2; }
+        => (self.b > 0.3 && !(self.a > 0.3))
+    a_pattern_that_sees_through_a_reference
+        { pair: (&'static mut u32, u8) = (Box::leak(Box::new(0)), 0) } { raise(self.pair.0); }
+        => (matches!(self.pair, (&mut 1, _))); beside { fn raise(number: &mut u32) { *number += 1 } }
+    a_static_that_changes { n: u8 = 0 } { SWITCH.0.store(true, Relaxed); }
+        => (self.n == SWITCH); beside {
+            struct Switch(AtomicBool);
+            static SWITCH: Switch = Switch(AtomicBool::new(false));
+            impl PartialEq<Switch> for u8 {
+                fn eq(&self, other: &Switch) -> bool { other.0.load(Relaxed) }
+            }
+        }, reset { SWITCH.0.store(false, Relaxed) }
+}
+
+#[test]
+fn odd_but_valid_models_compile_and_run() {
+    #[derive(Clone, Copy)]
+    struct Litres(u32);
+
+    impl PartialEq<Fraction> for Litres {
+        fn eq(&self, other: &Fraction) -> bool {
+            self.0 == *other
+        }
+    }
+
+    impl PartialOrd<Fraction> for Litres {
+        fn partial_cmp(&self, other: &Fraction) -> Option<std::cmp::Ordering> {
+            self.0.partial_cmp(other)
+        }
+    }
+
+    struct Inbox(RefCell<Vec<u32>>);
+
+    impl Inbox {
+        fn is_empty(&self) -> bool {
+            self.0.borrow().is_empty()
+        }
+    }
+
+    fn take(inbox: &Inbox) -> u32 {
+        inbox.0.borrow_mut().pop().unwrap()
+    }
+
+    const EMPTY: Litres = Litres(0);
+    const BRIM: Fraction = Fraction(5.5);
+
+    #[derive(Atomic)]
+    struct Odd {
+        agenda: Agenda<Self>,
+        level: Litres,
+        inbox: Inbox,
+        stack: Vec<u32>,
+        sum: u32,
+    }
+
+    #[world_view(conditions)]
+    impl Odd {
+        #[when(self.level > BRIM)]
+        fn drain(&mut self) {
+            self.level = EMPTY;
+        }
+
+        #[when(!self.inbox.is_empty())]
+        fn read(&mut self) {
+            self.sum += take(&self.inbox);
+        }
+
+        #[when(self.stack.is_empty())]
+        fn refill(&mut self) {
+            self.stack.push(0);
+        }
+
+        /// Relies on `refill`, which ranks before it.
+        #[when(self.stack[0] > 0)]
+        fn clear(&mut self) {
+            self.stack.clear();
+        }
+    }
+
+    for settings in all_settings() {
+        let (agenda, inbox) = (Agenda::with_settings(settings), Inbox(vec![3, 4].into()));
+        let sim = super::ran(Odd { agenda, level: Litres(6), inbox, stack: vec![1], sum: 0 });
+        let odd = sim.model();
+        assert_eq!((odd.level.0, odd.sum, &odd.stack[..]), (0, 7, &[0][..]));
+    }
 }

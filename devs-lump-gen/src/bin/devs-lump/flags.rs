@@ -107,7 +107,7 @@ impl Fitting {
     pub(crate) fn lump(self, name: &str, files: &[PathBuf]) -> Result<Lump> {
         let Self { method, tolerance, warmup, model_unit, seed, reader } = self;
         let mut lump =
-            Lump::new(name).tolerance(tolerance).warm_up(warmup).seed(seed).reader(reader);
+            Lump::new(name).tolerance(tolerance).warm_up(warmup)?.seed(seed).reader(reader);
         if let Some(method) = method {
             lump = lump.method(method);
         }

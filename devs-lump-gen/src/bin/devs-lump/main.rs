@@ -87,7 +87,7 @@ fn generate(flags: Generate, json: bool) -> Result<()> {
         lump = lump.base(base);
     }
     let fitted = if public { lump.public() } else { lump }.fit()?;
-    fitted.write_to(&output)?;
+    fitted.write(&output)?;
     let report = fitted.report();
     let facts = serde_json::json!({
         "name": name,

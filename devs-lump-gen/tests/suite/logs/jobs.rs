@@ -110,7 +110,7 @@ fn lost_jobs_are_left_out_and_unfinished_ones_are_counted() {
 fn skipped_rows_become_warnings_and_a_warm_up_is_left_out() {
     let jobs = (0..100).map(f64::from).map(|job| (job, job + if job < 50.0 { 0.25 } else { 0.5 }));
     let log = Saved::of_jobs(jobs.chain([(7.0, 6.0)]));
-    let fitted = log.lump().warm_up(50).fit().unwrap();
+    let fitted = log.lump().warm_up(50).unwrap().fit().unwrap();
     assert_says(
         fitted.report().warnings().collect::<String>(),
         &["desk.csv: 1 row skipped, departure before arrival: line 102"],
@@ -155,7 +155,7 @@ fn what_cannot_be_fitted_is_refused() {
         (jobs.lump().method(Method::Phase), "a log shows no states"),
         (arrivals.lump().method(Method::Delay), "arrivals alone"),
         (in_shop(jobs.lump(), 0.5, Station::single(), 9), "traces and logs"),
-        (jobs.lump().warm_up(1e6), "nothing after a warm-up"),
+        (jobs.lump().warm_up(1e6).unwrap(), "nothing after a warm-up"),
         (few.lump(), "only 6 jobs"),
         (at_once.lump(), "the log desk.csv lasts from time 0 to 0"),
         (unfinished.lump(), "only 0 jobs"),

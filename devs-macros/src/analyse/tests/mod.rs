@@ -90,7 +90,7 @@ fn analysed(functions: &str) -> (crate::parse::world_view::WorldView, Findings, 
 #[test]
 fn no_state_contradicts_a_finding() {
     let specifications =
-        std::env::var("SPECIFICATIONS").map_or(300, |count| count.parse().unwrap());
+        std::env::var("SPECIFICATIONS").map_or(600, |count| count.parse().unwrap());
     let mut random = Random { seed: 1, has_key: false, kinds: [0; 2] };
     let mut tried = BTreeMap::<String, u32>::new();
     for _ in 0..specifications {

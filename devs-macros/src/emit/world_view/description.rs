@@ -85,8 +85,15 @@ fn question(assumption: &Assumption) -> TokenStream {
             let probe = match subject {
                 Subject::Place(place) => probe(place, quote!(__w::#class)),
                 Subject::Type(ty) => quote!(__w::probe_type::<#ty, _>(__w::#class)),
+                Subject::Constant(name) => quote!(__w::probe_value(&#name, __w::#class)),
             };
             quote!(#negation #probe.holds())
+        }
+        // The user may have written `a > b`, for types that have no `b < a`.
+        Assumption::Gives(Term::Apply(operator, sides), outcome) if &**operator != "==" => {
+            let ([left, right], or_equal) =
+                ([&sides[0], &sides[1]].map(constant), &**operator == "<=");
+            quote!(__w::Sides(&#left, &#right).is_less(#or_equal) == ::core::option::Option::Some(#outcome))
         }
         Assumption::Gives(test, outcome) => {
             let test = constant(test);
@@ -133,13 +140,9 @@ fn constant(term: &Term) -> TokenStream {
             let value = constant(value);
             quote!(::core::matches!(#value, #pattern))
         }
-        Term::Apply(operator, sides) => {
+        Term::Apply(_, sides) => {
             let (left, right) = (constant(&sides[0]), constant(&sides[1]));
-            match &**operator {
-                "==" => quote!(#left == #right),
-                "<" => quote!((#left) < (#right)),
-                _ => quote!(#left <= #right),
-            }
+            quote!(#left == #right)
         }
         _ => unreachable!("only constants are put to rustc"),
     }

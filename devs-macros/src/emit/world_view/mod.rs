@@ -46,7 +46,8 @@ pub(crate) fn world_view(model: &WorldView, findings: &Findings) -> TokenStream 
         clusters().filter_map(|(cluster, action)| Some((cluster.input.as_ref()?, action))).unzip();
     let bags: Vec<Ident> = (0..ports.len()).map(|port| format_ident!("__port{port}")).collect();
     // rustc names any port that has no action, but only if the pattern seems to be the user's own.
-    let each_port = quote_spanned!(model.item.impl_token.span=> __devs::Inputs::<Self> { #(#ports: #bags),* });
+    let each_port =
+        quote_spanned!(model.item.impl_token.span=> __devs::Inputs::<Self> { #(#ports: #bags),* });
     let slots: Vec<u32> = (0..tests.len() as u32).collect();
     let all_slots: u64 = slots.iter().map(|slot| 1 << slot).sum();
     let (finders, holds, attempts) = (

@@ -50,19 +50,18 @@ pub struct Lan<S = Stations> {
     /// The greatest length of a packet
     #[devs(default = Lengths::THESIS.longest)]
     longest: u32,
-    #[devs(skip, init = Lengths { shortest, longest })]
-    lengths: Lengths,
     #[devs(inherit = stations.count)]
     count: usize,
     #[devs(inherit = stations.detail, default = "full")]
     detail: String,
-    #[devs(init = Generator::poisson(load / lengths.mean())?.making(Addresses { stations: count }))]
+    #[devs(init = Generator::poisson(load / Lengths { shortest, longest }.mean())?
+        .making(Addresses { stations: count }))]
     generator: Generator<Addresses>,
     #[devs(set(count, default = 20, range = ..=1_000_000))]
     stations: S,
     #[devs(init = Medium::default())]
     medium: Medium,
-    #[devs(init = Transducer::new(lengths, detail == "full"))]
+    #[devs(init = Transducer::new(Lengths { shortest, longest }, detail == "full"))]
     transducer: Transducer,
     #[devs(init = Acceptor::after(packets))]
     acceptor: Acceptor<Packet>,

@@ -1,7 +1,6 @@
 //! The part of a station that holds the packets.
 
 use devs_core::prelude::*;
-use devs_core::rand::RngExt;
 
 use crate::model::{Lengths, Packet, SENSING_DELAY};
 

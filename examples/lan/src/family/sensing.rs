@@ -1,7 +1,6 @@
 //! The ways to decide when to send. Each is asked by `request`, and answers with `go`.
 
 use devs_core::prelude::*;
-use devs_core::rand::RngExt;
 use devs_core::rand_distr::Exp1;
 
 use crate::model::{CarrierSense, SENSING_DELAY};

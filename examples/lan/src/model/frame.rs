@@ -2,7 +2,6 @@
 
 use devs_core::frame::Factory;
 use devs_core::prelude::*;
-use devs_core::rand::RngExt;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Packet {

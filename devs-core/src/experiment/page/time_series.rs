@@ -1,8 +1,8 @@
 //! Each measure through the time of an experiment's pilot runs.
 
-use super::MAX_PLOTS;
 use crate::experiment::{Point, Results};
 use crate::report::plot::Look;
+use crate::report::sections::MAX_PLOTS;
 use crate::report::text::cut_note;
 use crate::report::{Plot, Report, Series};
 use crate::stats::Tally;

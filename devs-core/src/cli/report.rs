@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::{PathBufValueParser, TypedValueParser};
 
-use super::Report;
 use crate::error::Result;
+use crate::report::Report;
 use crate::text::shell_word;
 
 /// The file is tried while the arguments are parsed, so that a bad one costs no run.

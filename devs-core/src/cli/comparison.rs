@@ -1,21 +1,19 @@
-//! The command line of a program that compares a base model with a lumped one.
-
 use std::fmt::Display;
-use std::io::Write;
 
 use serde::Serialize;
 
-use super::Validation;
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::Model;
 #[cfg(feature = "report")]
 use crate::structure::Structure;
+use crate::text::print_line;
+use crate::validation::Validation;
 
 /// The flags of a comparison, to flatten into a `clap` parser: `--seed`, `--replications`,
 /// `--base-only`, `--lumped-only`, `--json`, and with the feature `report`, `--report FILE`.
 #[derive(Clone, Debug, clap::Args)]
 #[command(about = None, long_about = None)]
-pub struct Flags {
+pub struct ComparisonFlags {
     /// The seed of the random numbers
     #[arg(long, default_value_t = 1)]
     seed: u64,
@@ -33,10 +31,10 @@ pub struct Flags {
     json: bool,
     #[cfg(feature = "report")]
     #[command(flatten)]
-    report: crate::report::command::ReportFlag,
+    report: super::report::ReportFlag,
 }
 
-impl Flags {
+impl ComparisonFlags {
     /// One replication's share of a total, rounded up.
     pub fn share(&self, total: u64) -> u64 {
         total.div_ceil(self.replications)
@@ -55,7 +53,7 @@ impl Flags {
     /// Runs the models that the flags ask for, with their seed and replications, and prints the result.
     ///
     /// # Errors
-    /// As for [`Validation::compare`], and if standard output is closed or the report cannot be
+    /// As for [`Validation::compare`], and if standard output cannot be written or the report cannot be
     /// written.
     pub fn print(
         &self,
@@ -80,10 +78,10 @@ impl Flags {
         }
     }
 
-    /// As [`Flags::print`] with `--base-only`.
+    /// As [`ComparisonFlags::print`] with `--base-only`.
     ///
     /// # Errors
-    /// As for [`Flags::print`].
+    /// As for [`ComparisonFlags::print`].
     pub fn print_base(&self, validation: Validation, base: &(impl Model + Clone)) -> Result<()> {
         self.print_side("base", validation, base)
     }
@@ -91,7 +89,7 @@ impl Flags {
     /// Prints `text` and an empty line, unless the output is JSON.
     ///
     /// # Errors
-    /// If standard output is closed.
+    /// If standard output cannot be written.
     pub fn explain(&self, text: impl Display) -> Result<()> {
         if self.json { Ok(()) } else { print_line(format_args!("{text}\n")) }
     }
@@ -123,9 +121,4 @@ impl Flags {
         };
         print_line(text)
     }
-}
-
-fn print_line(text: impl Display) -> Result<()> {
-    writeln!(std::io::stdout(), "{text}")
-        .map_err(|error| Error::new(ErrorKind::Io, format_args!("cannot print: {error}")))
 }

@@ -6,9 +6,9 @@
 use std::cmp::Reverse;
 use std::collections::{HashMap, HashSet};
 
-use super::MAX_PLOTS;
-use super::results::value_text;
+use super::value_text;
 use crate::experiment::{Point, Results};
+use crate::report::sections::MAX_PLOTS;
 use crate::report::text::cut_note;
 use crate::report::{Plot, Report, Series};
 

@@ -1,4 +1,7 @@
-//! The results of an experiment.
+//! The results of an experiment in a report.
+
+mod sweeps;
+mod time_series;
 
 use crate::experiment::{Goal, Point, Rank, Results};
 use crate::report::text::{count, cut_note, estimate};
@@ -156,7 +159,7 @@ fn varied_values(results: &Results, point: &Point) -> Vec<String> {
 
 /// The first values that differ, with commas between them.
 fn distinct_list(values: impl Iterator<Item = Option<impl ToString>>) -> String {
-    let mut texts = super::sweeps::distinct(values.flatten().map(|value| value.to_string()));
+    let mut texts = sweeps::distinct(values.flatten().map(|value| value.to_string()));
     if texts.len() > MAX_LISTED {
         let more = format!("and {} more", count(texts.len() - MAX_LISTED));
         texts.splice(MAX_LISTED.., [more]);
