@@ -134,7 +134,7 @@ impl Domain {
     /// Allows only those of `values` that it allowed before.
     pub(super) fn only(self, values: impl Iterator<Item = Value>) -> Self {
         let values = values.filter_map(|value| self.admit(&value)).collect();
-        Self { kind: Kind::OneOf(values), optional: self.optional }
+        Self { optional: self.optional, ..Self::one_of(values) }
     }
 }
 

@@ -30,9 +30,9 @@ impl Behavior for Server {
 #[derive(Coupled, Clone)]
 #[couple(generator.job -> server.job, server.done -> transducer.done)]
 pub struct Shop<S = Server> {
-    generator: Generator,
-    server: S,
-    transducer: Transducer,
+    pub generator: Generator,
+    pub server: S,
+    pub transducer: Transducer,
 }
 
 pub fn shop<S>(server: S) -> devs_core::Result<Shop<S>> {

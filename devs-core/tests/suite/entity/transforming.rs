@@ -97,7 +97,7 @@ fn a_model_outside_its_family_has_no_pruning() -> devs_core::Result<()> {
 
     let mut plant = <Plant>::from_pruning(&toml(PAIR))?;
     plant.gain = 1;
-    assert_refused(plant.to_pruning(), "`block.first.gain`: it differs from `gain`");
+    assert_refused(plant.to_pruning(), "`block.first.gain`: it differs from the `gain`");
     Ok(())
 }
 
