@@ -133,7 +133,7 @@ impl Domain {
 
     /// Allows only those of `values` that it allowed before.
     pub(super) fn only(self, values: impl Iterator<Item = Value>) -> Self {
-        let values = values.filter_map(|value| self.admit(&value)).collect();
+        let values = values.filter_map(|value| self.admit(&value));
         Self { optional: self.optional, ..Self::one_of(values) }
     }
 }
