@@ -17,8 +17,8 @@ name = "large-lumped"
 edition = "2024"
 
 [dependencies]
-devs-core = { path = '$root/devs-core' }
-devs-lump-gen = { path = '$root/devs-lump-gen' }
+devs-core = { path = '$root/devs-core', features = ["lump"] }
+devs-lump-gen = { path = '$root/devs-lump-gen', default-features = false }
 
 [workspace]
 TOML

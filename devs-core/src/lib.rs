@@ -60,9 +60,9 @@
 //! | Have many components, or change them in a run | [`group`] |
 //! | Swap one component for another | [`Like`], [`derive@Alternatives`] |
 //! | Describe a family of designs, and prune it | `entity` (a feature) |
-//! | Replace a slow component by a fitted one | `lump` (a default feature), the crate `devs-lump-gen`, [`validation`] |
-//! | Replicate and sweep a model, from a command line too | [`parameters`], `experiment` (a feature) |
-//! | Look into a model or a run | [`structure`], [`EventLog`] |
+//! | Replace a slow component by a fitted one | `lump` (a feature), the crate `devs-lump-gen`, `validation` |
+//! | Replicate and sweep a model, from a command line too | `experiment` (a feature), `parameters` |
+//! | Look into a model or a run | `structure`, `EventLog` (the feature `inspect`) |
 //! | Keep to the wall clock | [`Pacer`] |
 //! | Save and resume a run | The feature `checkpoint` |
 //! | Read a real system's log | `records` (a feature) |
@@ -84,6 +84,7 @@ mod engine;
 #[cfg(feature = "entity")]
 pub mod entity;
 mod error;
+#[cfg(feature = "inspect")]
 mod event_log;
 #[cfg(feature = "experiment")]
 pub mod experiment;
@@ -94,7 +95,12 @@ pub mod frame;
 pub mod group;
 #[cfg(feature = "lump")]
 pub mod lump;
+#[cfg_attr(
+    not(all(feature = "inspect", feature = "lump")),
+    allow(dead_code, reason = "it serves the features")
+)]
 mod model;
+#[cfg(any(feature = "entity", feature = "experiment"))]
 pub mod parameters;
 mod path;
 mod port;
@@ -104,9 +110,12 @@ pub mod records;
 #[cfg(feature = "report")]
 pub mod report;
 pub mod stats;
+#[cfg(feature = "inspect")]
 pub mod structure;
+#[cfg_attr(not(feature = "experiment"), allow(dead_code, reason = "each feature uses a part"))]
 mod text;
 mod time;
+#[cfg(any(feature = "cli", feature = "lump", feature = "report"))]
 pub mod validation;
 #[cfg(feature = "world-views")]
 pub mod world_view;
@@ -118,12 +127,15 @@ pub mod __private;
 pub use devs_macros::{Alternatives, Atomic, Coupled, Wiring};
 pub use engine::{Injector, Pacer, Settings, Simulator, Stop};
 pub use error::{Error, ErrorKind, Result};
+#[cfg(feature = "inspect")]
 pub use event_log::{EventFormat, EventLog};
 pub use model::node::Lumping;
 pub use model::{
     Behavior, Context, Inputs, Like, MAX_DEPTH, Measures, Model, Next, Outputs, Watcher,
 };
-pub use port::{Bag, BagIter, Message, Ports, StorablePorts};
+#[cfg(feature = "serde")]
+pub use port::StorablePorts;
+pub use port::{Bag, BagIter, Message, Ports};
 pub use random::RandomStream;
 pub use time::{IntoTime, Time, TimeError};
 pub use {rand, rand_distr};
@@ -142,10 +154,20 @@ pub mod prelude {
     #[cfg(feature = "entity")]
     pub use crate::entity::Entity;
     pub use crate::group::{Broadcast, Cellular, Controlled, Hypercube, Network};
+    #[cfg(any(feature = "entity", feature = "experiment"))]
     pub use crate::parameters::{Parameter, Parameters};
     pub use crate::rand::RngExt as _;
     pub use crate::{
         Alternatives, Atomic, Behavior, Context, Coupled, Inputs, Like, Measures, Message, Model,
         Next, Outputs, Settings, Simulator, Time, Wiring,
+    };
+}
+
+/// Brings in a lumped model. It needs the feature `lump`.
+#[cfg(not(feature = "lump"))]
+#[macro_export]
+macro_rules! include_lumped {
+    ($name:ident) => {
+        ::core::compile_error!(r#"add `features = ["lump"]` to `devs-core` under [dependencies]"#);
     };
 }

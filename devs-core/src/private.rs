@@ -2,7 +2,9 @@
 
 use std::fmt::Debug;
 
+#[cfg(feature = "serde")]
 pub use serde::de::DeserializeOwned;
+#[cfg(feature = "serde")]
 pub use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 #[cfg(feature = "_files")]
@@ -24,9 +26,10 @@ pub use crate::model::wrapper::Alternative;
 pub use crate::path::Segment;
 pub use crate::port::link::*;
 pub use crate::port::set::{
-    BagVisitor, ByText, ClassVisitor, FillVisitor, KeepVisitor, LoadVisitor, Mailboxes,
-    PairVisitor, StoreVisitor,
+    BagVisitor, ByText, ClassVisitor, FillVisitor, KeepVisitor, Mailboxes, PairVisitor,
 };
+#[cfg(feature = "serde")]
+pub use crate::port::stored::{LoadVisitor, StoreVisitor};
 pub use crate::text::debug_text;
 
 /// The trace format, for `devs-lump-gen`, which depends on this very version.

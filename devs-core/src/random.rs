@@ -3,14 +3,13 @@
 use rand::rand_core::Infallible;
 use rand::{SeedableRng, TryRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
-use serde::{Deserialize, Serialize};
 
 /// One atomic model's random numbers: xoshiro256++, seeded from the run's seed, the replication
 /// and the model's path.
 ///
 /// Get it from [`Context::rng`](crate::Context::rng) and use it with anything in `rand`.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(transparent)]
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(transparent))]
 pub struct RandomStream(Xoshiro256PlusPlus);
 
 impl RandomStream {

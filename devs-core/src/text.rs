@@ -92,8 +92,10 @@ pub(crate) fn excerpt(text: &str, letters: usize) -> String {
 }
 
 /// Pairs that serde writes as a map, in their own order.
+#[cfg(feature = "serde")]
 pub(crate) struct Entries<'a, V>(pub(crate) Vec<(&'a str, V)>);
 
+#[cfg(feature = "serde")]
 impl<V: serde::Serialize> serde::Serialize for Entries<'_, V> {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.collect_map(self.0.iter().map(|(name, value)| (name, value)))

@@ -4,8 +4,6 @@ use std::fmt;
 use std::ops::{Add, AddAssign, Sub};
 use std::time::Duration;
 
-use serde::{Deserialize, Serialize};
-
 /// An instant or a span of simulated time, counted in billionths of the modeller's unit.
 ///
 /// Sums are exact, so ten holds of 0.1 end together with one hold of 1.0. Finite times run from
@@ -18,8 +16,8 @@ use serde::{Deserialize, Serialize};
 /// assert_eq!((0..10).fold(Time::ZERO, |sum, _| sum + tenth), Time::new(1)?);
 /// # Ok::<(), devs_core::TimeError>(())
 /// ```
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-#[serde(transparent)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(transparent))]
 pub struct Time(u64);
 
 impl Time {

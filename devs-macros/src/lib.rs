@@ -76,6 +76,7 @@ pub fn derive_wiring(item: TokenStream) -> TokenStream {
 /// | `#[devs(range = 1..=100)]` | It must be in this range |
 /// | `#[devs(above = 0.0)]` | It must be greater than this |
 /// | `#[devs(one_of = [1, 2, 4])]` | It must be one of these |
+#[cfg(feature = "parameters")]
 #[proc_macro_derive(Parameters, attributes(devs))]
 pub fn derive_parameters(item: TokenStream) -> TokenStream {
     expand(item.into(), |item, errors| {
@@ -85,6 +86,7 @@ pub fn derive_parameters(item: TokenStream) -> TokenStream {
 }
 
 /// Lets an enum without fields be a parameter. Its values are its variants' names in snake case.
+#[cfg(feature = "parameters")]
 #[proc_macro_derive(Parameter, attributes(devs))]
 pub fn derive_parameter(item: TokenStream) -> TokenStream {
     expand(item.into(), |item, errors| {
@@ -136,6 +138,7 @@ pub fn world_view(words: TokenStream, item: TokenStream) -> TokenStream {
 /// | `#[devs(require(condition, ..))]` | The type | Constraints on what is below it |
 /// | `#[devs(name = "..")]` | An enum or a variant | What a pruning calls it, if not its name in snake case |
 /// | `#[devs(aspects)]` | An enum | Its variants are the aspects of one entity |
+#[cfg(feature = "entity")]
 #[proc_macro_derive(Entity, attributes(devs, couple))]
 pub fn derive_entity(item: TokenStream) -> TokenStream {
     expand(item.into(), entity).into()
@@ -183,31 +186,45 @@ fn expand_world_view(
 }
 
 fn atomic(item: &syn::DeriveInput, errors: &mut Errors) -> Expansion {
-    let (item, is_entity) = &parse::entity::strip(item, false);
-    let mut atomic = parse::atomic(item, errors)?;
-    check::ports(&mut atomic.options, errors);
-    Some(emit::entity::expect(emit::atomic(item, &atomic), *is_entity, item, &atomic.options))
+    model(item, false, |item| {
+        let mut atomic = parse::atomic(item, errors)?;
+        check::ports(&mut atomic.options, errors);
+        Some((emit::atomic(item, &atomic), atomic.options))
+    })
 }
 
 fn coupled(item: &syn::DeriveInput, errors: &mut Errors) -> Expansion {
-    let (item, is_entity) = &parse::entity::strip(item, true);
-    let mut coupled = parse::coupled(item, errors);
-    check::ports(&mut coupled.options, errors);
-    let plan = check::coupled(item, &coupled, errors);
-    Some(emit::entity::expect(
-        emit::coupled(item, &coupled, &plan),
-        *is_entity,
-        item,
-        &coupled.options,
-    ))
+    model(item, true, |item| {
+        let mut coupled = parse::coupled(item, errors);
+        check::ports(&mut coupled.options, errors);
+        let code = emit::coupled(item, &coupled, &check::coupled(item, &coupled, errors));
+        Some((code, coupled.options))
+    })
 }
 
 fn alternatives(item: &syn::DeriveInput, errors: &mut Errors) -> Expansion {
-    let (item, is_entity) = &parse::entity::strip(item, false);
-    let model = parse::alternatives(item, errors)?;
-    Some(emit::entity::expect(emit::alternatives(item, &model), *is_entity, item, &model.options))
+    model(item, false, |item| {
+        let alternatives = parse::alternatives(item, errors)?;
+        Some((emit::alternatives(item, &alternatives), alternatives.options))
+    })
 }
 
+/// Expands a model's derive, which is not to see the attributes that belong to `Entity`.
+#[cfg_attr(not(feature = "entity"), expect(unused_variables))]
+fn model(
+    item: &syn::DeriveInput,
+    is_coupled: bool,
+    derive: impl FnOnce(&syn::DeriveInput) -> Option<(proc_macro2::TokenStream, parse::Options)>,
+) -> Expansion {
+    #[cfg(feature = "entity")]
+    let (item, is_entity) = &parse::entity::strip(item, is_coupled);
+    let (code, options) = derive(item)?;
+    #[cfg(feature = "entity")]
+    let code = emit::entity::expect(code, *is_entity, item, &options);
+    Some(code)
+}
+
+#[cfg(feature = "entity")]
 fn entity(item: &syn::DeriveInput, errors: &mut Errors) -> Expansion {
     let entity = parse::entity::entity(item, errors)?;
     let plan = check::entity::entity(item, &entity, errors);

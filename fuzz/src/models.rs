@@ -1,9 +1,9 @@
 //! The models that the seeds are made from.
 
+use devs_core::__private::v1;
 use devs_core::blocks::Queue;
 use devs_core::frame::{Generator, Job, Transducer};
 use devs_core::group::Neighborhood;
-use devs_core::__private::v1;
 use devs_core::prelude::*;
 use devs_core::rand::RngExt;
 use devs_core::rand_distr::Exp;

@@ -1,5 +1,3 @@
-use serde::{Deserialize, Serialize};
-
 use super::bad_setting;
 use super::meters::{Occupancy, per};
 use super::timers::end_of;
@@ -15,7 +13,8 @@ use crate::time::{IntoTime, Time};
 /// |---|---|
 /// | `size_mean` | The mean number of jobs in a batch |
 /// | `length_mean` | The mean number of jobs that wait for their batch to close |
-#[derive(crate::Atomic, Clone, Debug, Serialize, Deserialize)]
+#[derive(crate::Atomic, Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[devs(input(job: J), output(batch: Vec<J>))]
 pub struct Batch<J: Message = Job> {
     size: usize,

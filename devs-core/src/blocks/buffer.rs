@@ -1,7 +1,5 @@
 use std::collections::VecDeque;
 
-use serde::{Deserialize, Serialize};
-
 use super::capped;
 use super::meters::{Occupancy, Waits, per};
 use super::timers::end_of;
@@ -22,7 +20,8 @@ use crate::time::{IntoTime, Time};
 /// | `length_mean` | The mean number of jobs that it stores |
 /// | `wait_mean` | The mean time for which it stored the jobs sent on `next` |
 /// | `lost_share` | With a [`capacity`](Self::capacity): the share of arrivals that left by `lost` |
-#[derive(crate::Atomic, Clone, Debug, Serialize, Deserialize)]
+#[derive(crate::Atomic, Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[devs(input(job: J, ready: J, pause: bool), keep(pause))]
 #[devs(output(next: J, unsolved: J, interrupted: J, lost: J))]
 pub struct Buffer<J: Message = Job> {

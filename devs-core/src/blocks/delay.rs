@@ -1,5 +1,4 @@
 use rand_distr::Exp;
-use serde::{Deserialize, Serialize};
 
 use super::meters::Occupancy;
 use super::timers::{Timer, Timers, end_of};
@@ -14,7 +13,8 @@ use crate::time::Time;
 /// `done`. No job waits for another. Those due together leave in one bag, in the order they came.
 ///
 /// Its measure `inside_mean` is the mean number of jobs that it holds.
-#[derive(crate::Atomic, Clone, Debug, Serialize, Deserialize)]
+#[derive(crate::Atomic, Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[devs(input(job: J), output(done: J))]
 pub struct Delay<J: Message = Job, S: Rule<J, Time> = Exp<f64>> {
     time: S,

@@ -1,11 +1,10 @@
 //! What the blocks measure with. Sums are in whole ticks: exact, and a few instructions for a job.
 
-use serde::{Deserialize, Serialize};
-
 use crate::time::Time;
 
 /// The number of jobs in a place, and its mean over time.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Occupancy {
     jobs: usize,
     since: Time,
@@ -50,7 +49,8 @@ impl Occupancy {
 }
 
 /// The time that jobs have waited.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Waits {
     jobs: u64,
     ticks: u128,

@@ -1,5 +1,4 @@
 use rand_distr::Exp;
-use serde::{Deserialize, Serialize};
 
 use super::Rule;
 use super::meters::{Occupancy, per};
@@ -18,7 +17,8 @@ use crate::time::Time;
 /// |---|---|
 /// | `utilization` | The share of the time in which it is busy |
 /// | `lost_share` | The share of arrivals that found it busy |
-#[derive(crate::Atomic, Clone, Debug, Serialize, Deserialize)]
+#[derive(crate::Atomic, Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[devs(input(job: J), output(done: J, lost: J))]
 pub struct Processor<J: Message = Job, S: Rule<J, Time> = Exp<f64>> {
     service: S,

@@ -1,7 +1,6 @@
 use std::marker::PhantomData;
 
 use rand::RngExt;
-use serde::{Deserialize, Serialize};
 
 use super::{Queue, Rule, bad_setting, capped};
 use crate::error::{Error, ErrorKind, Result};
@@ -17,7 +16,8 @@ use crate::time::Time;
 /// Couple `routed` to a group with the wiring [`ByRoute`], or to single components through
 /// [`Routed::on`]. The input `left` takes the route of each job that has left its destination. Only
 /// [`shortest_queue`](Self::shortest_queue) needs it; otherwise list it as `unfed`.
-#[derive(crate::Atomic, Clone, Debug, Serialize, Deserialize)]
+#[derive(crate::Atomic, Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[devs(input(job: J, left: usize), output(routed: Routed<J>), keep(left, routed = Routed::route))]
 pub struct Router<J: Message = Job, R: Rule<J, usize> = ()> {
     #[devs(keep = Policy::kept)]
@@ -26,7 +26,8 @@ pub struct Router<J: Message = Job, R: Rule<J, usize> = ()> {
     leaving: Vec<Routed<J>>,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 enum Policy<R> {
     /// The running sums of the probabilities, of which the last is 1.
     Chance(Vec<f64>),
@@ -166,7 +167,8 @@ fn no_job_on(route: usize) -> Error {
 }
 
 /// A job with the route that a [`Router`] gave it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Routed<J = Job> {
     route: usize,
     job: J,

@@ -1,7 +1,5 @@
 use std::marker::PhantomData;
 
-use serde::{Deserialize, Serialize};
-
 use crate::frame::Job;
 use crate::model::{Behavior, Context, Inputs, Measures, Next};
 use crate::port::Message;
@@ -11,13 +9,14 @@ use crate::time::Time;
 ///
 /// Its measure `rate` is their number in each unit of time. For times in system, use a
 /// [`Transducer`](crate::frame::Transducer).
-#[derive(crate::Atomic, Clone, Debug, Serialize, Deserialize)]
+#[derive(crate::Atomic, Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[devs(input(job: J))]
-#[serde(bound = "")]
+#[cfg_attr(feature = "serde", serde(bound = ""))]
 pub struct Sink<J: Message = Job> {
     count: u64,
     since: Time,
-    #[serde(skip)]
+    #[cfg_attr(feature = "serde", serde(skip))]
     job: PhantomData<fn(J)>,
 }
 

@@ -1,5 +1,3 @@
-use serde::{Deserialize, Serialize};
-
 use super::capped;
 use crate::frame::Job;
 use crate::model::{Behavior, Context, Inputs, Next, Outputs};
@@ -9,7 +7,8 @@ use crate::port::Message;
 ///
 /// To split one job into parts, make the batch on the way:
 /// `source.job -> map(|job| vec![*job; 3]) -> split.batch`.
-#[derive(crate::Atomic, Clone, Debug, Serialize, Deserialize)]
+#[derive(crate::Atomic, Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[devs(input(batch: Vec<J>), output(job: J), keep(batch = |batch| capped(batch.len())))]
 pub struct Split<J: Message = Job> {
     #[devs(keep = |leaving| capped(leaving.len()))]

@@ -3,19 +3,19 @@
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
-use serde::{Deserialize, Serialize};
-
 use crate::error::Result;
 use crate::time::{Time, TimeError};
 
 /// The earliest timer stays outside the heap, so a single server never touches that.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Timers<T> {
     first: Option<Timer<T>>,
     later: BinaryHeap<Timer<T>>,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Timer<T> {
     pub(crate) due: Time,
     /// Unique among the timers. Of those due together, the lowest goes first.

@@ -1,11 +1,10 @@
-use serde::{Deserialize, Serialize};
-
 /// How a model is run: its random numbers and its formalism.
 ///
 /// ```
 /// let settings = devs_core::Settings::new().seed(7).replication(2).classic();
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[must_use]
 pub struct Settings {
     pub(crate) seed: u64,

@@ -12,7 +12,6 @@ pub use format::EventFormat;
 use format::Record;
 
 use crate::error::{Error, ErrorKind, Result};
-#[cfg(feature = "_files")]
 use crate::file::AtomicFile;
 use crate::model::node::Node;
 use crate::model::watcher::{Event, Sealed};
@@ -50,11 +49,9 @@ pub struct EventLog<W = File> {
 
 enum Target<W> {
     Writer(W),
-    #[cfg(feature = "_files")]
     File(AtomicFile),
 }
 
-#[cfg(feature = "_files")]
 impl EventLog {
     /// A log in a file, which appears, or replaces an old one, only when the run is finished.
     ///
@@ -80,7 +77,6 @@ impl<W: Write> EventLog<W> {
         self
     }
 
-    #[cfg(feature = "_files")]
     pub(crate) fn in_file(path: &std::path::Path, format: EventFormat) -> Result<Self> {
         Ok(Self::to(Target::File(AtomicFile::create(path)?), format))
     }
@@ -124,7 +120,6 @@ impl<W: Write> EventLog<W> {
     fn write(&mut self, text: &str) -> Result<()> {
         let written = match &mut self.target {
             Ok(Target::Writer(writer)) => writer.write_all(text.as_bytes()).map_err(cannot_write),
-            #[cfg(feature = "_files")]
             Ok(Target::File(file)) => file.append(text.as_bytes()),
             Err(error) => Err(error.clone()),
         };
@@ -170,7 +165,6 @@ impl<W: Write> Watcher for EventLog<W> {
     fn __finish(&mut self, _: Time) -> Result<()> {
         match std::mem::replace(&mut self.target, Err(cannot_write("it is finished")))? {
             Target::Writer(mut writer) => writer.flush().map_err(cannot_write),
-            #[cfg(feature = "_files")]
             Target::File(file) => file.commit(),
         }
     }

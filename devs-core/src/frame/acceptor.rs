@@ -1,7 +1,5 @@
 use std::marker::PhantomData;
 
-use serde::{Deserialize, Serialize};
-
 use super::Job;
 use crate::model::{Behavior, Context, Inputs, Next};
 use crate::port::Message;
@@ -10,13 +8,14 @@ use crate::time::Time;
 /// Stops the run once enough messages have reached its input `job`.
 ///
 /// To wait for messages of some kind, put a `filter` on its coupling.
-#[derive(crate::Atomic, Clone, Debug, Serialize, Deserialize)]
+#[derive(crate::Atomic, Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[devs(input(job: J))]
-#[serde(bound = "")]
+#[cfg_attr(feature = "serde", serde(bound = ""))]
 pub struct Acceptor<J: Message = Job> {
     missing: u64,
     accepted: Option<Time>,
-    #[serde(skip)]
+    #[cfg_attr(feature = "serde", serde(skip))]
     job: PhantomData<fn(J)>,
 }
 

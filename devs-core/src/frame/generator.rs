@@ -1,7 +1,6 @@
 use std::sync::Arc;
 
 use rand_distr::{Distribution, Exp, Exp1};
-use serde::{Deserialize, Serialize};
 
 use super::rates::{self, Rates};
 use super::{Factory, Jobs};
@@ -12,12 +11,16 @@ use crate::time::{IntoTime, Time};
 /// Sends jobs on its output `job`. `F` makes them, and `D` is the law of the gaps between them.
 ///
 /// The first job comes after one gap.
-#[derive(crate::Atomic, Clone, Debug, Serialize, Deserialize)]
+#[derive(crate::Atomic, Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[devs(output(job: F::Job))]
-#[serde(bound(
-    serialize = "F: Serialize, F::Job: Serialize, D: Serialize",
-    deserialize = "F: Deserialize<'de>, F::Job: Deserialize<'de>, D: Deserialize<'de>"
-))]
+#[cfg_attr(
+    feature = "serde",
+    serde(bound(
+        serialize = "F: serde::Serialize, F::Job: serde::Serialize, D: serde::Serialize",
+        deserialize = "F: serde::Deserialize<'de>, F::Job: serde::Deserialize<'de>, D: serde::Deserialize<'de>"
+    ))
+)]
 pub struct Generator<F: Factory = Jobs, D: Distribution<f64> = Exp<f64>> {
     timing: Timing<D>,
     factory: F,
@@ -29,14 +32,16 @@ pub struct Generator<F: Factory = Jobs, D: Distribution<f64> = Exp<f64>> {
     gap: f64,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 enum Timing<D> {
     Gaps(D),
     Every(Time),
     Planned(Arc<Plan>),
 }
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 enum Plan {
     Recorded(Vec<Time>),
     Varying(Rates),

@@ -1,14 +1,13 @@
 use std::fmt;
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
 use crate::model::Context;
 use crate::port::Message;
 use crate::time::Time;
 
 /// A job with nothing to it but a number and a time of creation.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Job {
     /// Its number, counted from 0 by each generator.
@@ -59,7 +58,8 @@ pub trait Factory: 'static {
 }
 
 /// The [`Factory`] of plain [`Job`]s.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Jobs;
 

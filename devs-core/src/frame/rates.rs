@@ -1,10 +1,9 @@
-use serde::{Deserialize, Serialize};
-
 use crate::error::{Error, ErrorKind, Result};
 use crate::time::{IntoTime, Time, TimeError};
 
 /// A rate of arrivals that changes in steps, and starts over after the last.
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Rates {
     steps: Vec<Step>,
     /// Infinite if the last step never ends.
@@ -13,7 +12,8 @@ pub(super) struct Rates {
     per_period: f64,
 }
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 struct Step {
     start: Time,
     rate: f64,

@@ -1,7 +1,5 @@
 use std::marker::PhantomData;
 
-use serde::{Deserialize, Serialize};
-
 use super::{Job, Stamped};
 use crate::model::{Behavior, Context, Inputs, Measures, Next};
 use crate::stats::{Quantiles, Tally};
@@ -14,13 +12,14 @@ use crate::time::Time;
 /// | `throughput` | Jobs in each unit of time |
 /// | `sojourn_mean` | Their mean time in system |
 /// | `sojourn_p95` | Its 95th percentile |
-#[derive(crate::Atomic, Clone, Debug, Serialize, Deserialize)]
+#[derive(crate::Atomic, Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[devs(input(done: J))]
-#[serde(bound = "")]
+#[cfg_attr(feature = "serde", serde(bound = ""))]
 pub struct Transducer<J: Stamped = Job> {
     sojourn: Tally,
     quantiles: Quantiles,
-    #[serde(skip)]
+    #[cfg_attr(feature = "serde", serde(skip))]
     job: PhantomData<fn(J)>,
 }
 

@@ -1,5 +1,3 @@
-use serde::{Deserialize, Serialize};
-
 use super::Group;
 use super::topology::{Rewire, Topology};
 use crate::error::Result;
@@ -11,7 +9,8 @@ use crate::error::Result;
 pub type Broadcast<M, W = ()> = Group<M, Everyone, W>;
 
 /// The topology of a [`Broadcast`].
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Everyone;
 

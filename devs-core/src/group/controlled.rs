@@ -1,7 +1,5 @@
 use std::fmt;
 
-use serde::{Deserialize, Serialize};
-
 use super::{Broadcast, Wiring};
 use crate::error::Result;
 use crate::model::coupled::Slot;
@@ -22,11 +20,14 @@ const MEMBERS: &str = "members";
 /// The model has the controller's ports: only the controller is coupled to the outside. The wiring
 /// `W` couples it to the members, and may address single ones. In Classic DEVS the controller
 /// goes first.
-#[derive(Serialize, Deserialize)]
-#[serde(bound(
-    serialize = "C: Serialize, M: Serialize",
-    deserialize = "C: Deserialize<'de>, M: Deserialize<'de>"
-))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    serde(bound(
+        serialize = "C: serde::Serialize, M: serde::Serialize",
+        deserialize = "C: serde::Deserialize<'de>, M: serde::Deserialize<'de>"
+    ))
+)]
 pub struct Controlled<C, M, W> {
     controller: C,
     members: Broadcast<M, W>,

@@ -1,5 +1,3 @@
-use serde::{Deserialize, Serialize};
-
 use super::topology::{Rewire, Topology};
 use super::{Group, MAX_MEMBERS, ill_formed, too_many_members};
 use crate::error::Result;
@@ -9,7 +7,8 @@ use crate::error::Result;
 pub type Hypercube<M, W = ()> = Group<M, Cube, W>;
 
 /// The topology of a [`Hypercube`].
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Cube {
     dimension: u32,
     influencees: u32,

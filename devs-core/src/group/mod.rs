@@ -61,8 +61,6 @@ pub(crate) mod wiring;
 use std::fmt;
 use std::marker::PhantomData;
 
-use serde::{Deserialize, Serialize};
-
 pub use broadcast::{Broadcast, Everyone};
 pub use cellular::{Cellular, Grid, Neighborhood};
 pub use controlled::{Control, Controlled};
@@ -80,16 +78,19 @@ pub const MAX_MEMBERS: usize = 1 << 28;
 /// Members of type `M`, with neighbours given by the topology `T` and couplings by the wiring `W`.
 ///
 /// Name it by one of its aliases: [`Broadcast`], [`Hypercube`], [`Cellular`] or [`Network`].
-#[derive(Serialize, Deserialize)]
-#[serde(bound(
-    serialize = "M: Serialize, T: Serialize",
-    deserialize = "M: Deserialize<'de>, T: Deserialize<'de>"
-))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    serde(bound(
+        serialize = "M: serde::Serialize, T: serde::Serialize",
+        deserialize = "M: serde::Deserialize<'de>, T: serde::Deserialize<'de>"
+    ))
+)]
 pub struct Group<M, T, W = ()> {
     members: Vec<M>,
     roster: Roster,
     topology: T,
-    #[serde(skip)]
+    #[cfg_attr(feature = "serde", serde(skip))]
     wiring: PhantomData<fn() -> W>,
 }
 

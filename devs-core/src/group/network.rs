@@ -1,7 +1,5 @@
 use std::fmt;
 
-use serde::{Deserialize, Serialize};
-
 use super::topology::{Rewire, Topology};
 use super::{Group, MAX_MEMBERS, ill_formed, too_many_members};
 use crate::error::{Error, Result};
@@ -40,16 +38,18 @@ impl fmt::Display for Edge {
 }
 
 /// The topology of a [`Network`].
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Edges {
     /// Each member's outgoing edges. A bag keeps a single one in place.
     outgoing: Vec<Bag<Arrow>>,
     /// The members that may have an edge to each member, worked out at the first removal.
-    #[serde(skip)]
+    #[cfg_attr(feature = "serde", serde(skip))]
     incoming: Option<Vec<Vec<u32>>>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 struct Arrow {
     to: u32,
     label: u32,

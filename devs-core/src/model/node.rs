@@ -116,7 +116,6 @@ trait Erased: Any {
     fn type_name(&self) -> &'static str;
     fn signature(&self) -> Signature;
     fn port_names(&self) -> [&'static [&'static str]; 2];
-    #[cfg_attr(not(feature = "lump"), expect(dead_code))]
     fn keep(&self, visit: KeepVisitor<'_>);
     #[cfg(feature = "experiment")]
     fn state(&self) -> Option<String>;

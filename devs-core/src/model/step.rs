@@ -59,7 +59,6 @@ pub(crate) enum Origin<'a> {
     /// Each model's `start` function, which may ask for a stop.
     Fresh { stop: &'a mut bool },
     /// A checkpoint, in the order of a depth-first walk.
-    #[cfg_attr(not(any(feature = "checkpoint", feature = "lump")), expect(dead_code))]
     Saved(&'a mut std::vec::IntoIter<Clock>),
     /// Nowhere: the model is a removed member of a group, and will never run.
     Vacant,

@@ -2,13 +2,11 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::ops::{Bound, RangeBounds};
 
-use serde::{Deserialize, Serialize};
-
 use super::{Domain, Value, quoted};
 use crate::error::{Error, ErrorKind, Result};
 
 /// One parameter: its name, what it allows, and its default. `Display` gives all in one line.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Definition {
     name: String,
     help: String,

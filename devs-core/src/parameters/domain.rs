@@ -2,12 +2,10 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::ops::{Bound, RangeBounds};
 
-use serde::{Deserialize, Serialize};
-
 use super::{Value, is_same_word};
 
 /// The values that a parameter allows. `Display` says so in words.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 #[must_use]
 pub struct Domain {
     kind: Kind,
@@ -15,7 +13,7 @@ pub struct Domain {
     optional: bool,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "snake_case")]
 enum Kind {
     Integers(Range),
@@ -24,7 +22,7 @@ enum Kind {
     OneOf(Vec<Value>),
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 struct Range {
     low: Bound<Value>,
     high: Bound<Value>,

@@ -34,6 +34,7 @@
 pub(crate) mod definition;
 mod domain;
 mod parameter;
+mod stored;
 mod value;
 
 pub use definition::Definition;

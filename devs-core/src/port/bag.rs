@@ -1,8 +1,6 @@
 use std::fmt;
 use std::iter::FusedIterator;
 
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
-
 /// The messages at one port in one step.
 ///
 /// A bag grows as needed and keeps its room, so a warm simulation does not allocate.
@@ -206,18 +204,6 @@ impl<T> FromIterator<T> for Bag<T> {
         let mut bag = Self::new();
         bag.extend(messages);
         bag
-    }
-}
-
-impl<T: Serialize> Serialize for Bag<T> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_seq(self)
-    }
-}
-
-impl<'de, T: Deserialize<'de>> Deserialize<'de> for Bag<T> {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        Vec::deserialize(deserializer).map(Self::from_iter)
     }
 }
 

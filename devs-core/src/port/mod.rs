@@ -3,11 +3,15 @@
 mod bag;
 pub(crate) mod link;
 pub(crate) mod set;
+#[cfg(feature = "serde")]
+pub(crate) mod stored;
 
 use std::fmt::Debug;
 
 pub use bag::{Bag, BagIter};
-pub use set::{Ports, StorablePorts};
+pub use set::Ports;
+#[cfg(feature = "serde")]
+pub use stored::StorablePorts;
 
 /// A value that can travel between ports: anything that is `Clone + Debug + 'static`.
 ///

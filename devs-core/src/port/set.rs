@@ -3,9 +3,6 @@
 use std::fmt::{self, Debug};
 use std::hash::{Hash, Hasher};
 
-use serde::Serialize;
-use serde::de::DeserializeOwned;
-
 use super::{Bag, Message};
 use crate::digest;
 
@@ -33,19 +30,6 @@ pub trait Ports: Default + Clone + Debug + 'static {
     fn __clear(&mut self);
 }
 
-/// [`Ports`] whose messages all implement serde's `Serialize` and `Deserialize`.
-#[diagnostic::on_unimplemented(
-    message = "the messages of `{Self}` cannot be stored",
-    note = "add `#[derive(serde::Serialize, serde::Deserialize)]` to each message type"
-)]
-pub trait StorablePorts: Ports {
-    #[doc(hidden)]
-    fn __store(&self, visitor: &mut impl StoreVisitor);
-
-    #[doc(hidden)]
-    fn __load(&mut self, visitor: &mut impl LoadVisitor);
-}
-
 /// Reads each bag of a set of ports.
 pub trait BagVisitor {
     /// Called for the port with this index.
@@ -62,18 +46,6 @@ pub trait FillVisitor {
 pub trait PairVisitor {
     /// Called for the port with this index.
     fn pair<T: Message>(&mut self, port: usize, own: &mut Bag<T>, other: &Bag<T>);
-}
-
-/// Reads each bag of a set of storable ports.
-pub trait StoreVisitor {
-    /// Called for the port with this index.
-    fn bag<T: Message + Serialize>(&mut self, port: usize, bag: &Bag<T>);
-}
-
-/// Fills each bag of a set of storable ports.
-pub trait LoadVisitor {
-    /// Called for the port with this index.
-    fn bag<T: Message + DeserializeOwned>(&mut self, port: usize, bag: &mut Bag<T>);
 }
 
 /// What a state, input or output map gives: a value that can be compared and named.
@@ -163,6 +135,7 @@ pub(crate) fn count_messages(ports: &impl Ports, counts: &mut [u64]) {
 }
 
 /// Calls `visit` with the port's name for each message.
+#[cfg(any(feature = "inspect", feature = "lump"))]
 pub(crate) fn each_message<P: Ports>(ports: &P, mut visit: impl FnMut(&'static str, &dyn Debug)) {
     struct Each<F>(F);
     impl<F: FnMut(usize, &dyn Debug)> BagVisitor for Each<F> {

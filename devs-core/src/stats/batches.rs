@@ -1,5 +1,3 @@
-use serde::{Deserialize, Serialize};
-
 use super::{Estimate, Tally};
 
 /// When this many batches are full, each pair becomes one.
@@ -19,7 +17,8 @@ const BATCHES_IN_AN_INTERVAL: usize = 20;
 /// assert_eq!(series.warm_up(), Some(100));
 /// assert!(series.estimate_after(100).covers(0.5));
 /// ```
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct BatchMeans {
     means: Vec<f64>,
     batch_size: u64,

@@ -1,9 +1,8 @@
 use std::fmt;
 
-use serde::{Deserialize, Serialize};
-
 /// A mean with its 95% confidence interval.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Estimate {
     /// The estimated value.
@@ -24,10 +23,11 @@ impl Estimate {
     }
 }
 
-/// Writes `0.4312 ± 0.0021`: four significant digits of the mean, unless a precision is given.
+/// Writes `0.4312 ± 0.0021`: four significant digits of the larger number, unless a precision is given.
 impl fmt::Display for Estimate {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let magnitude = if self.mean.is_normal() { self.mean.abs().log10().floor() } else { 0.0 };
+        let size = self.mean.abs().max(self.half_width.unwrap_or(0.0));
+        let magnitude = if size.is_normal() { size.log10().floor() } else { 0.0 };
         let decimals = f.precision().unwrap_or((3.0 - magnitude).clamp(0.0, 15.0) as usize);
         write!(f, "{:.decimals$}", self.mean)?;
         self.half_width.map_or(Ok(()), |half_width| write!(f, " ± {half_width:.decimals$}"))

@@ -1,7 +1,5 @@
 use std::ops::Range;
 
-use serde::{Deserialize, Serialize};
-
 use crate::error::{Error, ErrorKind, Result};
 
 const MAX_BINS: usize = 1 << 20;
@@ -15,7 +13,8 @@ const MAX_BINS: usize = 1 << 20;
 /// assert_eq!(waits.above(), 1);
 /// # Ok::<(), devs_core::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Histogram {
     range: Range<f64>,
     counts: Vec<u64>,

@@ -1,9 +1,8 @@
-use serde::{Deserialize, Serialize};
-
 use crate::time::Time;
 
 /// A quantity that holds its value between changes, such as a queue's length, averaged over time.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Level {
     value: f64,
     since: Time,

@@ -1,5 +1,3 @@
-use serde::{Deserialize, Serialize};
-
 /// An `f64`'s exponent and first seven bits of mantissa number its bin: 128 for each doubling.
 const DROPPED_BITS: u32 = 52 - 7;
 
@@ -7,7 +5,8 @@ const DROPPED_BITS: u32 = 52 - 7;
 ///
 /// Observations are counted in bins of equal relative width, so memory depends on how many
 /// doublings they span (1 KiB for each) and not on their number.
-#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Quantiles {
     negative: Bins,
     zeros: u64,
@@ -17,7 +16,8 @@ pub struct Quantiles {
     count: u64,
 }
 
-#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 struct Bins {
     first: u32,
     counts: Vec<u64>,

@@ -1,9 +1,8 @@
-use serde::{Deserialize, Serialize};
-
 use super::Estimate;
 
 /// The count, mean, variance and range of a series of observations.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Tally {
     count: u64,
     /// The first observation. Sums are taken from it, so a large common part costs no precision.

@@ -86,9 +86,10 @@ impl Agreement {
 fn lumping(f: &mut Formatter<'_>, runs: &Runs) -> fmt::Result {
     let Some(lumping) = runs.lumping() else { return Ok(()) };
     let crate::Lumping { method, states, transitions, unseen, outside_frame, .. } = lumping;
+    let plural = if *states == 1 { "" } else { "s" };
     write!(
         f,
-        "\nlumped by {method}: {states} states; {unseen} of {transitions} transitions met something unseen"
+        "\nlumped by {method}: {states} state{plural}; {unseen} of {transitions} transitions met something unseen"
     )?;
     outside_frame
         .iter()

@@ -7,7 +7,7 @@ use serde::de::{self, DeserializeOwned, SeqAccess};
 use serde::ser::SerializeSeq;
 use serde::{Deserializer, Serialize, Serializer};
 
-use crate::port::set::{LoadVisitor, StoreVisitor};
+use crate::port::stored::{LoadVisitor, StoreVisitor};
 use crate::{Bag, Message, StorablePorts};
 
 pub(super) fn serialize<S: Serializer>(

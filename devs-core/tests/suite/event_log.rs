@@ -201,7 +201,6 @@ fn a_full_writer_ends_the_run_with_an_error() {
     assert_eq!(sim.finish().err().map(|error| error.kind()), Some(ErrorKind::Io));
 }
 
-#[cfg(feature = "_files")]
 #[test]
 fn a_file_appears_only_when_the_run_is_finished() {
     let folder = tempfile::tempdir().unwrap();

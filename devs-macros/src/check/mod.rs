@@ -1,7 +1,9 @@
 //! The checks that need only names. What is wrong is reported and left out.
 
+#[cfg(feature = "entity")]
 mod constraint;
 mod coupled;
+#[cfg(feature = "entity")]
 pub(crate) mod entity;
 mod parameters;
 mod ports;

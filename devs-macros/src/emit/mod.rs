@@ -3,9 +3,11 @@
 mod alternatives;
 mod atomic;
 mod coupled;
+#[cfg(feature = "entity")]
 pub(crate) mod entity;
 mod fire;
 mod links;
+#[cfg(feature = "parameters")]
 pub(crate) mod parameters;
 mod ports;
 mod routing;

@@ -163,6 +163,21 @@ impl<'a> Side<'a> {
         // The idle `for<'__a>` lets a bound on a concrete type be false without being an error here.
         let are_messages = quote!(#(for<'__a> #messages: __devs::Message,)*);
 
+        let storable = cfg!(feature = "serde").then_some(quote! {
+            impl<#(#parameters),*> __devs::StorablePorts for #this
+            where
+                #are_messages
+                #(for<'__a> #messages: __p::Serialize + __p::DeserializeOwned,)*
+            {
+                fn __store(&self, __visitor: &mut impl __p::StoreVisitor) {
+                    #(__p::StoreVisitor::bag(__visitor, #indices, &self.#fields);)*
+                }
+
+                fn __load(&mut self, __visitor: &mut impl __p::LoadVisitor) {
+                    #(__p::LoadVisitor::bag(__visitor, #indices, &mut self.#fields);)*
+                }
+            }
+        });
         let always_inline = super::always_inline();
         let title = format!("{}s", self.direction);
         quote! {
@@ -220,19 +235,7 @@ impl<'a> Side<'a> {
                 }
             }
 
-            impl<#(#parameters),*> __devs::StorablePorts for #this
-            where
-                #are_messages
-                #(for<'__a> #messages: __p::Serialize + __p::DeserializeOwned,)*
-            {
-                fn __store(&self, __visitor: &mut impl __p::StoreVisitor) {
-                    #(__p::StoreVisitor::bag(__visitor, #indices, &self.#fields);)*
-                }
-
-                fn __load(&mut self, __visitor: &mut impl __p::LoadVisitor) {
-                    #(__p::LoadVisitor::bag(__visitor, #indices, &mut self.#fields);)*
-                }
-            }
+            #storable
         }
     }
 

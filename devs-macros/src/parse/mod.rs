@@ -1,9 +1,11 @@
 //! From an item and its attributes to a description that keeps the user's tokens.
 
 mod coupling;
+#[cfg(feature = "entity")]
 pub(crate) mod entity;
 mod list;
 mod options;
+#[cfg(feature = "parameters")]
 pub(crate) mod parameters;
 #[cfg(feature = "world-views")]
 pub(crate) mod world_view;

@@ -16,6 +16,9 @@ pub const LUMPED_DESIGN: &str = "csma-cd/1-persistent/listen-and-compare";
 /// Observations run with a seed of their own, so that no comparison meets their random numbers.
 const SEED: u64 = u64::MAX;
 
+/// Linting needs the lumped types, but no good fit.
+const SHORTENING: u64 = if cfg!(clippy) { 20 } else { 1 };
+
 /// The thesis's method: all stations together are one automaton, which holds for this many only.
 pub fn phase(stations: usize) -> Result<Lump> {
     let packets = (200_000 / stations as u64).clamp(1_000, 40_000);
@@ -52,7 +55,7 @@ pub fn csma_cd() -> Result<Lump> {
             .clone()
             .set("stations.count", stations)
             .set("load", load)
-            .set("packets", packets);
+            .set("packets", packets / SHORTENING);
         let settings = Settings::new().seed(SEED).replication(replication);
         let simulator = Simulator::with_settings(<family::Lan>::from_pruning(&pruning)?, settings)?;
         lump = lump.observe::<family::Stations>(simulator, "stations", Time::INFINITY);
@@ -62,7 +65,7 @@ pub fn csma_cd() -> Result<Lump> {
 
 fn observe(lump: Lump, stations: usize, loads: &[f64], packets: u64) -> Result<Lump> {
     loads.iter().zip(0..).try_fold(lump.base("Stations").public(), |lump, (load, replication)| {
-        let lan = Traffic::poisson(stations, *load, Lengths::THESIS, packets)?.base();
+        let lan = Traffic::poisson(stations, *load, Lengths::THESIS, packets / SHORTENING)?.base();
         let simulator =
             Simulator::with_settings(lan, Settings::new().seed(SEED).replication(replication))?;
         Ok(lump.observe::<Stations>(simulator, "stations", Time::INFINITY))

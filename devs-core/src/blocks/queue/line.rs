@@ -3,11 +3,10 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
-use serde::{Deserialize, Serialize};
-
 use crate::time::Time;
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Line<J> {
     pub(super) lifo: bool,
     pub(super) preemptive: bool,
@@ -20,7 +19,8 @@ pub(super) struct Line<J> {
 /// The lowest place is served first.
 pub(super) type Place = (Reverse<i64>, u64);
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Waiter<J> {
     pub(super) job: J,
     pub(super) priority: i64,

@@ -4,7 +4,6 @@ mod line;
 use std::collections::VecDeque;
 
 use rand_distr::Exp;
-use serde::{Deserialize, Serialize};
 
 use super::meters::{Occupancy, Waits};
 use super::timers::Timers;
@@ -30,7 +29,8 @@ use line::Line;
 /// | `wait_mean` | The mean wait of the jobs that reached a server, with any after a pre-emption |
 /// | `lost_share` | With a [`capacity`](Self::capacity): the share of arrivals that found no room |
 /// | `reneged_share` | With a [`patience`](Self::patience): the share of arrivals that gave up |
-#[derive(crate::Atomic, Clone, Debug, Serialize, Deserialize)]
+#[derive(crate::Atomic, Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[devs(input(job: J), output(done: J, lost: J, reneged: J))]
 pub struct Queue<J = Job, S = Exp<f64>, R = (), P = Exp<f64>>
 where
@@ -47,7 +47,8 @@ where
 }
 
 /// All that does not depend on the rules.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 struct Station<J> {
     servers: usize,
     capacity: usize,
@@ -66,14 +67,16 @@ struct Station<J> {
     totals: Totals,
 }
 
-#[derive(Clone, Copy, Debug, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 enum Exit {
     Done,
     Lost,
     Reneged,
 }
 
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 struct Totals {
     arrived: u64,
     lost: u64,

@@ -1,7 +1,5 @@
 use std::collections::BTreeMap;
 
-use serde::{Deserialize, Serialize};
-
 use super::Neighborhood;
 use crate::digest;
 use crate::error::{Error, ErrorKind, Result};
@@ -13,7 +11,8 @@ const NO_CELL: u32 = u32::MAX;
 const MAX_LINKS: usize = 1 << 30;
 
 /// The topology of a [`Cellular`](super::Cellular) model.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Grid<M> {
     pub(super) dimension: usize,
     pattern: Neighborhood,
@@ -22,7 +21,8 @@ pub struct Grid<M> {
     links: Vec<u32>,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(super) enum Space<M> {
     Fixed { extent: Vec<usize>, wrapped: bool },
     Growing { template: M, positions: Vec<Vec<i64>>, cells: BTreeMap<Vec<i64>, u32> },

@@ -1,9 +1,7 @@
-use serde::{Deserialize, Serialize};
-
 /// The offsets from a cell to the cells that it influences. A wiring's `neighbor[k]` is the cell
 /// at offset number `k`.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(transparent)]
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(transparent))]
 pub struct Neighborhood(pub(super) Vec<Vec<i64>>);
 
 impl Neighborhood {

@@ -6,7 +6,7 @@ use serde::de::DeserializeOwned;
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::file::text;
-use crate::port::set::{LoadVisitor, StoreVisitor};
+use crate::port::stored::{LoadVisitor, StoreVisitor};
 use crate::port::{Bag, Message, StorablePorts};
 
 pub(crate) fn encode<P: StorablePorts>(ports: &P, text: &mut String) -> Result<()> {

@@ -1,0 +1,10 @@
+//! Each module is a user's program for one release, with the files that this release wrote.
+//!
+//! Never edit one: if it fails, the library has broken a promise. `.ci/run` compares them with
+//! `SHA256SUMS`. A release that adds to the API or changes a format adds a module.
+
+#![cfg(test)]
+
+#[allow(warnings, clippy::all, reason = "later lints cannot be obeyed")]
+#[rustfmt::skip]
+mod v0_1;
