@@ -41,7 +41,7 @@ const DEFAULT_TOLERANCE: f64 = 0.05;
 /// How to compare a base model and a lumped one: how long, how often, and within what tolerance.
 ///
 /// The two are whole models, frame included, and differ in the component that was lumped. They are
-/// compared on the [`Measures`](crate::Measures) that both report. Replication by replication they
+/// compared on the [`Measures`] that both report. Replication by replication they
 /// share their random numbers, wherever their components have the same paths.
 #[derive(Clone, Debug)]
 #[must_use]

@@ -126,7 +126,7 @@ mod tests {
     #[test]
     fn messages_stay_with_their_holds_and_replaced_ones_take_no_room() {
         let text = |hold: u64| {
-            if hold % 3 == 0 { "é".to_owned() } else { "x".repeat(hold as usize % 50) }
+            if hold.is_multiple_of(3) { "é".to_owned() } else { "x".repeat(hold as usize % 50) }
         };
         let (mut reservoir, mut budget) = (Reservoir::default(), Budget::new());
         (0..100_000).for_each(|hold| reservoir.offer(hold, &text(hold), 100, &mut budget));
