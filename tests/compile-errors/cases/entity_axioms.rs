@@ -8,20 +8,20 @@ impl Behavior for Leaf {}
 #[derive(Entity, Alternatives)]
 enum Nested {
     Leaf(Leaf),
-    Deeper(Box<Nested>),
+    Deeper(Box<Nested>), // mistake
 }
 
 #[derive(Entity, Alternatives)]
 enum Brothers {
     Plain(Leaf),
-    #[devs(name = "plain")]
+    #[devs(name = "plain")] // mistake
     Fancy(Leaf),
 }
 
 #[derive(Entity, Alternatives)]
 #[devs(aspects)]
 enum Views {
-    Whole(Leaf),
+    Whole(Leaf), // mistake
 }
 
 #[derive(Entity, Coupled)]
@@ -33,7 +33,7 @@ struct Hen {
 #[derive(Entity, Coupled)]
 #[couple()]
 struct Egg {
-    hen: Hen,
+    hen: Hen, // mistake
 }
 
 fn main() {}

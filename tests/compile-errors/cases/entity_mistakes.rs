@@ -6,25 +6,25 @@ struct Plain;
 impl Behavior for Plain {}
 
 #[derive(Entity, Coupled)]
-#[devs(require(sise > 2, size.pow(2) < 9))]
+#[devs(require(sise > 2, size.pow(2) < 9))] // mistake // mistake
 #[couple()]
 struct Shop {
-    #[devs(rnage = 1..=4)]
+    #[devs(rnage = 1..=4)] // mistake
     size: u32,
-    #[devs(default = 1, init = 2)]
+    #[devs(default = 1, init = 2)] // mistake
     both: u32,
-    plain: Plain,
+    plain: Plain, // mistake
     #[devs(skip)]
-    opened: std::time::Instant,
+    opened: std::time::Instant, // mistake
     #[devs(variable)]
-    prices: Vec<f64>,
+    prices: Vec<f64>, // mistake
 }
 
 #[derive(Entity, Coupled)]
-struct Uncoupled {}
+struct Uncoupled {} // mistake
 
 #[derive(Atomic)]
-struct Forgetful {
+struct Forgetful { // mistake
     #[devs(default = 3)]
     size: u32,
 }
