@@ -109,6 +109,8 @@ mod random;
 pub mod records;
 #[cfg(feature = "report")]
 pub mod report;
+#[cfg(feature = "serde")]
+mod sound;
 pub mod stats;
 #[cfg(feature = "inspect")]
 pub mod structure;

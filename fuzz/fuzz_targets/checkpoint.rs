@@ -55,9 +55,10 @@ fn seeds() -> Vec<Vec<u8>> {
 }
 
 fn saved<M: Model<Inputs: StorablePorts> + Serialize>(
-    mut simulator: Simulator<M>,
+    simulator: Result<Simulator<M>>,
     time: f64,
 ) -> Vec<u8> {
+    let mut simulator = simulator.unwrap();
     simulator.run_to(time).unwrap();
     simulator.save(scratch_file()).unwrap();
     std::fs::read(scratch_file()).unwrap()

@@ -25,8 +25,8 @@ fn fit(file: &Path, choice: u8) -> devs_core::Result<()> {
     let fitted = lump.fit()?;
     fitted.source()?;
     match fitted.model::<Lamp>() {
-        Ok(model) => steps(hearing(model, 5)),
-        Err(_) => steps(shop(fitted.model::<Queue>()?)),
+        Ok(model) => steps(hearing(model, 5)?),
+        Err(_) => steps(shop(fitted.model::<Queue>()?)?),
     }
 }
 
@@ -48,13 +48,13 @@ fn seeds() -> Vec<Vec<u8>> {
 }
 
 fn trace<T: Observable>(
-    simulator: Simulator<impl Model>,
+    simulator: devs_core::Result<Simulator<impl Model>>,
     path: &str,
     method: Method,
     end: u32,
 ) -> Vec<u8> {
     let observer = Observer::<T>::new(path, scratch_file()).only_for(method).probe_depth(0);
-    let mut simulator = simulator.watch(observer).unwrap();
+    let mut simulator = simulator.unwrap().watch(observer).unwrap();
     simulator.run_to(end).unwrap();
     simulator.finish().unwrap();
     std::fs::read(scratch_file()).unwrap()

@@ -66,12 +66,12 @@ pub fn lamps() -> Broadcast<Lamp> {
 }
 
 /// The model, with a number to hear at every third unit of time.
-pub fn hearing<M: Like<Lamp>>(model: M, numbers: u32) -> Simulator<M> {
-    let mut simulator = Simulator::new(model).unwrap();
+pub fn hearing<M: Like<Lamp>>(model: M, numbers: u32) -> devs_core::Result<Simulator<M>> {
+    let mut simulator = Simulator::new(model)?;
     for number in 0..numbers {
         simulator.inject(3 * number, |input| input.hear.send(number)).unwrap();
     }
-    simulator
+    Ok(simulator)
 }
 
 #[derive(Coupled, Clone, Serialize, Deserialize)]
@@ -82,9 +82,9 @@ pub struct Shop<D = Queue> {
     exit: Transducer,
 }
 
-pub fn shop<D: Like<Queue>>(desk: D) -> Simulator<Shop<D>> {
+pub fn shop<D: Like<Queue>>(desk: D) -> devs_core::Result<Simulator<Shop<D>>> {
     let door = Generator::poisson(0.8).unwrap();
-    Simulator::new(Shop { door, desk, exit: Transducer::new() }).unwrap()
+    Simulator::new(Shop { door, desk, exit: Transducer::new() })
 }
 
 pub fn queue() -> Queue<Job> {

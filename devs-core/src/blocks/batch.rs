@@ -17,6 +17,7 @@ use crate::time::{IntoTime, Time};
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[devs(input(job: J), output(batch: Vec<J>))]
 pub struct Batch<J: Message = Job> {
+    #[cfg_attr(feature = "serde", serde(deserialize_with = "crate::sound::not_zero"))]
     size: usize,
     timeout: Time,
     /// Any full batches, and then the open one.

@@ -26,7 +26,8 @@ impl Occupancy {
 
     #[inline]
     pub(super) fn leave(&mut self, now: Time) {
-        self.jobs -= 1;
+        // A forged checkpoint may hold more jobs than it counts.
+        self.jobs = self.jobs.saturating_sub(1);
         self.balance += i128::from(now.ticks());
     }
 

@@ -32,11 +32,15 @@ enum Policy<R> {
     /// The running sums of the probabilities, of which the last is 1.
     Chance(Vec<f64>),
     InTurn {
+        #[cfg_attr(feature = "serde", serde(deserialize_with = "crate::sound::not_zero"))]
         routes: usize,
         next: usize,
     },
     /// The jobs on each route.
-    Shortest(Vec<usize>),
+    Shortest(
+        #[cfg_attr(feature = "serde", serde(deserialize_with = "crate::sound::not_empty"))]
+        Vec<usize>,
+    ),
     Rule(R),
 }
 

@@ -5,8 +5,10 @@ use crate::time::{IntoTime, Time, TimeError};
 #[derive(Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Rates {
+    #[cfg_attr(feature = "serde", serde(deserialize_with = "crate::sound::not_empty"))]
     steps: Vec<Step>,
     /// Infinite if the last step never ends.
+    #[cfg_attr(feature = "serde", serde(deserialize_with = "crate::sound::not_zero"))]
     period: Time,
     /// The expected arrivals in one period.
     per_period: f64,

@@ -1,5 +1,7 @@
 /// An `f64`'s exponent and first seven bits of mantissa number its bin: 128 for each doubling.
 const DROPPED_BITS: u32 = 52 - 7;
+#[cfg(feature = "serde")]
+const LAST_BIN: u32 = (f64::MAX.to_bits() >> DROPPED_BITS) as u32;
 
 /// The quantiles of a series of observations, each within 0.8% of an exact one.
 ///
@@ -19,6 +21,10 @@ pub struct Quantiles {
 #[derive(Clone, Default, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 struct Bins {
+    #[cfg_attr(
+        feature = "serde",
+        serde(deserialize_with = "crate::sound::at_most::<LAST_BIN, _>")
+    )]
     first: u32,
     counts: Vec<u64>,
 }

@@ -137,9 +137,18 @@ fn senseless_contents_are_refused_despite_valid_checksums() {
     }
 }
 
-/// Puts extreme values in the place of each number, and runs whatever is accepted.
+const EXTREMES: [&str; 7] =
+    ["18446744073709551615", "9223372036854775807", "4294967295", "3", "1", "0", ""];
+
 fn survives_any_number<M: Like<Gossip> + Serialize + DeserializeOwned>(model: M) {
-    let mut sim = started(model, Settings::new());
+    survives(started(model, Settings::new()), &EXTREMES);
+}
+
+/// Puts these values in the place of each number, and runs whatever is accepted.
+fn survives<M>(mut sim: Simulator<M>, values: &[&str])
+where
+    M: Model<Inputs: StorablePorts> + Serialize + DeserializeOwned,
+{
     sim.run_to(4).unwrap();
     let text = unpack(&saved(&sim));
     let (mut accepted, mut refused) = (0, 0);
@@ -147,15 +156,14 @@ fn survives_any_number<M: Like<Gossip> + Serialize + DeserializeOwned>(model: M)
     let numbers = text.split(|letter: char| !letter.is_ascii_digit());
     for number in numbers.filter(|number| (1..16).contains(&number.len())) {
         let start = number.as_ptr().addr() - text.as_ptr().addr();
-        for value in
-            ["0", "1", "3", "4294967295", "9223372036854775807", "18446744073709551615", ""]
-        {
+        for value in values {
             let changed = [&text[..start], value, &text[start + number.len()..]].concat();
             match resume::<M>(&pack(&changed)) {
                 Ok(mut sim) => {
                     let before = sim.now();
                     let _ = sim.run_steps(12);
                     assert!(sim.now() >= before, "{changed}");
+                    sim.measures();
                     accepted += 1;
                 }
                 Err(error) => {
@@ -178,6 +186,12 @@ fn no_number_in_a_group_can_cause_a_panic() {
     survives_any_number(
         Cellular::<_, Talk>::wrapped(&[1, 3], pattern, |_| Gossip::default()).unwrap(),
     );
+}
+
+/// Found by fuzzing. A counter at the very end of its range overflows, as it would in a run.
+#[test]
+fn no_number_in_a_block_can_cause_a_panic() {
+    survives(Simulator::new(crate::blocks::stored::plant().unwrap()).unwrap(), &EXTREMES[1..]);
 }
 
 #[test]

@@ -153,7 +153,7 @@ impl Harbor {
 
     fn measure(&self, measures: &mut Measures) {
         let now = measures.now();
-        measures.report("tug_utilisation", self.busy_tugs.mean(now) / f64::from(Self::TUGS));
+        measures.report("tug_utilization", self.busy_tugs.mean(now) / f64::from(Self::TUGS));
         // Little's law.
         measures.report("sojourn_mean", self.ships.mean(now) * now.as_f64() / self.gone as f64);
         measures.report("tugs", f64::from(self.tugs()));

@@ -193,10 +193,10 @@ impl Mvs {
 
     fn measure(&self, measures: &mut Measures) {
         let now = measures.now();
-        measures.report("scheduler_utilisation", self.scheduler.busy.mean(now));
-        measures.report("cpu1_utilisation", self.cpus[0].busy.mean(now));
-        measures.report("cpu2_utilisation", self.cpus[1].busy.mean(now));
-        measures.report("printer_utilisation", self.printer.busy.mean(now));
+        measures.report("scheduler_utilization", self.scheduler.busy.mean(now));
+        measures.report("cpu1_utilization", self.cpus[0].busy.mean(now));
+        measures.report("cpu2_utilization", self.cpus[1].busy.mean(now));
+        measures.report("printer_utilization", self.printer.busy.mean(now));
         measures.report("jobs_mean", self.inside.mean(now));
         measures.report("sojourn_mean", self.sojourn.mean());
     }

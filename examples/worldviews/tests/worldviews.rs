@@ -78,10 +78,10 @@ fn without_travel_the_repairer_is_as_busy_as_the_formula_says() {
 #[test]
 fn mvs_is_a_jackson_network() {
     let expected = [
-        ("scheduler_utilisation", 0.70, 0.02),
-        ("cpu1_utilisation", 0.85, 0.02),
-        ("cpu2_utilisation", 0.75, 0.02),
-        ("printer_utilisation", 0.80, 0.02),
+        ("scheduler_utilization", 0.70, 0.02),
+        ("cpu1_utilization", 0.85, 0.02),
+        ("cpu2_utilization", 0.75, 0.02),
+        ("printer_utilization", 0.80, 0.02),
         ("jobs_mean", 15.0, 0.07),
         ("sojourn_mean", 2_400.0, 0.07),
     ];

@@ -8,7 +8,7 @@ mod router;
 mod small;
 mod source;
 #[cfg(feature = "checkpoint")]
-mod stored;
+pub(crate) mod stored;
 
 use devs_core::blocks::{ByJob, Queue};
 use devs_core::prelude::*;

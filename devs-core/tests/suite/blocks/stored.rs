@@ -29,7 +29,7 @@ impl Rule<Job, i64> for OddFirst {
     processor.done -> [buffer.ready, exit.done],
     [queue.lost, buffer.unsolved, buffer.interrupted, buffer.lost] -> sink.job,
 )]
-struct Plant {
+pub(crate) struct Plant {
     source: Generator,
     queue: Queue<Job, Exp<f64>, OddFirst>,
     batch: Batch,
@@ -42,7 +42,7 @@ struct Plant {
     market: Market,
 }
 
-fn plant() -> devs_core::Result<Plant> {
+pub(crate) fn plant() -> devs_core::Result<Plant> {
     let law = Exp::new(1.0).unwrap();
     Ok(Plant {
         source: Generator::varying([(3.0, 8.0), (f64::INFINITY, 4.0)])?,
