@@ -60,7 +60,7 @@
 //! | Have many components, or change them in a run | [`group`] |
 //! | Swap one component for another | [`Like`], [`derive@Alternatives`] |
 //! | Describe a family of designs, and prune it | `entity` (a feature) |
-//! | Replace a slow component by a fitted one | `lump` (a feature), the crate `devs-lump-gen`, `validation` |
+//! | Replace a slow component by a fitted one | `lump` and `validation` (the feature `lump`), the crate `devs-lump-gen` |
 //! | Replicate and sweep a model, from a command line too | `experiment` (a feature), `parameters` |
 //! | Look into a model or a run | `structure`, `EventLog` (the feature `inspect`) |
 //! | Keep to the wall clock | [`Pacer`] |
@@ -69,7 +69,7 @@
 //! | Show results in a browser | `report` (a feature) |
 //! | State a model as "when this holds, do that" | `world_view` (the feature `world-views`) |
 //!
-//! The manual is in the repository's `docs` folder.
+//! No Cargo feature is on by default. The manual is in the repository's `docs` folder.
 
 // The derives name this crate as `::devs_core`, also inside it.
 extern crate self as devs_core;

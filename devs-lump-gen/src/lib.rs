@@ -2,8 +2,8 @@
 //! one with the same ports.
 //!
 //! [`Lump`] is the way in. In `build.rs` it ends with [`Lump::build`], and the crate takes the
-//! result in with `devs_core::include_lumped!`. Where the data are known only at run time,
-//! [`Lump::fit`] gives a model that runs at once:
+//! result in with `devs_core::include_lumped!`, which needs that crate's feature `lump`. Where the
+//! data are known only at run time, [`Lump::fit`] gives a model that runs at once:
 //!
 //! ```
 //! use devs_core::frame::Generator;

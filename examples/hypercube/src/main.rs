@@ -1,5 +1,6 @@
 //! A hypercube whose nodes are broadcast or cellular groups of processing elements, after chapter 7
-//! of the dissertation on DEVS-Scheme's knowledge-based environment. It runs both and ranks them.
+//! of Kim (1988), *A knowledge-based environment for hierarchical modelling and simulation*.
+//! It runs both and ranks them.
 //!
 //! ```text
 //! frame -- problem --> cube of nodes -- solved --> frame

@@ -10,7 +10,8 @@ use devs_core::rand_distr::Exp1;
 
 pub const SERVERS: usize = 100;
 
-/// Serves its jobs in turn, each for an exponential time of mean 1.
+/// Serves its jobs in turn, each for an exponential time of mean 1. It does less than a `Queue`, so
+/// that the speed-up is not flattered by a slow base.
 #[derive(Atomic, Clone, Default)]
 #[devs(input(job: Job), output(done: Job))]
 pub struct Server {

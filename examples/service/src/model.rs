@@ -5,10 +5,9 @@
 //! generator -> [ prefill -> decode ] -> transducer
 //! ```
 
-use std::cmp::Reverse;
-use std::collections::{BinaryHeap, VecDeque};
 use std::sync::Arc;
 
+use devs_core::blocks::{ByJob, Queue};
 use devs_core::frame::{Factory, Generator, Stamped, Transducer};
 use devs_core::prelude::*;
 use devs_core::rand_distr::StandardNormal;
@@ -20,7 +19,7 @@ pub type Tokens = [u32; 2];
 /// Each stage's number of servers, and its time for one token.
 const STAGES: [(usize, f64); 2] = [(8, 0.000_1), (32, 0.03)];
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Request {
     created: Time,
     tokens: Tokens,
@@ -43,48 +42,15 @@ impl Stamped for Request {
     }
 }
 
-/// Servers with one queue between them.
-#[derive(Atomic, Clone, Default)]
-#[devs(input(request: Request), output(done: Request))]
-struct Pool {
-    stage: usize,
-    waiting: VecDeque<Request>,
-    running: BinaryHeap<Reverse<(Time, Request)>>,
-}
+type Pool = Queue<Request, ByJob<Request>>;
 
-impl Pool {
-    fn dispatch(&mut self, cx: &Context) -> Next {
-        while self.running.len() < STAGES[self.stage].0
-            && let Some(request) = self.waiting.pop_front()
-        {
-            match Time::new(request.work(self.stage)) {
-                Ok(work) => self.running.push(Reverse((cx.now() + work, request))),
-                Err(error) => return Next::fail(error),
-            }
-        }
-        self.running.peek().map_or(Next::never(), |Reverse((due, _))| Next::at(*due))
-    }
-}
-
-impl Behavior for Pool {
-    fn external(&mut self, input: &Inputs<Self>, cx: &mut Context) -> Next {
-        self.waiting.extend(&input.request);
-        self.dispatch(cx)
-    }
-
-    fn output(&self, out: &mut Outputs<Self>) {
-        out.done.extend(self.running.peek().map(|Reverse((_, request))| *request));
-    }
-
-    fn internal(&mut self, cx: &mut Context) -> Next {
-        self.running.pop();
-        self.dispatch(cx)
-    }
+fn pool(stage: usize) -> Pool {
+    Queue::new(ByJob::new(move |request: &Request, _| request.work(stage))).servers(STAGES[stage].0)
 }
 
 #[derive(Coupled, Clone)]
 #[devs(input(request: Request), output(done: Request), keep(request = Request::size_class))]
-#[couple(self.request -> prefill.request, prefill.done -> decode.request, decode.done -> self.done)]
+#[couple(self.request -> prefill.job, prefill.done -> decode.job, decode.done -> self.done)]
 pub struct Service {
     prefill: Pool,
     decode: Pool,
@@ -92,7 +58,7 @@ pub struct Service {
 
 impl Default for Service {
     fn default() -> Self {
-        Self { prefill: Pool::default(), decode: Pool { stage: 1, ..Pool::default() } }
+        Self { prefill: pool(0), decode: pool(1) }
     }
 }
 
