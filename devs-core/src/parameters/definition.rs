@@ -19,7 +19,11 @@ impl Definition {
     ///
     /// # Errors
     /// If `domain` does not allow the default.
-    pub fn new(name: impl Into<String>, domain: Domain, default: impl Into<Value>) -> Result<Self> {
+    pub(crate) fn new(
+        name: impl Into<String>,
+        domain: Domain,
+        default: impl Into<Value>,
+    ) -> Result<Self> {
         let (name, default) = (name.into(), default.into());
         let Some(default) = domain.admit(&default) else {
             let cause = format!("the default of `{name}` cannot be {default}: it is {domain}");
@@ -30,7 +34,7 @@ impl Definition {
 
     /// Says what the parameter is for.
     #[must_use]
-    pub fn with_help(self, help: impl Into<String>) -> Self {
+    pub(crate) fn with_help(self, help: impl Into<String>) -> Self {
         Self { help: help.into(), ..self }
     }
 
@@ -58,7 +62,7 @@ impl Definition {
     ///
     /// # Errors
     /// If the value is not allowed. The message says what is.
-    pub fn admit(&self, value: impl Into<Value>) -> Result<Value> {
+    pub(crate) fn admit(&self, value: impl Into<Value>) -> Result<Value> {
         let value = value.into();
         self.domain.admit(&value).ok_or_else(|| {
             let shown = match &value {
