@@ -5,7 +5,7 @@ use devs_core::frame::Job;
 use devs_core::lump::{Lumped, Observer};
 use devs_core::prelude::*;
 use devs_core::rand::RngExt;
-use devs_lump_gen::Method;
+use devs_lump_gen::{Lump, Method};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
@@ -196,6 +196,21 @@ fn jobs_that_change_inside_need_an_identity() {
     assert_eq!(observed.source().unwrap(), fitted.source().unwrap());
     let mistyped = fit(Observer::new("", &file).identify_jobs(|job: &Job| job.serial));
     assert_refused(mistyped, ErrorKind::Setting, &["`job`", "not of the type"]);
+}
+
+#[test]
+fn the_automatic_choice_does_not_replay_jobs_in_silence() {
+    let lump = || Lump::new("Lumped").observe::<Sorter>(sorter(Quirk::Stamps), "", 2_000);
+    let warns = |lump: Lump| {
+        let is_it = |warning: String| {
+            warning.contains("sends recorded messages") && warning.contains("`identify_jobs`")
+        };
+        lump.fit().unwrap().report().warnings().any(is_it)
+    };
+    assert!(warns(lump()));
+    assert!(!warns(lump().identify_jobs(|job: &u32| job % 1_000_000)));
+    let mistyped = lump().identify_jobs(|job: &Job| job.serial).fit();
+    assert_refused(mistyped, ErrorKind::Setting, &["not of the type"]);
 }
 
 #[test]
