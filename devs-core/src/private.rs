@@ -8,7 +8,7 @@ pub use serde::de::DeserializeOwned;
 pub use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 #[cfg(feature = "_files")]
-pub use crate::file::AtomicFile;
+pub use crate::file::{AtomicFile, dependencies::files_read};
 pub use crate::group::topology::{Rewire, Topology};
 pub use crate::group::wiring::{EditingPorts, SelectMember, SpecialInputs};
 #[cfg(feature = "lump")]
@@ -31,6 +31,8 @@ pub use crate::port::set::{
 #[cfg(feature = "serde")]
 pub use crate::port::stored::{LoadVisitor, StoreVisitor};
 pub use crate::text::debug_text;
+#[cfg(feature = "lump")]
+pub use crate::validation::{DEFAULT_TOLERANCE, agreement::Tolerance};
 
 /// The trace format, for `devs-lump-gen`, which depends on this very version.
 #[cfg(feature = "lump")]

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use devs_core::__private::files_read;
 use devs_core::{Error, ErrorKind, Result};
 use tempfile::TempDir;
 
@@ -30,14 +31,31 @@ pub(crate) fn scratch_folder() -> Result<TempDir> {
     TempDir::new_in(&parent).map_err(cannot)
 }
 
-/// Cargo reruns a script that it has rebuilt, so a change to the observed model needs no entry.
-pub(crate) fn rerun_if_changed<'a>(files: impl Iterator<Item = &'a Path>) {
-    // A path that does not exist, or that the script itself writes, would rerun it on every build.
-    let files = files.filter(|file| !out_dir().is_ok_and(|folder| file.starts_with(folder)));
-    for file in files.chain([Path::new("build.rs")]).filter(|file| file.exists()) {
-        file.to_str()
-            .filter(|file| !file.contains('\n'))
-            .inspect(|file| println!("cargo::rerun-if-changed={file}"));
+/// Has Cargo watch the paths that the user named.
+pub(crate) fn watch_named(paths: &[PathBuf]) -> Result<()> {
+    if let Some(missing) = paths.iter().find(|path| !path.exists()) {
+        let cause = format!("`depends_on` names {}, which does not exist", missing.display());
+        return Err(Error::new(ErrorKind::Io, cause));
+    }
+    paths.iter().for_each(|path| watch(path));
+    Ok(())
+}
+
+/// Has Cargo watch all that the script has read through `devs-core`.
+///
+/// Naming any path turns off Cargo's default, which would fit again after each edit in the package.
+/// It still reruns a script that it has rebuilt, so the observed model's source needs no entry.
+pub(crate) fn watch_files_read() {
+    let is_ours = |file: &Path| out_dir().is_ok_and(|folder| file.starts_with(folder));
+    let files = files_read().into_iter().chain(["build.rs".into()]);
+    // A path that is gone would rerun the script on every build.
+    files.filter(|file| file.exists() && !is_ours(file)).for_each(|file| watch(&file));
+}
+
+fn watch(path: &Path) {
+    match path.to_str().filter(|path| !path.contains('\n')) {
+        Some(path) => println!("cargo::rerun-if-changed={path}"),
+        None => println!("cargo::warning=Cargo cannot watch {path:?}, so a change to it is missed"),
     }
 }
 

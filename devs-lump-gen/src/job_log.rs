@@ -23,6 +23,8 @@ pub(crate) struct JobLog {
     classes: Vec<String>,
     /// The time after which no departure would have been recorded.
     pub(crate) horizon: Time,
+    /// If the last arrivals were left out: a time in system that nearly no job exceeds.
+    pub(crate) cut_margin: Option<Time>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -54,7 +56,7 @@ impl JobLog {
         classes: Vec<String>,
         horizon: Time,
     ) -> Self {
-        Self { title, len: jobs.len(), all: Rc::new(jobs), classes, horizon }
+        Self { title, len: jobs.len(), all: Rc::new(jobs), classes, horizon, cut_margin: None }
     }
 
     pub(crate) fn of_trace(trace: &Trace) -> Result<Self> {
@@ -89,6 +91,15 @@ impl JobLog {
 
     pub(crate) fn jobs(&self) -> &[LoggedJob] {
         &self.all[..self.len]
+    }
+
+    pub(crate) fn classes(&self) -> &[String] {
+        &self.classes
+    }
+
+    /// Until when a job meets all the later arrivals that it met in reality, if the log is replayed.
+    pub(crate) fn comparable_until(&self) -> Time {
+        self.cut_margin.map_or(Time::INFINITY, |margin| self.last_arrival() - margin)
     }
 
     /// The jobs that came at this time or later.

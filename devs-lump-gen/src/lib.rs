@@ -38,6 +38,7 @@ mod logs;
 mod lump;
 mod passage;
 mod report;
+mod shares;
 mod sources;
 mod strata;
 

@@ -3,7 +3,7 @@ use std::hash::Hash;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use devs_core::__private::{Identify, identify_by};
+use devs_core::__private::{DEFAULT_TOLERANCE, Identify, identify_by};
 use devs_core::lump::{Method, Observable, Observer};
 #[cfg(feature = "records")]
 use devs_core::records::{Reader, Unit};
@@ -24,6 +24,7 @@ pub struct Lump {
     options: Options,
     warm_up: Time,
     sources: Sources,
+    dependencies: Vec<PathBuf>,
 }
 
 /// How `phase` and `population` hold in a state.
@@ -60,7 +61,7 @@ impl Lump {
             intervals: 1,
             max_states: 10_000,
             merge_tolerance: Some(0.01),
-            tolerance: 0.1,
+            tolerance: DEFAULT_TOLERANCE,
             probe_depth: None,
             split: 0.5,
             seed: 1,
@@ -71,6 +72,7 @@ impl Lump {
             options,
             warm_up: Time::ZERO,
             sources: Sources::default(),
+            dependencies: Vec::new(),
         }
     }
 
@@ -140,6 +142,15 @@ impl Lump {
         self
     }
 
+    /// Has [`Lump::build`] fit the model again when this file, or anything in this folder, changes.
+    ///
+    /// Name the data that the observed model reads by itself. Files that are read through
+    /// `devs-core`, such as logs, prunings, parameter files and checkpoints, are watched anyway.
+    pub fn depends_on(mut self, path: impl Into<PathBuf>) -> Self {
+        self.dependencies.push(path.into());
+        self
+    }
+
     /// Uses this method. By default those that apply are tried on the first three quarters of each
     /// observation and judged on the rest, and the best is fitted to the whole.
     pub fn method(mut self, method: Method) -> Self {
@@ -197,7 +208,8 @@ impl Lump {
         self
     }
 
-    /// Sets the error on held-out observations above which the generator warns, 0.1 by default.
+    /// Sets the error on held-out observations above which the generator warns. The default is that
+    /// of a validation, 0.05.
     pub fn tolerance(mut self, share: f64) -> Self {
         self.options.tolerance = share;
         self
@@ -276,12 +288,14 @@ impl Lump {
     /// generated type's constant `REPORT`. Its warnings become Cargo's.
     ///
     /// # Errors
-    /// As for [`Lump::fit`], and if the source cannot be written.
+    /// As for [`Lump::fit`], and if the source cannot be written or a path given to
+    /// [`Lump::depends_on`] does not exist.
     pub fn build(self) -> Result<Fitted> {
         let target = cargo::out_dir()?.join(format!("{}.rs", self.names.name));
-        cargo::rerun_if_changed(self.sources.files());
+        cargo::watch_named(&self.dependencies)?;
         let began = Instant::now();
         let fitted = self.fit()?;
+        cargo::watch_files_read();
         fitted.write(target)?;
         cargo::print_report(&fitted.names.name, fitted.report(), began.elapsed());
         Ok(fitted)

@@ -45,17 +45,6 @@ impl Sources {
         self.traces.first()?.0.as_ref()
     }
 
-    /// The files that the model depends on.
-    pub(crate) fn files(&self) -> impl Iterator<Item = &Path> {
-        let stored = self.traces.iter().filter_map(|(_, origin)| match origin {
-            Origin::File(file) => Some(file),
-            Origin::Run(_) => None,
-        });
-        #[cfg(feature = "records")]
-        let stored = stored.chain(&self.logs.files);
-        stored.map(PathBuf::as_path)
-    }
-
     /// Runs the observations, and opens the files.
     pub(crate) fn gather(self, options: &Options, warm_up: Time) -> Result<Evidence> {
         #[cfg(feature = "records")]

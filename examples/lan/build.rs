@@ -2,6 +2,7 @@
 #[expect(dead_code, reason = "only the program replays arrivals")]
 mod family;
 #[path = "src/lumping.rs"]
+#[expect(dead_code, reason = "the programs fit further models as they run")]
 mod lumping;
 #[path = "src/model/mod.rs"]
 mod model;

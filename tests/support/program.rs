@@ -31,6 +31,11 @@ impl Program {
         self
     }
 
+    pub fn variable(mut self, name: &str, value: impl AsRef<std::ffi::OsStr>) -> Self {
+        self.0.env(name, value);
+        self
+    }
+
     pub fn arrivals(self, file: impl AsRef<Path>) -> Self {
         self.path("--arrivals", file)
     }

@@ -57,7 +57,9 @@ impl<J: Message> Batch<J> {
     /// The jobs that the next event sends: the full batches, or else the open one.
     fn closing(&self) -> &[J] {
         let open = self.jobs.len() % self.size;
-        if open == self.jobs.len() { &self.jobs } else { &self.jobs[..self.jobs.len() - open] }
+        // Without a timeout to wait for, the open batch is due with the full ones.
+        let closes_all = open == self.jobs.len() || self.timeout == Time::ZERO;
+        if closes_all { &self.jobs } else { &self.jobs[..self.jobs.len() - open] }
     }
 
     fn schedule(&self) -> Next {

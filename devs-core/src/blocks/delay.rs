@@ -20,8 +20,7 @@ pub struct Delay<J: Message = Job, S: Rule<J, Time> = Exp<f64>> {
     time: S,
     #[devs(keep = |held| capped(held.len()))]
     held: Timers<J>,
-    /// Jobs that were due together, and are sent in the next step.
-    #[devs(keep = |leaving| capped(leaving.len()))]
+    /// Jobs to send at once. Only a checkpoint of version 1 has any.
     leaving: Vec<J>,
     serial: u64,
     inside: Occupancy,
@@ -48,12 +47,6 @@ impl<J: Message, S: Rule<J, Time>> Delay<J, S> {
         Ok(())
     }
 
-    /// Whether the next event sends the first job alone. If not, it sends all of `leaving`.
-    #[inline]
-    fn sends_first(&self) -> bool {
-        self.leaving.is_empty() && !self.held.is_tied()
-    }
-
     #[inline]
     fn schedule(&self) -> Next {
         if self.leaving.is_empty() { Next::at(self.held.due()) } else { Next::now() }
@@ -68,8 +61,8 @@ impl<J: Message, S: Rule<J, Time>> Behavior for Delay<J, S> {
 
     #[inline]
     fn output(&self, out: &mut Outputs<Self>) {
-        if self.sends_first() {
-            out.done.extend(self.held.first().cloned());
+        if self.leaving.is_empty() {
+            self.held.each_earliest(|job| out.done.send(job.clone()));
         } else {
             out.done.extend(self.leaving.iter().cloned());
         }
@@ -77,16 +70,10 @@ impl<J: Message, S: Rule<J, Time>> Behavior for Delay<J, S> {
 
     #[inline]
     fn internal(&mut self, cx: &mut Context) -> Next {
-        if self.sends_first() {
-            self.held.pop();
-            self.inside.leave(cx.now());
-        } else {
-            self.leaving.clear();
-            while let Some(timer) = self.held.pop_due(cx.now()) {
-                self.leaving.push(timer.item);
-                self.inside.leave(cx.now());
-            }
+        if self.leaving.is_empty() {
+            self.held.pop_earliest(|_| self.inside.leave(cx.now()));
         }
+        self.leaving.clear();
         self.schedule()
     }
 

@@ -28,6 +28,9 @@ pub struct Processor<J: Message = Job, S: Rule<J, Time> = Exp<f64>> {
     /// Jobs that were turned away, and are sent in the next step.
     #[devs(keep = |refused| !refused.is_empty())]
     refused: Vec<J>,
+    /// Whether the job is done in that step too.
+    #[cfg_attr(feature = "serde", serde(default))]
+    is_done_now: bool,
     busy: Occupancy,
     arrived: u64,
     lost: u64,
@@ -37,7 +40,16 @@ impl<J: Message, S: Rule<J, Time>> Processor<J, S> {
     /// A processor whose `service` rule is asked for each job that it takes.
     pub fn new(service: S) -> Self {
         let (refused, busy) = (Vec::new(), Occupancy::default());
-        Self { service, job: None, due: Time::INFINITY, refused, busy, arrived: 0, lost: 0 }
+        Self {
+            service,
+            job: None,
+            due: Time::INFINITY,
+            refused,
+            is_done_now: false,
+            busy,
+            arrived: 0,
+            lost: 0,
+        }
     }
 
     /// Whether it is working on a job.
@@ -58,7 +70,8 @@ impl<J: Message, S: Rule<J, Time>> Processor<J, S> {
         Ok(())
     }
 
-    fn schedule(&self) -> Next {
+    fn schedule(&mut self, now: Time) -> Next {
+        self.is_done_now = self.due == now;
         if self.refused.is_empty() { Next::at(self.due) } else { Next::now() }
     }
 }
@@ -66,29 +79,28 @@ impl<J: Message, S: Rule<J, Time>> Processor<J, S> {
 impl<J: Message, S: Rule<J, Time>> Behavior for Processor<J, S> {
     fn start(&mut self, cx: &mut Context) -> Next {
         self.reset_measures(cx.now());
-        self.schedule()
+        self.schedule(cx.now())
     }
 
     fn output(&self, out: &mut Outputs<Self>) {
-        if self.refused.is_empty() {
+        if self.refused.is_empty() || self.is_done_now {
             out.done.extend(self.job.clone());
-        } else {
-            out.lost.extend(self.refused.iter().cloned());
         }
+        out.lost.extend(self.refused.iter().cloned());
     }
 
     fn internal(&mut self, cx: &mut Context) -> Next {
-        if self.refused.is_empty() {
+        if self.refused.is_empty() || self.is_done_now {
             (self.job, self.due) = (None, Time::INFINITY);
             self.busy.leave(cx.now());
         }
         self.refused.clear();
-        self.schedule()
+        self.schedule(cx.now())
     }
 
     fn external(&mut self, input: &Inputs<Self>, cx: &mut Context) -> Next {
         let offered = input.job.iter().try_for_each(|job| self.offer(job, cx));
-        offered.map_or_else(Next::from, |()| self.schedule())
+        offered.map_or_else(Next::from, |()| self.schedule(cx.now()))
     }
 
     fn measure(&self, measures: &mut Measures) {

@@ -94,7 +94,13 @@ impl ComparisonFlags {
         if self.json { Ok(()) } else { print_line(format_args!("{text}\n")) }
     }
 
-    fn apply(&self, validation: Validation) -> Validation {
+    /// Whether the output is JSON, beside which nothing else may be printed.
+    pub fn is_json(&self) -> bool {
+        self.json
+    }
+
+    /// Gives a validation the seed and the number of replications of the flags.
+    pub fn apply(&self, validation: Validation) -> Validation {
         validation.seed(self.seed).replications(self.replications)
     }
 

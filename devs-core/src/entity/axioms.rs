@@ -6,7 +6,7 @@ use std::fmt::Display;
 use super::constraint;
 use super::coupling::{Coupling, End, OWN};
 use super::item::{ASPECT, MEMBER};
-use super::{Item, ItemKind, MAX_ITEMS, MAX_LEVELS, too_large};
+use super::{Item, ItemKind, MAX_ITEMS, MAX_LEVELS, listed, too_large};
 use crate::error::{Error, ErrorKind, Result};
 
 pub(super) fn check(root: &Item) -> Result<()> {
@@ -112,10 +112,11 @@ impl<'a> Checker<'a> {
     }
 
     fn couplings(&self, item: &Item) -> Result<()> {
-        let children: HashSet<&str> = item.children.iter().map(Item::name).collect();
+        let children: HashMap<&str, &Item> =
+            item.children.iter().map(|it| (it.name(), it)).collect();
         let is_known = |end: &&End| {
             end.component == OWN
-                || children.contains(&*end.component)
+                || children.contains_key(&*end.component)
                 || (item.kind != ItemKind::Aspect && end.neighbor().is_some())
         };
         for text in &item.couplings {
@@ -129,6 +130,18 @@ impl<'a> Checker<'a> {
             if let Some(End { component, .. }) = [&from, &to].into_iter().find(|end| !is_known(end))
             {
                 return Err(self.ill_formed(format_args!("in `{text}`: there is no `{component}`")));
+            }
+            for (end, is_source) in [(&from, true), (&to, false)] {
+                let owner = match &*end.component {
+                    OWN => self.trail.iter().rev().nth(1).copied(),
+                    name => children.get(name).copied().or(item.children.first()),
+                };
+                // Messages come from a component's output or from the parent's input.
+                let is_output = is_source != (end.component == OWN);
+                let fault = owner.and_then(|owner| missing_port(owner, end, is_output));
+                fault.map_or(Ok(()), |fault| {
+                    Err(self.ill_formed(format_args!("in `{text}`: {fault}")))
+                })?;
             }
         }
         Ok(())
@@ -176,6 +189,15 @@ fn are_alike(a: &Item, b: &Item) -> bool {
         && a.variables.iter().zip(&b.variables).all(|(a, b)| a.is_like(b))
         && a.children.len() == b.children.len()
         && a.children.iter().zip(&b.children).all(is_same_child)
+}
+
+fn missing_port(owner: &Item, End { component, port }: &End, is_output: bool) -> Option<String> {
+    let ports = &owner.ports.0.as_ref()?[usize::from(is_output)];
+    let noun = if is_output { "output" } else { "input" };
+    (!ports.contains(port)).then(|| {
+        let known = listed(ports.iter().map(|name| format!("`{name}`")), ", ");
+        format!("`{component}` has no {noun} `{port}`; it has {known}")
+    })
 }
 
 fn repeated<'a>(mut names: impl Iterator<Item = &'a str>) -> Option<&'a str> {

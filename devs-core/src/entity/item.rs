@@ -1,5 +1,7 @@
 //! The nodes of an entity structure.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 use super::{Topology, Variable};
@@ -23,10 +25,22 @@ pub struct Item {
     pub(super) model: String,
     /// Whether this is a leaf that its parent makes, whatever its model offers elsewhere.
     pub(super) fixed: bool,
+    pub(super) ports: PortNames,
     pub(super) variables: Vec<Variable>,
     pub(super) constraints: Vec<String>,
     pub(super) couplings: Vec<String>,
     pub(super) children: Vec<Item>,
+}
+
+/// The names of an entity's inputs and outputs, if they are known.
+#[derive(Clone, Debug, Default)]
+pub(super) struct PortNames(pub(super) Option<Arc<[Vec<String>; 2]>>);
+
+/// A structure from a file of version 1 has no ports, and still equals that of its type.
+impl PartialEq for PortNames {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.as_ref().zip(other.0.as_ref()).is_none_or(|(own, other)| own == other)
+    }
 }
 
 /// What an [`Item`] is.
@@ -76,6 +90,7 @@ impl Item {
             name: name.into(),
             model: String::new(),
             fixed: false,
+            ports: PortNames::default(),
             variables: Vec::new(),
             constraints: Vec::new(),
             couplings: Vec::new(),
@@ -87,6 +102,15 @@ impl Item {
     #[must_use]
     pub fn named(mut self, name: impl Into<String>) -> Self {
         self.name = name.into();
+        self
+    }
+
+    /// Names the ports of an entity, so that couplings are checked against them. An entity that was
+    /// read from a type has them.
+    #[must_use]
+    pub fn with_ports(mut self, inputs: &[&str], outputs: &[&str]) -> Self {
+        let owned = |names: &[&str]| names.iter().map(|name| (*name).to_owned()).collect();
+        self.ports = PortNames(Some(Arc::new([owned(inputs), owned(outputs)])));
         self
     }
 

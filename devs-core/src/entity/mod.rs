@@ -50,6 +50,7 @@ pub(crate) mod typed;
 mod variable;
 
 use std::fmt;
+use std::sync::Arc;
 
 pub use devs_macros::Entity;
 pub use item::{Item, ItemKind};
@@ -71,7 +72,8 @@ pub const MAX_LEVELS: usize = 256;
 /// A tree of [`Item`]s that satisfies the five axioms. It prints as its root does.
 #[derive(Clone, Debug, PartialEq)]
 pub struct EntityStructure {
-    root: Item,
+    /// Shared with the prunings that are made from it.
+    root: Arc<Item>,
 }
 
 impl EntityStructure {
@@ -94,7 +96,7 @@ impl EntityStructure {
     pub fn new(root: Item) -> Result<Self> {
         axioms::check(&root)?;
         constraint::check_below(&root)?;
-        Ok(Self { root })
+        Ok(Self { root: root.into() })
     }
 
     /// The outermost entity.

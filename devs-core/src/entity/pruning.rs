@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::fmt;
 
+use super::EntityStructure;
 use crate::parameters::Value;
 
 /// Values for choices and variables, each by its path, such as `stations.member.protocol`.
@@ -15,6 +16,8 @@ pub struct Pruning {
     pub(super) entity: Option<String>,
     /// The path of each saved pruning that was taken in, and the model that it was pruned from.
     pub(super) used: Vec<(String, String)>,
+    /// The structure that it was pruned from, which may have been edited. Files do not keep it.
+    pub(super) origin: Option<EntityStructure>,
     values: Vec<(String, Value)>,
     positions: HashMap<String, usize>,
 }
@@ -46,8 +49,9 @@ impl Pruning {
         self.entity.as_deref()
     }
 
-    pub(super) fn of(entity: &str) -> Self {
-        Self { entity: Some(entity.to_owned()), ..Self::default() }
+    pub(crate) fn of(structure: &EntityStructure) -> Self {
+        let (entity, origin) = (Some(structure.root.model.clone()), Some(structure.clone()));
+        Self { entity, origin, ..Self::default() }
     }
 
     pub(super) fn insert(&mut self, path: String, value: Value) {

@@ -4,7 +4,7 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use rayon::prelude::*;
 
 use super::folder::Folder;
-use super::plan::{Plan, Task, WarmUp};
+use super::plan::{Plan, Shard, Task, WarmUp};
 use super::replication::{self, Cut, Outcome, PILOTS};
 use super::space::in_words;
 use super::{Experiment, Results, refusal};
@@ -42,6 +42,20 @@ pub(super) fn prepare(experiment: &Experiment, plan: &Plan, shards: u64) -> Resu
     let mut conductor = Conductor::new(experiment, plan)?;
     conductor.check_models(&|_| true)?;
     conductor.open_folder(Some(shards))
+}
+
+/// Runs one shard's share of the pilots, and leaves them in the output folder for all others.
+pub(super) fn run_pilots(experiment: &Experiment, plan: &Plan) -> Result<()> {
+    let shard @ Shard { number, count } = experiment.shard.unwrap_or(Shard { number: 1, count: 1 });
+    plan.check_shard(shard)?;
+    let mut conductor = Conductor::new(experiment, plan)?;
+    let shards = experiment.output.as_deref().map(Folder::open).transpose()?;
+    conductor.open_folder(shards.and_then(|folder| folder.shards()))?;
+    let all = (0..plan.study.points.len())
+        .flat_map(|point| (0..PILOTS).map(move |number| Task::pilot(point, number)));
+    let own: Vec<Task> = all.skip(number as usize - 1).step_by(count as usize).collect();
+    // A few at a time, since a pilot's windows take room.
+    own.chunks(MAX_THREADS).try_for_each(|tasks| conductor.obtain(tasks).map(drop))
 }
 
 /// Joins what shards have left in `folders`, and writes the results into the first.
@@ -157,8 +171,7 @@ impl<'a> Conductor<'a> {
             };
             let outcomes = self.obtain(&points.iter().flat_map(pilots).collect::<Vec<_>>())?;
             for (point, pilots) in points.iter().zip(outcomes.chunks(PILOTS as usize)) {
-                self.warm_ups[*point] =
-                    Some(replication::detect_warm_up(pilots, self.plan.study.until));
+                self.warm_ups[*point] = Some(super::warm_up::detect(pilots, self.plan.study.until));
             }
         }
         Ok(())

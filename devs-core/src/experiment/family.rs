@@ -31,8 +31,10 @@ impl Experiment {
                 "`design` holds a point's name; call that choice or variable something else",
             ));
         }
-        let subject = Built::new(|values| {
-            E::from_pruning(&values.iter().filter(|(path, _)| path != DESIGN).cloned().collect())
+        let blank = Pruning::of(family.structure());
+        let subject = Built::new(move |values| {
+            let values = values.iter().filter(|(path, _)| path != DESIGN).cloned();
+            E::from_pruning(&values.fold(blank.clone(), |all, (path, value)| all.set(path, value)))
         });
         Ok(Self::of(
             Box::new(subject),
@@ -64,12 +66,12 @@ impl Selection {
             .designs()
     }
 
-    pub(super) fn count(&self, designs: &Designs) -> u128 {
-        match (self.names.len(), self.sample) {
+    pub(super) fn count(&self, designs: &Designs) -> Result<u128> {
+        Ok(match (self.names.len(), self.sample) {
             (0, Some((size, _))) => designs.count().min(size as u128),
             (0, None) => designs.count(),
-            (named, _) => named as u128,
-        }
+            _ => self.each(designs)?.count() as u128,
+        })
     }
 
     pub(super) fn each<'a>(
@@ -84,8 +86,8 @@ impl Selection {
             ([], Some((size, seed))) => Box::new(designs.sample(size, seed)),
             ([], None) => Box::new(designs.iter()),
             (names, _) => {
-                let named: Result<Vec<_>> = names.iter().map(|name| designs.named(name)).collect();
-                Box::new(named?.into_iter())
+                let named = names.iter().map(|name| designs.all_named(name, MAX_POINTS + 1));
+                Box::new(named.collect::<Result<Vec<_>>>()?.into_iter().flatten())
             }
         })
     }
@@ -99,7 +101,7 @@ impl Space for Selection {
         let named = choices.0.iter().filter(|(path, _)| path == DESIGN && designs.count() > 1);
         let mut selection = self.clone();
         selection.names.extend(named.flat_map(|(_, names)| names).map(Value::to_string));
-        match selection.count(&designs) {
+        match selection.count(&designs)? {
             0 => Err(refusal("no design has these values and satisfies the constraints")),
             count if count > MAX_POINTS as u128 => {
                 let cause = format!(

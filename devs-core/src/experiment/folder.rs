@@ -16,7 +16,8 @@ use crate::file::{AtomicFile, problem};
 const MANIFEST: &str = "experiment.json";
 const MANIFEST_FORMAT: &str = "devs experiment";
 const RUN_FORMAT: &str = "devs replication";
-const VERSION: u32 = 1;
+/// Version 2 added the stopping rule to the manifest.
+const VERSION: u32 = 2;
 const MAX_FILE_BYTES: u64 = 1 << 30;
 
 #[derive(Serialize, Deserialize)]

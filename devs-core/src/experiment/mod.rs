@@ -43,6 +43,7 @@ mod replication;
 mod results;
 mod space;
 mod subject;
+mod warm_up;
 
 use std::fmt::{self, Display};
 use std::path::PathBuf;

@@ -23,8 +23,8 @@ impl Experiment {
     /// `[run]` may give `until`, `warm_up`, `replications`, `batches` and `seed`.
     ///
     /// # Errors
-    /// If the file cannot be read, has more than 4 MiB, is not TOML, or holds a key or a value
-    /// that is not allowed. The message names the line.
+    /// If the file cannot be read, has more than 4 MiB, is not TOML, sets nothing, or holds a
+    /// key or a value that is not allowed. The message names the line.
     pub fn parameter_file(mut self, file: impl AsRef<Path>) -> Result<Self> {
         let file = file.as_ref();
         let text = read_text(file, MAX_BYTES)?;
@@ -47,6 +47,10 @@ impl Experiment {
         let mut entries = Vec::new();
         flatten("", table.get_ref(), &mut entries)
             .map_err(|(offset, error)| on_line(line_of(offset), error))?;
+        if entries.is_empty() {
+            let cause = "the file sets nothing; to run with the defaults, leave it out";
+            return Err(problem(ErrorKind::Format, file, cause));
+        }
         entries.sort_by_key(|(.., offset)| *offset);
         for (key, values, offset) in entries {
             self =

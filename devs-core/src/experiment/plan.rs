@@ -48,6 +48,19 @@ pub(super) struct Effort {
     pub(super) max_replications: u64,
     /// The largest relative half width of one measure, or of all.
     pub(super) precision: Vec<(Option<String>, f64)>,
+    #[serde(default)]
+    pub(super) stopping: StoppingRule,
+}
+
+/// When a precision counts as reached. Reading a folder repeats the rounds, so it needs the rule
+/// that they were made by.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum StoppingRule {
+    /// The rule of folders of version 1.
+    #[default]
+    FirstNarrowInterval,
+    WithMargin,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -65,7 +78,12 @@ pub(super) struct Task {
 
 impl Default for Effort {
     fn default() -> Self {
-        Self { replications: 10, max_replications: 1000, precision: Vec::new() }
+        Self {
+            replications: 10,
+            max_replications: 1000,
+            precision: Vec::new(),
+            stopping: StoppingRule::WithMargin,
+        }
     }
 }
 

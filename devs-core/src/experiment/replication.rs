@@ -1,4 +1,4 @@
-//! One run of the model, and what pilot runs say about its warm-up.
+//! One run of the model.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -10,7 +10,6 @@ use super::refusal;
 use super::subject::{Run, Subject};
 use crate::engine::Stop;
 use crate::error::Result;
-use crate::stats::{BatchMeans, Tally};
 use crate::time::Time;
 
 /// A pilot run is measured in this many windows of equal length.
@@ -114,30 +113,4 @@ fn windows(run: &mut dyn Run, end: Time, count: u64, most_measures: usize) -> Re
         }
     }
     Ok(columns)
-}
-
-/// The longest warm-up that MSER-5 gives for a measure, averaged over the pilots window by window.
-pub(super) fn detect_warm_up(pilots: &[Outcome], until: Time) -> Cut {
-    let finished =
-        || pilots.iter().filter(|pilot| pilot.failure.is_none()).map(|pilot| &pilot.measures);
-    let rows = finished().map(Columns::rows).min().unwrap_or(0);
-    let windows_to_drop = |name: &str| {
-        let mean = |row: usize| {
-            let values = finished().filter_map(|pilot| Some(pilot.get(name)?[row]));
-            values.filter(|value| value.is_finite()).collect::<Tally>().mean()
-        };
-        let defined: Vec<(usize, f64)> =
-            (0..rows).map(|row| (row, mean(row))).filter(|(_, mean)| mean.is_finite()).collect();
-        // A measure that is seldom defined says nothing about settling.
-        if defined.len() < rows / 5 {
-            return Some(0);
-        }
-        let dropped = defined.iter().map(|(_, mean)| *mean).collect::<BatchMeans>().warm_up()?;
-        Some(if dropped == 0 { 0 } else { defined[dropped as usize].0 })
-    };
-    let longest = finished().next().and_then(|first| {
-        first.iter().try_fold(0, |longest, (name, _)| Some(windows_to_drop(name)?.max(longest)))
-    });
-    let time = window_end(Time::ZERO, until, longest.unwrap_or(rows / 2) as u64, WINDOWS);
-    Cut { time, unsettled: longest.is_none() }
 }

@@ -83,6 +83,7 @@ impl AtomicFile {
             let file = self.writer.into_inner()?;
             file.as_file().sync_all()?;
             file.persist(&self.target)?;
+            super::dependencies::note(&self.target, true);
             Ok(())
         };
         commit().map_err(|error| cannot_write(&self.target, error))

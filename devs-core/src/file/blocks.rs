@@ -36,7 +36,7 @@ impl BlockWriter {
         let mut file = AtomicFile::create(path)?;
         file.append(&format.magic)?;
         file.append(&format.version.to_le_bytes())?;
-        Ok(Self { file, checksum: 0 })
+        Ok(Self { file, checksum: first_checksum(format.version) })
     }
 
     /// Appends a block, unless it is empty.
@@ -62,22 +62,30 @@ impl BlockWriter {
     }
 }
 
+/// What the first checksum continues from, so that a damaged version shows too.
+fn first_checksum(version: u32) -> u32 {
+    version - 1
+}
+
 #[derive(Debug)]
 pub(crate) struct BlockReader {
     path: PathBuf,
     format: &'static Format,
     file: BufReader<File>,
+    #[cfg_attr(not(feature = "checkpoint"), allow(dead_code))]
+    version: u32,
     offset: u64,
     checksum: u32,
 }
 
 impl BlockReader {
     pub(crate) fn open(path: &Path, format: &'static Format) -> Result<Self> {
-        let file = File::open(path).map_err(|error| cannot_read(path, &error))?;
+        let file = super::dependencies::open(path).map_err(|error| cannot_read(path, &error))?;
         let mut reader = Self {
             path: path.to_owned(),
             format,
             file: BufReader::new(file),
+            version: 0,
             offset: 0,
             checksum: 0,
         };
@@ -100,8 +108,13 @@ impl BlockReader {
                 );
                 Err(problem(ErrorKind::Format, path, cause))
             }
-            _ => Ok(reader),
+            version => Ok(Self { version, checksum: first_checksum(version), ..reader }),
         }
+    }
+
+    #[cfg(feature = "checkpoint")]
+    pub(crate) fn version(&self) -> u32 {
+        self.version
     }
 
     /// Reads the next block into `block`, and tells whether there was one.

@@ -2,6 +2,7 @@
 
 mod atomic;
 pub(crate) mod blocks;
+pub(crate) mod dependencies;
 #[cfg(any(feature = "entity", feature = "experiment"))]
 mod read;
 pub(crate) mod text;

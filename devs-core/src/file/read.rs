@@ -1,4 +1,3 @@
-use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
@@ -9,7 +8,7 @@ use crate::error::{ErrorKind, Result};
 /// byte-order mark, and with any line ending.
 pub(crate) fn read_text(path: &Path, max_bytes: u64) -> Result<String> {
     let mut bytes = Vec::new();
-    File::open(path)
+    super::dependencies::open(path)
         .and_then(|file| file.take(max_bytes + 1).read_to_end(&mut bytes))
         .map_err(|error| problem(ErrorKind::Io, path, format_args!("cannot read: {error}")))?;
     if bytes.len() as u64 > max_bytes {

@@ -8,9 +8,12 @@ use crate::error::Result;
 use crate::model::{Behavior, Context, Next, Outputs};
 use crate::time::{IntoTime, Time};
 
+/// Of jobs that are drawn without a gap between them.
+const MOST_IN_A_BAG: usize = 1 << 20;
+
 /// Sends jobs on its output `job`. `F` makes them, and `D` is the law of the gaps between them.
 ///
-/// The first job comes after one gap.
+/// The first job comes after one gap. Jobs with no gap between them leave in one bag.
 #[derive(crate::Atomic, Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[devs(output(job: F::Job))]
@@ -28,7 +31,13 @@ pub struct Generator<F: Factory = Jobs, D: Distribution<f64> = Exp<f64>> {
     sent: u64,
     /// Made ahead, since an output function has no random stream.
     upcoming: Option<F::Job>,
-    /// The gap after it. Drawn ahead, so that the choice of the next event never waits for a draw.
+    /// The jobs that follow it after no time at all, and so leave in the same bag.
+    #[cfg_attr(feature = "serde", serde(default))]
+    tied: Vec<F::Job>,
+    /// Whether a bag has reached [`MOST_IN_A_BAG`].
+    #[cfg_attr(feature = "serde", serde(default))]
+    was_full: bool,
+    /// The gap after them. Drawn ahead, so that the choice of the next event never waits for a draw.
     gap: f64,
 }
 
@@ -102,7 +111,16 @@ impl<D: Distribution<f64>> Generator<Jobs, D> {
     }
 
     fn timed(timing: Timing<D>) -> Self {
-        Self { timing, factory: Jobs, limit: u64::MAX, sent: 0, upcoming: None, gap: 0.0 }
+        Self {
+            timing,
+            factory: Jobs,
+            limit: u64::MAX,
+            sent: 0,
+            upcoming: None,
+            tied: Vec::new(),
+            was_full: false,
+            gap: 0.0,
+        }
     }
 
     /// Sends what `factory` makes in place of plain jobs.
@@ -113,6 +131,8 @@ impl<D: Distribution<f64>> Generator<Jobs, D> {
             limit: self.limit,
             sent: self.sent,
             upcoming: None,
+            tied: Vec::new(),
+            was_full: false,
             gap: 0.0,
         }
     }
@@ -159,8 +179,37 @@ impl<F: Factory, D: Distribution<f64>> Generator<F, D> {
             |cx| {
                 self.upcoming = Some(self.factory.make(self.sent, cx));
                 self.draw_gap(cx);
+                // Without a law of gaps, `gap` stays zero.
+                if self.gap == 0.0 && self.is_tied(cx.now()) {
+                    self.make_tied(cx);
+                }
             },
         )
+    }
+
+    /// Whether the job after those that are made is due at their time too.
+    #[inline]
+    fn is_tied(&self, due: Time) -> bool {
+        let serial = self.sent + 1 + self.tied.len() as u64;
+        let has_no_gap = match &self.timing {
+            Timing::Gaps(_) => self.gap == 0.0,
+            Timing::Every(period) => *period == Time::ZERO,
+            Timing::Planned(plan) => {
+                return serial < self.limit
+                    && matches!(&**plan, Plan::Recorded(times) if times.get(serial as usize) == Some(&due));
+            }
+        };
+        // Endless jobs at one instant must come step by step, for the engine to see the cycle.
+        has_no_gap && serial < self.limit && self.tied.len() < MOST_IN_A_BAG && !self.was_full
+    }
+
+    #[cold]
+    fn make_tied(&mut self, cx: &mut Context) {
+        while self.is_tied(cx.now()) {
+            self.tied.push(self.factory.make(self.sent + 1 + self.tied.len() as u64, cx));
+            self.draw_gap(cx);
+        }
+        self.was_full = self.tied.len() == MOST_IN_A_BAG;
     }
 
     #[inline(always)]
@@ -180,11 +229,15 @@ impl<F: Factory, D: Distribution<f64> + 'static> Behavior for Generator<F, D> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn output(&self, out: &mut Outputs<Self>) {
         out.job.extend(self.upcoming.clone());
+        if !self.tied.is_empty() {
+            out.job.extend(self.tied.iter().cloned());
+        }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn internal(&mut self, cx: &mut Context) -> Next {
-        self.sent += 1;
+        self.sent += 1 + self.tied.len() as u64;
+        self.tied.clear();
         self.prepare(cx)
     }
 }

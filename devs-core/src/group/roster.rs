@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::ill_formed;
 use crate::digest;
 use crate::error::Result;
+use crate::time::Time;
 
 /// All members of a group, or some.
 #[derive(Clone, Debug, Default)]
@@ -46,6 +47,9 @@ pub(super) struct Roster {
     /// The serial number of each member added during a run, so that no two share a random stream.
     added: BTreeMap<usize, u64>,
     additions: u64,
+    /// When each member came into the run. It ends with the last that came after time zero.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub(super) joined: Vec<Time>,
 }
 
 impl Roster {
@@ -93,6 +97,11 @@ impl Roster {
         self.vacant.remove(&index);
         self.added.insert(index, self.additions);
         self.additions = self.additions.wrapping_add(1);
+    }
+
+    pub(super) fn note_joining(&mut self, index: usize, now: Time) {
+        self.joined.resize(self.joined.len().max(index + 1), Time::ZERO);
+        self.joined[index] = now;
     }
 
     pub(super) fn dismiss(&mut self, index: usize) {

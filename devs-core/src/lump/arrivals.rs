@@ -43,12 +43,25 @@ pub struct Arriving<F: Factory> {
     sent: u64,
     /// The index of the gap that is passing, and the job that ends it.
     upcoming: Option<(usize, F::Job)>,
+    /// The same for the jobs that follow it without a gap, and so leave with it.
+    #[serde(default)]
+    tied: Vec<(usize, F::Job)>,
+    /// The index of the gap after those.
+    #[serde(default)]
+    following: Option<usize>,
 }
 
 impl<F: Factory> Arriving<F> {
     /// A generator that has not started.
     pub fn new(tables: &v1::Arrivals<'_>, factory: F) -> Self {
-        Self { fingerprint: fingerprint(tables), factory, sent: 0, upcoming: None }
+        Self {
+            fingerprint: fingerprint(tables),
+            factory,
+            sent: 0,
+            upcoming: None,
+            tied: Vec::new(),
+            following: None,
+        }
     }
 
     /// Takes up a stored state.
@@ -74,18 +87,28 @@ impl<F: Factory> Arriving<F> {
     /// The first transition, and each internal one.
     #[inline]
     pub fn advance(&mut self, tables: &v1::Arrivals<'_>, cx: &mut Context<'_>) -> Next {
-        let place = self.upcoming.take().map(|(place, _)| place);
-        self.sent = self.sent.wrapping_add(place.is_some().into());
-        let Some(place) = next_gap(tables, place, cx.rng()) else { return Next::never() };
+        let gone = self.upcoming.take().into_iter().chain(self.tied.drain(..));
+        let last = gone.inspect(|_| self.sent = self.sent.wrapping_add(1)).last();
+        let drawn = self.following.filter(|place| *place < tables.gaps.len());
+        let place = drawn.or_else(|| next_gap(tables, last.map(|(place, _)| place), cx.rng()));
+        let Some(place) = place else { return Next::never() };
         cx.ahead(Next::after(Time::from_ticks(tables.gaps[place])), |cx| {
             self.upcoming = Some((place, self.factory.make(self.sent, cx)));
+            self.following = next_gap(tables, Some(place), cx.rng());
+            while let Some(place) = self.following.filter(|place| tables.gaps[*place] == 0)
+                && self.tied.len() < tables.gaps.len()
+            {
+                let serial = self.sent.wrapping_add(1 + self.tied.len() as u64);
+                self.tied.push((place, self.factory.make(serial, cx)));
+                self.following = next_gap(tables, Some(place), cx.rng());
+            }
         })
     }
 
-    /// Sends the job that is due.
+    /// Sends the jobs that are due.
     #[inline]
     pub fn output(&self, tables: &v1::Arrivals<'_>, out: &mut impl Ports) {
-        if let Some((place, job)) = &self.upcoming {
+        for (place, job) in self.upcoming.iter().chain(&self.tied) {
             parcel::send(out, tables.ports.get(*place).copied().unwrap_or(0).into(), job);
         }
     }

@@ -2,7 +2,7 @@
 
 use super::node::Shape;
 use super::step::{Origin, Start, Step};
-use super::{Behavior, Context, Model};
+use super::{Behavior, Context, Model, Next};
 use crate::error::{Error, ErrorKind, Result};
 use crate::port::Ports;
 use crate::random::RandomStream;
@@ -89,7 +89,8 @@ impl<M: Behavior> Simulate for M {
         };
         let (now, elapsed) = (start.now, self.initial_elapsed());
         let mut cx = Context { now, elapsed, scheduled: Time::INFINITY, stream: &mut stream, stop };
-        let first = self.start(&mut cx).begun_earlier(elapsed);
+        let first = if now == Time::ZERO { self.start(&mut cx) } else { join(self, &mut cx) };
+        let first = first.begun_earlier(elapsed);
         let next = first.resolve(now, cx.scheduled).map_err(Error::in_model::<Self>)?;
         Ok(Clock { last: now.ticks().wrapping_sub(elapsed.ticks()), next, stream })
     }
@@ -136,6 +137,15 @@ impl<M: Behavior> Simulate for M {
     fn atomic_shape<'a>(&'a self, clock: Option<&'a Clock>) -> Shape<'a> {
         Shape::Atomic { behavior: self, clock }
     }
+}
+
+/// Starts a model in mid-run, with measures that begin now.
+#[cold]
+fn join(model: &mut impl Behavior, cx: &mut Context) -> Next {
+    model.reset_measures(cx.now());
+    // Without a warm-up, a model need not be able to reset.
+    super::measures::take_missing_reset();
+    crate::stats::level::joining(|| model.start(cx))
 }
 
 #[cold]

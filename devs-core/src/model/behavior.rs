@@ -77,6 +77,8 @@ pub trait Behavior: Model {
 
     /// Forgets all that was measured before `now`, at the end of a warm-up or of a batch.
     ///
+    /// It is also called just before `start` for a member that joins a group in mid-run.
+    ///
     /// It must not change what the model does. A model that reports measures and lacks this
     /// function makes [`Simulator::reset_measures`](crate::Simulator::reset_measures) fail, so that
     /// no warm-up is counted unnoticed.

@@ -25,8 +25,8 @@ impl Measures {
         self.now
     }
 
-    /// The time since the measures were last reset, or since the run began: what a count is
-    /// divided by to give a rate.
+    /// What a count is divided by to give a rate: the time since the measures were last reset, the
+    /// run began, or the reporting model joined its group, whichever is the latest.
     pub fn span(&self) -> Time {
         self.now - self.since
     }
@@ -88,12 +88,14 @@ impl Measures {
         root.walk(|path, node| {
             if let Shape::Atomic { behavior, .. } = node.shape() {
                 let (values, distributions) = (measures.values.len(), measures.distributions.len());
+                measures.since = since.max(node.joined());
                 behavior.measure(&mut measures);
                 measures.values.iter_mut().skip(values).for_each(|entry| entry.place(path));
                 let added = measures.distributions.iter_mut().skip(distributions);
                 added.for_each(|entry| entry.place(path));
             }
         });
+        measures.since = since;
         qualify_shared_names(&mut [&mut measures.values]);
         qualify_shared_names(&mut [&mut measures.distributions]);
         measures
@@ -159,9 +161,14 @@ pub(super) fn note_missing_reset() {
     RESET_IS_MISSING.set(true);
 }
 
+/// Whether the `reset_measures` just called was the default one.
+pub(super) fn take_missing_reset() -> bool {
+    RESET_IS_MISSING.take()
+}
+
 /// Fails if the `reset_measures` just called was the default one, and `model` has measures.
 pub(super) fn check_reset(model: &dyn Reports, now: Time) -> Result<()> {
-    if !RESET_IS_MISSING.take() {
+    if !take_missing_reset() {
         return Ok(());
     }
     let mut measures = Measures::empty(Time::ZERO, now);

@@ -272,6 +272,11 @@ pub trait Model: Sized + 'static {
     }
 
     #[doc(hidden)]
+    fn __port_names() -> [&'static [&'static str]; 2] {
+        [Self::Inputs::NAMES, Self::Outputs::NAMES]
+    }
+
+    #[doc(hidden)]
     fn __node<'a>(&'a self, companion: Option<&'a Self::__Companion>) -> Node<'a> {
         Node::new(self, companion)
     }

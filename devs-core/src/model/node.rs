@@ -18,6 +18,7 @@ use crate::time::Time;
 pub struct Node<'a> {
     model: &'a dyn Erased,
     companion: Option<&'a dyn Any>,
+    joined: Time,
 }
 
 /// What kind of model a [`Node`] is.
@@ -168,7 +169,20 @@ pub(crate) fn signature<M: Model>() -> Signature {
 
 impl<'a> Node<'a> {
     pub(crate) fn new<M: Model>(model: &'a M, companion: Option<&'a M::__Companion>) -> Self {
-        Self { model, companion: companion.map(|companion| companion as &dyn Any) }
+        Self {
+            model,
+            companion: companion.map(|companion| companion as &dyn Any),
+            joined: Time::ZERO,
+        }
+    }
+
+    /// When the model came into the run. In a walk, that includes coming as part of a member.
+    pub(crate) fn joined(self) -> Time {
+        self.joined
+    }
+
+    pub(crate) fn joined_at(self, time: Time) -> Self {
+        Self { joined: self.joined.max(time), ..self }
     }
 
     /// The model inside any boxes, options and enums.
@@ -189,6 +203,11 @@ impl<'a> Node<'a> {
 
     pub(crate) fn type_name(self) -> String {
         path::short_type_name(self.unwrapped().model.type_name())
+    }
+
+    #[cfg(feature = "inspect")]
+    pub(crate) fn full_type_name(self) -> &'static str {
+        self.unwrapped().model.type_name()
     }
 
     pub(crate) fn model_type(self) -> TypeId {
@@ -237,7 +256,9 @@ impl<'a> Node<'a> {
             segment.inspect(|segment| segment.push_onto(&mut path));
             visit(&path, node);
             let first_child = pending.len();
-            node.children(&mut |segment, child| pending.push((path.len(), Some(segment), child)));
+            node.children(&mut |segment, child| {
+                pending.push((path.len(), Some(segment), child.joined_at(node.joined)))
+            });
             pending[first_child..].reverse();
         }
     }

@@ -1,7 +1,6 @@
 //! A file as a stream of decoded lines.
 
 use std::collections::VecDeque;
-use std::fs::File;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::path::Path;
 
@@ -36,7 +35,8 @@ pub(super) struct Lines {
 impl Lines {
     pub(super) fn open(path: &Path, encoding: Option<&str>) -> Result<Self> {
         let named = encoding.map(encoding_named).transpose()?;
-        let (mut start, mut input) = peek(File::open(path).map_err(unreadable)?)?;
+        let (mut start, mut input) =
+            peek(crate::file::dependencies::open(path).map_err(unreadable)?)?;
         let gzip = start.starts_with(b"\x1f\x8b");
         if gzip {
             (start, input) = peek(MultiGzDecoder::new(input))?;

@@ -2,7 +2,7 @@
 
 use jiff::SignedDuration;
 use jiff::civil::Date;
-use jiff::tz::TimeZone;
+use jiff::tz::{TimeZone, TimeZoneDatabase};
 
 use super::columns::Roles;
 use super::conventions::{Conventions, Doubt};
@@ -58,7 +58,8 @@ impl Values {
         options: &Reader,
     ) -> Result<Self> {
         let zone = options.time_zone.as_deref().map(|name| {
-            TimeZone::get(name).map_err(|_| {
+            // The machine's database may be newer than ours, but it may also be missing or partial.
+            TimeZone::get(name).or_else(|_| TimeZoneDatabase::bundled().get(name)).map_err(|_| {
                 let known = "try one like UTC or Europe/Stockholm";
                 let cause = format_args!("--time-zone {} is unknown; {known}", quoted(name));
                 Error::new(ErrorKind::Setting, cause)

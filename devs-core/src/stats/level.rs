@@ -1,4 +1,24 @@
+use std::cell::Cell;
+
 use crate::time::Time;
+
+thread_local! {
+    /// Whether a model is starting in mid-run. A level has no other way to learn that it did not
+    /// exist at time zero, if its model has no `reset_measures`.
+    static IS_JOINING: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Has each new level that is set during `start` begin at that time.
+pub(crate) fn joining<T>(start: impl FnOnce() -> T) -> T {
+    struct Restore(bool);
+    impl Drop for Restore {
+        fn drop(&mut self) {
+            IS_JOINING.set(self.0);
+        }
+    }
+    let _restore = Restore(IS_JOINING.replace(true));
+    start()
+}
 
 /// A quantity that holds its value between changes, such as a queue's length, averaged over time.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -12,6 +32,9 @@ pub struct Level {
 
 impl Level {
     /// A level that stands at `value` from time zero.
+    ///
+    /// In a member that joins a group in mid-run, it begins at that time instead, provided that the
+    /// model resets it in `reset_measures` or sets it in `start`.
     pub fn new(value: f64) -> Self {
         Self { value, ..Self::default() }
     }
@@ -19,6 +42,9 @@ impl Level {
     /// Changes the level at time `now`.
     #[inline]
     pub fn set(&mut self, now: Time, value: f64) {
+        if self.since == Time::ZERO && IS_JOINING.get() {
+            self.reset(now);
+        }
         self.area = self.area_until(now);
         self.since = self.since.max(now);
         self.value = value;

@@ -5,8 +5,10 @@
 mod batches;
 mod estimate;
 mod histogram;
-mod level;
+pub(crate) mod level;
 mod quantiles;
+#[cfg(any(feature = "cli", feature = "lump", feature = "report"))]
+pub(crate) mod rare;
 mod tally;
 
 pub use batches::BatchMeans;

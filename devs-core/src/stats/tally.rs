@@ -72,9 +72,15 @@ impl Tally {
     /// The interval holds only for independent observations, such as one from each replication.
     /// Successive jobs of one run are not independent.
     pub fn estimate(&self) -> Estimate {
-        let count = self.count as f64;
+        self.estimate_among(1)
+    }
+
+    /// The mean with an interval so wide that `intervals` of them all cover with 95% confidence, by
+    /// Bonferroni's inequality.
+    pub(crate) fn estimate_among(&self, intervals: usize) -> Estimate {
+        let (count, level) = (self.count as f64, 1.0 - 0.025 / intervals.max(1) as f64);
         let half_width =
-            || distrs::StudentsT::ppf(0.975, count - 1.0) * (self.variance() / count).sqrt();
+            || distrs::StudentsT::ppf(level, count - 1.0) * (self.variance() / count).sqrt();
         Estimate::new(self.mean(), (self.count >= 2).then(half_width))
     }
 

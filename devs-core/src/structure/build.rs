@@ -46,7 +46,13 @@ fn model_type(node: Node<'_>) -> ModelType {
     let [inputs, outputs] = node
         .signature()
         .map(|ports| ports.into_iter().map(|(name, message)| Port { name, message }).collect());
-    ModelType { name: node.type_name(), inputs, outputs }
+    ModelType {
+        id: node.model_type(),
+        name: node.type_name(),
+        full_name: node.full_type_name(),
+        inputs,
+        outputs,
+    }
 }
 
 fn coupled_links(

@@ -143,7 +143,7 @@ impl<'a> Component<'a> {
         &self.structure.parts[self.index]
     }
 
-    fn model_type(self) -> &'a ModelType {
+    pub(super) fn model_type(self) -> &'a ModelType {
         &self.structure.types[self.part().model_type]
     }
 }

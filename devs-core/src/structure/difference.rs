@@ -104,7 +104,10 @@ fn outside(pair: Pair<'_>) -> Option<String> {
     let outsides = pair.map(Outside::of);
     if outsides[0].nature != outsides[1].nature {
         let [first, second] = [0, 1].map(|side| match outsides[side].nature {
-            Nature::Atomic(name) => format!("the atomic model `{name}`"),
+            Nature::Atomic(_) if pair[0].type_name() == pair[1].type_name() => {
+                format!("the atomic model `{}`", pair[side].model_type().full_name)
+            }
+            Nature::Atomic(_) => format!("the atomic model `{}`", pair[side].type_name()),
             Nature::Composite => format!("the coupled model `{}`", pair[side].type_name()),
             Nature::Absent => "absent".to_owned(),
         });

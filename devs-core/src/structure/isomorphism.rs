@@ -1,5 +1,6 @@
 //! Sorts the components of two structures into isomorphism classes, from the leaves up.
 
+use std::any::TypeId;
 use std::collections::HashMap;
 
 use super::graph::{Graph, Profile};
@@ -14,14 +15,14 @@ pub const MAX_SEARCH_STEPS: u64 = 5_000_000;
 /// What a model must share with its partner, apart from its inside.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Outside<'a> {
-    pub(super) nature: Nature<'a>,
+    pub(super) nature: Nature,
     /// The inputs and the outputs, sorted.
     pub(super) ports: [Vec<&'a Port>; 2],
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Nature<'a> {
-    Atomic(&'a str),
+pub(super) enum Nature {
+    Atomic(TypeId),
     Composite,
     Absent,
 }
@@ -29,7 +30,7 @@ pub(super) enum Nature<'a> {
 impl<'a> Outside<'a> {
     pub(super) fn of(model: Component<'a>) -> Self {
         let nature = match model.kind() {
-            Kind::Atomic => Nature::Atomic(model.type_name()),
+            Kind::Atomic => Nature::Atomic(model.model_type().id),
             Kind::Coupled | Kind::Group(_) => Nature::Composite,
             Kind::Absent => Nature::Absent,
         };

@@ -29,6 +29,7 @@ mod isomorphism;
 mod matching;
 pub(crate) mod notation;
 
+use std::any::TypeId;
 use std::ops::Range;
 
 pub use component::{Component, Coupling, End, Kind, Port};
@@ -61,7 +62,10 @@ struct Part {
 
 #[derive(Clone, Debug, PartialEq)]
 struct ModelType {
+    id: TypeId,
     name: String,
+    /// With its module paths.
+    full_name: &'static str,
     inputs: Vec<Port>,
     outputs: Vec<Port>,
 }
@@ -128,7 +132,7 @@ impl Structure {
 
     /// The first difference from `other`, or `None` if the two are isomorphic.
     ///
-    /// Two atomic models are isomorphic if they have the same type name and ports. Two models with
+    /// Two atomic models are isomorphic if they are of the same type. Two models with
     /// components are if they have the same ports, and their components pair off so that partners
     /// are isomorphic and the couplings correspond. The names, order and numbering of components,
     /// the type of a coupled model and the kind of a group play no part. Nor do state, `select`,

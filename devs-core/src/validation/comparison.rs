@@ -1,35 +1,5 @@
-use super::{DEFAULT_TOLERANCE, Runs};
+use super::{Agreement, DEFAULT_TOLERANCE, Runs, Tolerance, Verdict};
 use crate::error::{Error, ErrorKind, Result};
-use crate::stats::{Estimate, Tally};
-
-/// Whether the lumped model can stand in for the base, judged by the 95% confidence interval of
-/// the relative error.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-#[non_exhaustive]
-pub enum Verdict {
-    /// The whole interval is within the tolerance.
-    Valid,
-    /// The interval reaches both sides of the tolerance: run longer or more often.
-    TooFewRuns,
-    /// The whole interval is outside the tolerance, or the lumped model gives no value.
-    NotValid,
-}
-
-/// How the two models agree on one measure.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Agreement {
-    /// The measure's name.
-    pub measure: String,
-    /// The base model's estimate.
-    pub base: Estimate,
-    /// The lumped model's estimate.
-    pub lumped: Estimate,
-    /// Lumped minus base, as a share of base.
-    pub error: Estimate,
-    /// The largest error allowed, if the measure has a say in the verdict.
-    pub tolerance: Option<f64>,
-}
 
 /// The outcome of a [`Validation`](super::Validation). It prints as a table and serialises as JSON.
 #[derive(Clone, Debug)]
@@ -42,17 +12,16 @@ pub struct Comparison {
 
 impl Comparison {
     #[doc(hidden)]
-    pub fn __new(base: Runs, lumped: Runs, tolerances: &[(String, f64)]) -> Result<Self> {
+    pub fn __new(base: Runs, lumped: Runs, tolerances: &[Tolerance]) -> Result<Self> {
         check_measures(&base, &lumped, tolerances)?;
-        let agreement = |(measure, base_estimate): (&str, Estimate)| {
-            let own = tolerances.iter().find(|(name, _)| name == measure).map(|(_, share)| *share);
-            Some(Agreement {
-                measure: measure.to_owned(),
-                base: base_estimate,
-                lumped: lumped.estimate(measure)?,
-                error: relative_error(base.values(measure)?, lumped.values(measure)?),
-                tolerance: own.or(tolerances.is_empty().then_some(DEFAULT_TOLERANCE)),
-            })
+        let has_relative = tolerances.iter().any(|tolerance| tolerance.relative.is_some());
+        let agreement = |(measure, _): (&str, _)| {
+            let own = || tolerances.iter().filter(|tolerance| tolerance.measure == measure);
+            let absolute = own().rev().find_map(|tolerance| tolerance.absolute);
+            let default = (!has_relative && absolute.is_none()).then_some(DEFAULT_TOLERANCE);
+            let relative = own().rev().find_map(|tolerance| tolerance.relative).or(default);
+            let tolerance = Tolerance { measure: measure.to_owned(), relative, absolute };
+            Some(Agreement::new(tolerance, base.values(measure)?, lumped.values(measure)?))
         };
         let agreements = base.estimates().filter_map(agreement).collect();
         Ok(Self { base, lumped, agreements })
@@ -61,6 +30,16 @@ impl Comparison {
     /// The worst verdict of the measures that have a tolerance.
     pub fn verdict(&self) -> Verdict {
         self.agreements.iter().filter_map(Agreement::verdict).max().unwrap_or(Verdict::TooFewRuns)
+    }
+
+    /// The measures that the verdict covers: those with a tolerance.
+    pub fn covered(&self) -> impl Iterator<Item = &Agreement> {
+        self.agreements.iter().filter(|agreement| agreement.verdict().is_some())
+    }
+
+    /// The measures that the verdict does not cover, and that are clearly more than 5% off.
+    pub fn uncovered_misses(&self) -> impl Iterator<Item = &Agreement> {
+        self.agreements.iter().filter(|agreement| agreement.is_uncovered_miss())
     }
 
     /// Whether the verdict is [`Verdict::Valid`].
@@ -105,39 +84,7 @@ impl Comparison {
     }
 }
 
-impl Agreement {
-    /// The verdict on this measure, if it has a tolerance.
-    pub fn verdict(&self) -> Option<Verdict> {
-        let (tolerance, size) = (self.tolerance?, self.error.mean.abs());
-        Some(match self.error.half_width {
-            _ if self.base.mean.is_nan() => Verdict::TooFewRuns,
-            _ if !size.is_finite() => Verdict::NotValid,
-            Some(half_width) if size + half_width <= tolerance => Verdict::Valid,
-            Some(half_width) if size - half_width > tolerance => Verdict::NotValid,
-            _ => Verdict::TooFewRuns,
-        })
-    }
-}
-
-/// The ratio of the means less one. Its interval is by the delta method on the pairs, which keeps
-/// what common random numbers gain.
-fn relative_error(base: &[f64], lumped: &[f64]) -> Estimate {
-    let mean = |values: &[f64]| values.iter().sum::<f64>() / values.len() as f64;
-    let (base_mean, lumped_mean) = (mean(base), mean(lumped));
-    if base == lumped {
-        return Estimate::new(0.0, (base.len() > 1).then_some(0.0));
-    }
-    let ratio = lumped_mean / base_mean;
-    let residuals: Tally =
-        base.iter().zip(lumped).map(|(base, lumped)| (lumped - ratio * base) / base_mean).collect();
-    Estimate::new(ratio - 1.0, residuals.estimate().half_width)
-}
-
-pub(super) fn check_measures(
-    base: &Runs,
-    lumped: &Runs,
-    tolerances: &[(String, f64)],
-) -> Result<()> {
+pub(super) fn check_measures(base: &Runs, lumped: &Runs, tolerances: &[Tolerance]) -> Result<()> {
     let common: Vec<&str> = base
         .estimates()
         .map(|(name, _)| name)
@@ -147,7 +94,7 @@ pub(super) fn check_measures(
     if common.is_empty() {
         return refuse("the models report no measure in common; add a `Transducer`, or a model with `Behavior::measure`".to_owned());
     }
-    for (measure, _) in tolerances {
+    for Tolerance { measure, .. } in tolerances {
         if !common.contains(&measure.as_str()) {
             return refuse(format!(
                 "there is no measure `{measure}`; both models report {}",

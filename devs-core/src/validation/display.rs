@@ -3,6 +3,8 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::{Agreement, Comparison, Runs, Verdict};
+use crate::stats::Estimate;
+use crate::text::printable;
 
 impl Display for Verdict {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
@@ -34,13 +36,9 @@ impl Display for Comparison {
         table(f, Agreement::COLUMNS, self.agreements().iter().map(Agreement::cells))?;
         let (base, lumped) = (self.base(), self.lumped());
         write!(f, "\n{} replications; intervals at 95% confidence", lumped.replications())?;
-        const LISTED: usize = 8;
         let dropped = base.estimates().filter(|(name, _)| lumped.values(name).is_none());
-        let dropped: Vec<_> = dropped.map(|(name, _)| crate::text::printable(name)).collect();
-        if !dropped.is_empty() {
-            let listed = dropped[..dropped.len().min(LISTED)].join(", ");
-            let more = if dropped.len() > LISTED { ", ..." } else { "" };
-            write!(f, "\nnot compared, since only the base reports them: {listed}{more}")?;
+        if let Some(names) = listed(dropped.map(|(name, _)| name.to_owned())) {
+            write!(f, "\nnot compared, since only the base reports them: {names}")?;
         }
         lumping(f, lumped)?;
         if base.seconds() > 0.0 {
@@ -51,9 +49,48 @@ impl Display for Comparison {
                 lumped.seconds()
             )?;
         }
-        write!(f, "\nverdict: {}", self.verdict())?;
-        self.speedup().map_or(Ok(()), |speedup| write!(f, ", and {speedup:.1} times as fast"))
+        self.rare_measures().map_or(Ok(()), |advice| write!(f, "\n{advice}"))?;
+        write!(f, "\nverdict: {} for {}", self.verdict(), self.scope())?;
+        self.speedup().map_or(Ok(()), |speedup| write!(f, ", and {speedup:.1} times as fast"))?;
+        self.misses_outside_scope().map_or(Ok(()), |misses| write!(f, "; {misses}"))
     }
+}
+
+/// The sentences that go with a verdict, on a terminal and in a report.
+impl Comparison {
+    /// The measures that have the verdict of the whole: all that are covered, if it is valid.
+    pub(crate) fn scope(&self) -> String {
+        let verdict = Some(self.verdict());
+        let deciding = self.covered().filter(|agreement| agreement.verdict() == verdict);
+        listed(deciding.map(|agreement| agreement.measure.clone())).unwrap_or_default()
+    }
+
+    pub(crate) fn misses_outside_scope(&self) -> Option<String> {
+        let miss = |Agreement { measure, error, .. }: &Agreement| match error.mean.is_finite() {
+            true => format!("{measure} ({:+.0}%)", 100.0 * error.mean),
+            false => measure.clone(),
+        };
+        let misses = listed(self.uncovered_misses().map(miss))?;
+        Some(format!("not covered by the verdict, and clearly off: {misses}"))
+    }
+
+    pub(crate) fn rare_measures(&self) -> Option<String> {
+        let undecided = self.covered().filter(|it| it.verdict() == Some(Verdict::TooFewRuns));
+        let names = listed(undecided.filter(|it| it.is_rare).map(|it| it.measure.clone()))?;
+        Some(format!(
+            "too often zero to compare: {names}. Run longer, or give an absolute tolerance"
+        ))
+    }
+}
+
+/// The first few names, unless there are none.
+fn listed(mut names: impl Iterator<Item = String>) -> Option<String> {
+    const MOST: usize = 8;
+    let first: Vec<String> = names.by_ref().take(MOST).map(|name| printable(&name)).collect();
+    (!first.is_empty()).then(|| match names.count() {
+        0 => first.join(", "),
+        more => format!("{} and {more} more", first.join(", ")),
+    })
 }
 
 impl Agreement {
@@ -62,7 +99,11 @@ impl Agreement {
 
     /// Its row in a table.
     pub(crate) fn cells(&self) -> [String; 6] {
-        let Agreement { measure, base, lumped, error, tolerance } = self;
+        let Agreement { measure, base, lumped, error, .. } = self;
+        let relative = self.tolerance.map(|share| format!("{}%", (share * 1e6).round() / 1e4));
+        let absolute =
+            self.absolute_tolerance.map(|amount| format!("± {}", Estimate::new(amount, None)));
+        let tolerances: Vec<String> = relative.into_iter().chain(absolute).collect();
         let interval = error
             .half_width
             .map(|half_width| format!(" ± {:.2}%", 100.0 * half_width))
@@ -71,13 +112,12 @@ impl Agreement {
             measure.clone(),
             base.to_string(),
             lumped.to_string(),
-            if error.mean.is_finite() {
+            if error.mean.is_finite() && base.mean != 0.0 {
                 format!("{:+.2}%{interval}", 100.0 * error.mean)
             } else {
                 "undefined".to_owned()
             },
-            tolerance
-                .map_or("none".to_owned(), |share| format!("{}%", (share * 1e6).round() / 1e4)),
+            if tolerances.is_empty() { "none".to_owned() } else { tolerances.join(" or ") },
             self.verdict().map_or("shown only".to_owned(), |verdict| verdict.to_string()),
         ]
     }

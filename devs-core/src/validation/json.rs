@@ -3,7 +3,7 @@
 use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
 
-use super::{Comparison, Runs};
+use super::{Agreement, Comparison, Runs};
 use crate::text::Entries;
 
 /// `{"seconds": 4.7, "replications": 10, "measures": {"NAME": estimate}}`
@@ -20,25 +20,32 @@ impl Serialize for Runs {
 #[derive(Serialize)]
 struct Judgement {
     error: crate::stats::Estimate,
+    difference: crate::stats::Estimate,
     tolerance: Option<f64>,
+    absolute_tolerance: Option<f64>,
     verdict: Option<String>,
 }
 
-/// The keys are `valid`, `verdict`, `speedup`, `method`, `states`, `unseen`, `outside_frame`,
-/// `base`, `lumped` and `errors`.
+/// The keys are `valid`, `verdict`, `covered`, `uncovered_misses`, `speedup`, `method`, `states`,
+/// `unseen`, `outside_frame`, `base`, `lumped` and `errors`.
 impl Serialize for Comparison {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let lumping = self.lumped().lumping();
         let errors = self.agreements().iter().map(|agreement| {
             let verdict = agreement.verdict().map(|verdict| verdict.to_string());
+            let Agreement { error, difference, tolerance, absolute_tolerance, .. } = *agreement;
             (
                 agreement.measure.as_str(),
-                Judgement { error: agreement.error, tolerance: agreement.tolerance, verdict },
+                Judgement { error, difference, tolerance, absolute_tolerance, verdict },
             )
         });
-        let mut map = serializer.serialize_map(Some(10))?;
+        let mut map = serializer.serialize_map(None)?;
         map.serialize_entry("valid", &self.is_valid())?;
         map.serialize_entry("verdict", &self.verdict().to_string())?;
+        let covered: Vec<_> = self.covered().map(|it| &it.measure).collect();
+        let misses: Vec<_> = self.uncovered_misses().map(|it| &it.measure).collect();
+        map.serialize_entry("covered", &covered)?;
+        map.serialize_entry("uncovered_misses", &misses)?;
         map.serialize_entry("speedup", &self.speedup())?;
         map.serialize_entry("method", &lumping.map(|lumping| lumping.method))?;
         map.serialize_entry("states", &lumping.map(|lumping| lumping.states))?;

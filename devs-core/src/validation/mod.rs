@@ -19,6 +19,7 @@
 //! # Ok::<(), devs_core::Error>(())
 //! ```
 
+pub(crate) mod agreement;
 mod comparison;
 mod display;
 mod json;
@@ -26,8 +27,11 @@ mod runs;
 
 use std::time::Instant;
 
-pub use comparison::{Agreement, Comparison, Verdict};
+pub use agreement::{Agreement, Verdict};
+pub use comparison::Comparison;
 pub use runs::Runs;
+
+use agreement::Tolerance;
 
 use crate::engine::{Settings, Simulator, Stop};
 use crate::error::{Error, ErrorKind, Result};
@@ -35,8 +39,9 @@ use crate::model::node::Lumping;
 use crate::model::{Measures, Model};
 use crate::time::{IntoTime, Time};
 
-/// The tolerance of every measure when none is given its own.
-const DEFAULT_TOLERANCE: f64 = 0.05;
+/// The relative error that is allowed unless another is given, here and in `devs-lump-gen`.
+#[doc(hidden)]
+pub const DEFAULT_TOLERANCE: f64 = 0.05;
 
 /// How to compare a base model and a lumped one: how long, how often, and within what tolerance.
 ///
@@ -50,7 +55,7 @@ pub struct Validation {
     warm_up: Time,
     replications: u64,
     settings: Settings,
-    tolerances: Vec<(String, f64)>,
+    tolerances: Vec<Tolerance>,
 }
 
 impl Validation {
@@ -112,28 +117,32 @@ impl Validation {
     /// Measures without a tolerance are shown but do not decide. If none has one, all have 5%.
     pub fn tolerance(mut self, measure: impl Into<String>, share: f64) -> Self {
         let measure = measure.into();
-        self.tolerances.retain(|(earlier, _)| *earlier != measure);
-        self.tolerances.push((measure, share));
+        self.tolerances.push(Tolerance { measure, relative: Some(share), absolute: None });
+        self
+    }
+
+    /// Lets `measure` differ by at most `amount`, in its own unit.
+    ///
+    /// Use it for a measure that is zero or nearly so, such as a share of lost jobs, of which a
+    /// relative error says nothing. With a relative tolerance too, meeting either is enough. It does
+    /// not take the default of 5% from the other measures.
+    pub fn absolute_tolerance(mut self, measure: impl Into<String>, amount: f64) -> Self {
+        let measure = measure.into();
+        self.tolerances.push(Tolerance { measure, relative: None, absolute: Some(amount) });
         self
     }
 
     /// Runs both models and compares them.
     ///
     /// # Errors
-    /// If a run fails, the models have no measure in common, or a tolerance is no share below 1 or names a
-    /// measure that one of them lacks.
+    /// If a run fails, the models have no measure in common, or a tolerance is out of range or names
+    /// a measure that one of them lacks.
     pub fn compare(
         &self,
         base: &(impl Model + Clone),
         lumped: &(impl Model + Clone),
     ) -> Result<Comparison> {
-        let is_share = |share: &f64| (0.0..1.0).contains(share);
-        if let Some((measure, share)) = self.tolerances.iter().find(|(_, own)| !is_share(own)) {
-            let cause = format!(
-                "the tolerance of `{measure}` is {share}; it must be a share below 1, such as 0.05 for 5%"
-            );
-            return Err(Error::new(ErrorKind::Setting, cause));
-        }
+        self.tolerances.iter().try_for_each(check_tolerance)?;
         let (mut base_runs, mut lumped_runs) = (Runs::default(), Runs::default());
         let mut tolerances = self.tolerances.clone();
         // In turns, so that a change in the machine's speed falls on both alike.
@@ -141,7 +150,7 @@ impl Validation {
             let mut of_base = self.replicate(base, replication)?;
             let mut of_lumped = self.replicate(lumped, replication)?;
             of_base.measures.align(&mut of_lumped.measures);
-            for (measure, _) in &mut tolerances {
+            for Tolerance { measure, .. } in &mut tolerances {
                 *measure = of_base.measures.label(measure).unwrap_or(measure).to_owned();
             }
             of_base.add_to(&mut base_runs);
@@ -197,6 +206,19 @@ impl Validation {
         );
         Error::new(ErrorKind::Setting, cause)
     }
+}
+
+fn check_tolerance(Tolerance { measure, relative, absolute }: &Tolerance) -> Result<()> {
+    let cause = match (relative, absolute) {
+        (Some(share), _) if !(0.0..1.0).contains(share) => format!(
+            "the tolerance of `{measure}` is {share}; it must be a share below 1, such as 0.05 for 5%"
+        ),
+        (_, Some(amount)) if !(0.0..f64::INFINITY).contains(amount) => format!(
+            "the absolute tolerance of `{measure}` is {amount}; it must be finite, and at least 0"
+        ),
+        _ => return Ok(()),
+    };
+    Err(Error::new(ErrorKind::Setting, cause))
 }
 
 /// What one replication of one model gave.

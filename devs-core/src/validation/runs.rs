@@ -67,6 +67,12 @@ impl Runs {
         self.values.iter_mut().for_each(|(_, values)| values.resize(self.replications, f64::NAN));
     }
 
+    /// Adds a measure with its value in each replication so far.
+    #[doc(hidden)]
+    pub fn __add_measure(&mut self, name: &str, values: Vec<f64>) {
+        self.values.push((name.to_owned(), values));
+    }
+
     #[doc(hidden)]
     pub fn __add_distributions<'a>(
         &mut self,

@@ -261,3 +261,39 @@ fn a_failed_run_is_not_saved_and_the_old_file_stays() {
     assert_eq!(sim.save(folder.path().join("no/run")).unwrap_err().kind(), ErrorKind::Io);
     assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 1);
 }
+
+#[test]
+fn state_that_cannot_be_read_back_is_refused_and_the_old_file_stays() {
+    #[derive(Serialize, Deserialize)]
+    struct Work {
+        left: i128,
+    }
+
+    #[derive(Atomic, Serialize, Deserialize)]
+    #[serde(tag = "phase")]
+    enum Tagged {
+        Idle,
+        Busy(Work),
+    }
+
+    impl Behavior for Tagged {}
+
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("run");
+    Simulator::new(Tagged::Idle).unwrap().save(&file).unwrap();
+    let error = Simulator::new(Tagged::Busy(Work { left: 1 })).unwrap().save(&file).unwrap_err();
+    assert!(error.to_string().contains("could not be resumed"), "{error}");
+    assert!(matches!(Simulator::<Tagged>::resume(&file).unwrap().model(), Tagged::Idle));
+}
+
+#[test]
+fn a_model_that_is_only_serialisable_can_still_be_saved() {
+    #[derive(Atomic, Serialize)]
+    struct Written;
+
+    impl Behavior for Written {}
+
+    let folder = tempfile::tempdir().unwrap();
+    Simulator::new(Written).unwrap().save(folder.path().join("run")).unwrap();
+    assert!(std::fs::read(folder.path().join("run")).unwrap().starts_with(b"DEVSCKPT"));
+}

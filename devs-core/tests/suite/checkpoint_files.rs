@@ -62,9 +62,9 @@ C[(1000000000,4000000000,(s:(1,2,3,4)))]
 I[(5000000000,["[8,9]"]),(9000000000,["[10]"])]"#;
 
 #[test]
-fn a_file_of_version_1_is_read_and_written() {
+fn a_file_of_version_1_is_read_and_saved_again() {
     let mut sim = resume::<Relay>(&pack(RELAY)).unwrap();
-    assert_eq!(saved(&sim), pack(RELAY));
+    assert_eq!(unpack(&saved(&sim)), RELAY);
     let mut sent = Vec::new();
     sim.run_receiving(20, |now, out| sent.extend(out.passed.iter().map(|value| (now, *value))))
         .unwrap();
@@ -105,8 +105,8 @@ fn every_change_of_one_byte_is_refused() {
 #[test]
 fn newer_foreign_and_missing_files_are_refused() {
     let mut file = pack(RELAY);
-    file[8] = 2;
-    assert_refused(resume::<Relay>(&file), ErrorKind::Format, "has version 2");
+    file[8] = 3;
+    assert_refused(resume::<Relay>(&file), ErrorKind::Format, "has version 3");
     assert_refused(resume::<Relay>(b"time,path\n"), ErrorKind::Format, "not a checkpoint");
     let folder = tempfile::tempdir().unwrap();
     for path in [folder.path(), &folder.path().join("gone")] {

@@ -266,3 +266,25 @@ fn there_are_218_directed_graphs_on_four_vertices() {
     }
     assert_eq!(classes.values().map(Vec::len).sum::<usize>(), 218);
 }
+
+#[test]
+fn atomic_types_of_one_bare_name_are_not_isomorphic() {
+    macro_rules! server {
+        ($module:ident) => {
+            mod $module {
+                #[derive(devs_core::Atomic)]
+                pub(super) struct Server;
+                impl devs_core::Behavior for Server {}
+            }
+        };
+    }
+    server!(fast);
+    server!(slow);
+    let (fast, slow) =
+        (Structure::of(&fast::Server).unwrap(), Structure::of(&slow::Server).unwrap());
+    let difference = fast.difference(&slow).unwrap().unwrap().to_string();
+    assert!(
+        difference.contains("fast::Server") && difference.contains("slow::Server"),
+        "{difference}"
+    );
+}

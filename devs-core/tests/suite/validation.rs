@@ -76,7 +76,9 @@ fn the_verdict_follows_the_interval() {
         (exact(100.0), exact(105.1), Verdict::NotValid),
         (exact(100.0), exact(94.9), Verdict::NotValid),
         (exact(-100.0), exact(-96.0), Verdict::Valid),
-        (exact(0.0), exact(0.0), Verdict::Valid),
+        (exact(0.0), exact(0.0), Verdict::TooFewRuns),
+        (exact(1.0), exact(0.0), Verdict::NotValid),
+        (exact(f64::INFINITY), exact(f64::INFINITY), Verdict::TooFewRuns),
         (exact(0.0), exact(1.0), Verdict::NotValid),
         (exact(1.0), exact(f64::NAN), Verdict::NotValid),
         (exact(f64::NAN), exact(f64::NAN), Verdict::TooFewRuns),
@@ -103,6 +105,68 @@ fn only_measures_with_a_tolerance_decide() {
     assert_eq!(verdict(steady.replications(1)), Verdict::TooFewRuns);
 }
 
+/// Reports 1 with this chance, and else 0.
+#[derive(Atomic, Clone)]
+struct Accident(f64);
+
+impl Behavior for Accident {
+    fn start(&mut self, cx: &mut Context) -> Next {
+        self.0 = cx.rng().random_bool(self.0).into();
+        Next::never()
+    }
+
+    fn measure(&self, measures: &mut Measures) {
+        measures.report("accidents", self.0);
+    }
+}
+
+#[test]
+fn a_rare_event_shows_agreement_only_once_it_has_come_often() {
+    let verdict = |replications, lumped: f64, seed| {
+        let validation = Validation::until_stopped().replications(replications).seed(seed);
+        validation.compare(&Accident(0.02), &Accident(lumped)).unwrap().verdict()
+    };
+    for seed in 0..20 {
+        assert_eq!(verdict(10, 0.03, seed), Verdict::TooFewRuns);
+        assert_eq!(verdict(300, 0.02, seed), Verdict::TooFewRuns);
+        assert_eq!(verdict(10, 1.0, seed), Verdict::NotValid);
+    }
+    assert_eq!(verdict(5_000, 0.02, 1), Verdict::Valid);
+}
+
+#[test]
+fn an_absolute_tolerance_decides_for_a_measure_near_zero() {
+    let validation = Validation::until_stopped().absolute_tolerance("level", 0.01);
+    let verdict = |base, lumped| validation.compare(&base, &lumped).unwrap().verdict();
+    assert_eq!(verdict(exact(0.0), exact(0.0)), Verdict::Valid);
+    assert_eq!(verdict(exact(0.001), exact(0.009)), Verdict::Valid);
+    assert_eq!(verdict(exact(100.0), exact(101.0)), Verdict::NotValid);
+    assert_eq!(verdict(exact(0.0), Gauge { steady: 3.0, ..exact(0.0) }), Verdict::NotValid);
+    let either = validation.tolerance("level", 0.02);
+    either.compare(&exact(100.0), &exact(101.0)).unwrap().assert_valid();
+    let advice = compare(exact(0.0), exact(0.0)).to_string();
+    assert!(advice.contains("too often zero to compare: level"), "{advice}");
+}
+
+#[test]
+fn a_verdict_names_what_it_covers_and_what_else_is_clearly_off() {
+    let validation = Validation::until_stopped().tolerance("steady", 0.01);
+    let comparison = validation.compare(&exact(1.0), &exact(1.65)).unwrap();
+    let (text, facts) = (comparison.to_string(), serde_json::to_value(&comparison).unwrap());
+    assert!(
+        text.contains("verdict: valid for steady") && text.ends_with("clearly off: level (+65%)"),
+        "{text}"
+    );
+    assert_eq!(
+        [&facts["covered"], &facts["uncovered_misses"]],
+        [&json!(["steady"]), &json!(["level"])]
+    );
+    assert_eq!(
+        validation.compare(&exact(1.0), &exact(1.04)).unwrap().uncovered_misses().count(),
+        0
+    );
+}
+
 #[test]
 fn bad_settings_are_refused() {
     let validation = Validation::until_stopped;
@@ -114,6 +178,8 @@ fn bad_settings_are_refused() {
         ),
         (validation().tolerance("level", -0.1), "-0.1"),
         (validation().tolerance("level", f64::NAN), "NaN"),
+        (validation().absolute_tolerance("level", -1.0), "at least 0"),
+        (validation().absolute_tolerance("levle", 1.0), "no measure `levle`"),
     ];
     for (validation, cause) in cases {
         let error = validation.compare(&exact(1.0), &exact(1.0)).unwrap_err();
@@ -148,7 +214,7 @@ fn the_table_shows_each_error_and_the_verdict() {
     let table = compare(exact(100.0), exact(110.0)).to_string();
     let row = table.lines().nth(1).unwrap().split_whitespace().collect::<Vec<_>>().join(" ");
     assert_eq!(row, "level 100.0 ± 0.0 110.0 ± 0.0 +10.00% ± 0.00% 5% not valid");
-    assert!(table.ends_with("verdict: not valid"), "{table}");
+    assert!(table.ends_with("verdict: not valid for level"), "{table}");
 }
 
 #[derive(Coupled, Clone)]

@@ -21,9 +21,10 @@ pub(super) fn conclusion(
     let size = |agreement: &Agreement| {
         if agreement.error.mean.is_nan() { f64::INFINITY } else { agreement.error.mean.abs() }
     };
-    let deciding = comparison.agreements().iter().filter(|agreement| agreement.tolerance.is_some());
+    // The plain measures speak first. The others are allowed what chance explains too.
+    let rank = |agreement: &Agreement| (agreement.verdict(), agreement.tolerance.is_some());
     let worst =
-        deciding.max_by(|a, b| a.verdict().cmp(&b.verdict()).then(size(a).total_cmp(&size(b))));
+        comparison.covered().max_by(|a, b| rank(a).cmp(&rank(b)).then(size(a).total_cmp(&size(b))));
     let Some(worst @ Agreement { measure, error, .. }) = worst else { return String::new() };
     let miss = match size(worst) {
         f64::INFINITY => format!("it gives no {measure} that compares"),
@@ -35,11 +36,22 @@ pub(super) fn conclusion(
     };
     match comparison.verdict() {
         Verdict::Valid => {
+            let excused = comparison.covered().filter(|it| size(it) > options.tolerance);
+            let excused: Vec<&str> = excused.map(|it| it.measure.as_str()).collect();
+            let doubt = if excused.is_empty() {
+                String::new()
+            } else {
+                format!(" There are too few records to judge as closely: {}.", excused.join(", "))
+            };
             format!(
-                "The model holds on the later {part}: no error exceeds {}, and the tolerance is {tolerance}.",
+                "The model holds on the later {part}: no error in the whole exceeds {}, and the tolerance is {tolerance}.{doubt}",
                 percent(size(worst))
             )
         }
+        Verdict::NotValid if worst.tolerance.is_none() => format!(
+            "The model does not hold on the later {part}, although its totals may: {miss}, which is more than the \
+             tolerance of {tolerance} and chance explain."
+        ),
         Verdict::NotValid => {
             let cause = drift.map(|drift| cause(comparison, worst, drift, options.tolerance, part));
             format!(

@@ -2,10 +2,12 @@
 
 use std::time::Instant;
 
+use devs_core::Time;
 use devs_core::validation::Runs;
 
 use super::periods::Periods;
-use super::{Trial, seeds};
+use super::subsets::{Subset, add_misses};
+use super::{Trial, seeds, within_tolerance};
 use crate::FitReport;
 use crate::arrivals::{ArrivalTables, Spacing, gaps};
 use crate::job_log::JobLog;
@@ -32,7 +34,21 @@ pub(super) fn trial(
     };
     let (mut base, mut lumped) = (Runs::default(), Runs::default());
     let count = log.from(periods.split()).len() - 1;
+    let subset = |(number, period): (u32, usize)| {
+        let (jobs, fitted_on) =
+            (periods.jobs_and_next(log, period).0, log.count_before(periods.split()));
+        let mut subset =
+            Subset::new(format!("in later period {number}"), jobs.len() - 1, fitted_on);
+        gaps(&[jobs]).for_each(|(gap, _)| subset.record(Time::from_ticks(gap).as_f64()));
+        (subset, jobs.len() - 1)
+    };
+    let (mut subsets, sizes): (Vec<_>, Vec<_>) =
+        (1..).zip(periods.later_periods()).map(subset).unzip();
     for seed in seeds(options, count) {
+        for (subset, size) in subsets.iter_mut().zip(&sizes) {
+            let Spacing { mean, p95, .. } = tables.draw(*size, seed);
+            subset.add_run([mean, p95]);
+        }
         let began = Instant::now();
         lumped.__add(measures(&tables.draw(count, seed)), began.elapsed().as_secs_f64());
         base.__add(measures(&recorded[periods.later()]), 0.0);
@@ -54,5 +70,7 @@ pub(super) fn trial(
         "The generator was fitted on the first {earlier} arrivals of {}. The base is the gaps between the later {later}.",
         one_line(&log.title)
     );
-    Trial { deciding: MEASURES.to_vec(), base, lumped, setting, drift: Some(drift) }
+    let mut tolerances = within_tolerance(MEASURES, options);
+    tolerances.extend(add_misses(&subsets, MEASURES, options.tolerance, [&mut base, &mut lumped]));
+    Trial { tolerances, base, lumped, setting, drift: Some(drift) }
 }

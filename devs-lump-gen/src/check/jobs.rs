@@ -2,20 +2,21 @@
 
 use std::time::Instant;
 
-use devs_core::__private::Replay;
-use devs_core::__private::v1;
-use devs_core::stats::{Estimate, Quantiles, Tally};
+use devs_core::__private::{Replay, Tolerance, v1};
+use devs_core::Result;
+use devs_core::stats::{Estimate, Tally};
 use devs_core::validation::Runs;
-use devs_core::{Result, Time};
 
 use super::periods::{Drift, Periods};
-use super::{Trial, seeds, too_little};
+use super::subsets::{Subset, Times, add_misses};
+use super::{Trial, seeds, too_little, within_tolerance};
 use crate::FitReport;
 use crate::evidence::Evidence;
-use crate::job_log::JobLog;
+use crate::job_log::{JobLog, LoggedJob};
 use crate::lump::Options;
 use crate::passage::PassageTables;
-use crate::report::one_line;
+use crate::report::{abridged, one_line};
+use crate::shares::{chance_factor, sampling_noise};
 
 const MEASURES: [&str; 2] = ["sojourn_mean", "sojourn_p95"];
 /// One less the share of the jobs that would have to take another output for the shares to agree.
@@ -24,9 +25,10 @@ const OUTPUTS_MATCHED: &str = "outputs_matched";
 /// What became of the jobs that came in each stretch.
 #[derive(Clone)]
 struct Passed {
-    sojourns: Vec<(Tally, Quantiles)>,
+    sojourns: Vec<Times>,
     /// In the later part.
-    by_port: Vec<u64>,
+    by_port: Vec<Times>,
+    by_class: Vec<Times>,
 }
 
 pub(super) fn trial(
@@ -38,26 +40,26 @@ pub(super) fn trial(
 ) -> Result<Trial> {
     let (ports, later) = (&earlier.ports.0[1], periods.later());
     let blank = Passed {
-        sojourns: vec![Default::default(); periods.stretches()],
-        by_port: vec![0; ports.len()],
+        sojourns: vec![Times::default(); periods.stretches()],
+        by_port: vec![Times::default(); ports.len()],
+        by_class: vec![Times::default(); log.classes().len()],
     };
     let mut recorded = blank.clone();
-    for job in log.jobs().iter().filter(|job| job.departure.is_finite()) {
-        recorded.record(periods, job.arrival, job.departure, job.port);
-    }
+    log.jobs()
+        .iter()
+        .filter(|job| job.departure.is_finite())
+        .for_each(|job| recorded.record(periods, job));
     if recorded.sojourns[later].0.count() == 0 {
         return Err(too_little(format_args!("none of the later jobs of {} finished", log.title)));
     }
     let share_names: Vec<String> =
         ports.iter().map(|(port, _)| format!("share_{}", one_line(port))).collect();
     let measures = |passed: &Passed| {
-        let mut measures: Vec<_> = MEASURES.into_iter().zip(passed.measures(later)).collect();
+        let mut measures: Vec<_> =
+            MEASURES.into_iter().zip(passed.sojourns[later].measures()).collect();
         if ports.len() > 1 {
-            let apart: f64 = passed
-                .shares()
-                .zip(recorded.shares())
-                .map(|(own, actual)| (own - actual).abs())
-                .sum();
+            let pairs = passed.shares().zip(recorded.shares());
+            let apart: f64 = pairs.map(|(own, actual)| (own - actual).abs()).sum();
             measures.push((OUTPUTS_MATCHED, 1.0 - apart / 2.0));
             measures.extend(share_names.iter().map(String::as_str).zip(passed.shares()));
         }
@@ -67,6 +69,7 @@ pub(super) fn trial(
     let model =
         earlier.frame().lend(|frame| tables.lend(frame, |v1| Replay::new(v1, report.method)))?;
     let (mut base, mut lumped) = (Runs::default(), Runs::default());
+    let mut subsets = subsets(log, periods, ports);
     let (mut foretold, mut transitions, mut crowded) =
         (vec![<[Tally; 2]>::default(); periods.stretches()], 0, 0);
     for seed in seeds(options, log.jobs().len()) {
@@ -76,17 +79,20 @@ pub(super) fn trial(
         lumped.__add_distributions([("sojourn", &passed.sojourns[later].1)]);
         base.__add(measures(&recorded), 0.0);
         transitions += log.from(periods.split()).len() as u64 + passed.sojourns[later].0.count();
-        for (stretch, tallies) in foretold.iter_mut().enumerate() {
-            let known = tallies
-                .iter_mut()
-                .zip(passed.measures(stretch))
-                .filter(|(_, value)| !value.is_nan());
+        for (tallies, times) in foretold.iter_mut().zip(&passed.sojourns) {
+            let known =
+                tallies.iter_mut().zip(times.measures()).filter(|(_, value)| !value.is_nan());
             known.for_each(|(tally, value)| tally.record(value));
         }
+        let times = passed.sojourns[periods.later_periods()]
+            .iter()
+            .chain(&passed.by_class)
+            .chain(&passed.by_port);
+        subsets.iter_mut().zip(times).for_each(|(subset, times)| subset.add_run(times.measures()));
     }
     base.__add_distributions([("sojourn", &recorded.sojourns[later].1)]);
     let drift = periods.drift(log, MEASURES, |stretch| {
-        [recorded.measures(stretch), foretold[stretch].each_ref().map(Tally::mean)]
+        [recorded.sojourns[stretch].measures(), foretold[stretch].each_ref().map(Tally::mean)]
     });
     lumped.__set_lumping(
         report.method.name(),
@@ -95,11 +101,16 @@ pub(super) fn trial(
         changed_rate(&drift),
     );
     let [earlier, later] = drift.parts.map(|part| part.arrivals);
+    let mut tolerances = within_tolerance(MEASURES, options);
+    if ports.len() > 1 {
+        tolerances.extend(within_tolerance([OUTPUTS_MATCHED], options));
+        let own =
+            |name| share_tolerance(name, [&base, &lumped], [earlier, later], ports.len(), options);
+        tolerances.extend(share_names.into_iter().map(own));
+    }
+    tolerances.extend(add_misses(&subsets, MEASURES, options.tolerance, [&mut base, &mut lumped]));
     Ok(Trial {
-        deciding: MEASURES
-            .into_iter()
-            .chain((ports.len() > 1).then_some(OUTPUTS_MATCHED))
-            .collect(),
+        tolerances,
         base,
         lumped,
         setting: format!(
@@ -111,6 +122,54 @@ pub(super) fn trial(
     })
 }
 
+/// A share may be off by the tolerance's part of its own size, and by what sampling noise explains.
+fn share_tolerance(
+    measure: String,
+    [base, lumped]: [&Runs; 2],
+    [earlier, later]: [usize; 2],
+    shares: usize,
+    options: &Options,
+) -> Tolerance {
+    let [recorded, own] =
+        [base, lumped].map(|runs| runs.estimate(&measure).map_or(0.0, |it| it.mean));
+    let noise = sampling_noise((own, earlier as f64), (recorded, later as f64));
+    let absolute = Some(options.tolerance * recorded + chance_factor(shares) * noise);
+    Tolerance { measure, relative: None, absolute }
+}
+
+/// The later jobs by period, by class and by output. The only class or output gets no records.
+fn subsets(log: &JobLog, periods: &Periods, ports: &[(String, String)]) -> Vec<Subset> {
+    let (later, classes) = (periods.later_periods(), log.classes());
+    let names = (1..=later.len())
+        .map(|number| format!("in later period {number}"))
+        .chain(classes.iter().map(|class| format!("of {}", one_line(&abridged(class)))))
+        .chain(ports.iter().map(|(port, _)| format!("by {}", one_line(port))));
+    let finished = || {
+        let jobs = log.jobs().iter().filter(|job| job.departure.is_finite());
+        jobs.filter_map(|job| Some((job, periods.around(job.arrival)?[0])))
+    };
+    let of_kind = |job: &LoggedJob| {
+        let class = (classes.len() > 1).then_some(later.len() + usize::from(job.class));
+        class
+            .into_iter()
+            .chain((ports.len() > 1).then_some(later.len() + classes.len() + job.port as usize))
+    };
+    // For each subset, its earlier jobs and its later ones.
+    let mut sizes = vec![[0; 2]; later.len() + classes.len() + ports.len()];
+    for (job, period) in finished() {
+        let own = period.checked_sub(later.start);
+        let periods = own.map_or(0..later.len(), |own| own..own + 1);
+        periods.chain(of_kind(job)).for_each(|index| sizes[index][usize::from(own.is_some())] += 1);
+    }
+    let subset = |(name, [earlier, later]): (String, [usize; 2])| Subset::new(name, later, earlier);
+    let mut subsets: Vec<Subset> = names.zip(sizes).map(subset).collect();
+    for (job, period) in finished().filter(|(_, period)| later.contains(period)) {
+        let sojourn = (job.departure - job.arrival).as_f64();
+        of_kind(job).chain([period - later.start]).for_each(|index| subsets[index].record(sojourn));
+    }
+    subsets
+}
+
 /// Gives the number of later arrivals that made more jobs inside than the model had been shown.
 fn replay(
     mut model: Replay,
@@ -120,17 +179,23 @@ fn replay(
     passed: &mut Passed,
 ) -> u64 {
     let (mut inside, mut crowded, split) = (0, 0, periods.split());
+    let as_logged = |arrival, departure, class: u32, port| LoggedJob {
+        arrival,
+        departure,
+        class: (class - v1::ANY_JOB - 1) as u16,
+        port,
+    };
     for job in log.jobs() {
-        model.advance(job.arrival, |arrival, departure, port| {
-            passed.record(periods, arrival, departure, port);
+        model.advance(job.arrival, |arrival, departure, class, port| {
+            passed.record(periods, &as_logged(arrival, departure, class, port));
             inside -= 1;
         });
         model.arrive(job.arrival, v1::ANY_JOB + 1 + u32::from(job.class));
         inside += 1;
         crowded += u64::from(inside > most_inside && job.arrival >= split);
     }
-    model.advance(log.horizon, |arrival, departure, port| {
-        passed.record(periods, arrival, departure, port)
+    model.advance(log.horizon, |arrival, departure, class, port| {
+        passed.record(periods, &as_logged(arrival, departure, class, port))
     });
     crowded
 }
@@ -148,24 +213,19 @@ fn changed_rate(Drift { parts: [earlier, later], .. }: &Drift) -> Vec<String> {
 
 impl Passed {
     #[inline]
-    fn record(&mut self, periods: &Periods, arrival: Time, departure: Time, port: u32) {
-        let Some(stretches) = periods.around(arrival) else { return };
-        let sojourn = (departure - arrival).as_f64();
-        for stretch in stretches {
-            let (tally, quantiles) = &mut self.sojourns[stretch];
-            tally.record(sojourn);
-            quantiles.record(sojourn);
+    fn record(&mut self, periods: &Periods, job: &LoggedJob) {
+        let Some(stretches) = periods.around(job.arrival) else { return };
+        let sojourn = (job.departure - job.arrival).as_f64();
+        stretches.into_iter().for_each(|stretch| self.sojourns[stretch].record(sojourn));
+        if stretches[1] == periods.later() {
+            self.by_port[job.port as usize].record(sojourn);
+            self.by_class[usize::from(job.class)].record(sojourn);
         }
-        self.by_port[port as usize] += u64::from(stretches[1] == periods.later());
-    }
-
-    fn measures(&self, stretch: usize) -> [f64; 2] {
-        let (tally, quantiles) = &self.sojourns[stretch];
-        [tally.mean(), quantiles.quantile(0.95)]
     }
 
     fn shares(&self) -> impl Iterator<Item = f64> {
-        let all = self.by_port.iter().sum::<u64>().max(1) as f64;
-        self.by_port.iter().map(move |count| *count as f64 / all)
+        let counts = || self.by_port.iter().map(|times| times.0.count() as f64);
+        let all = counts().sum::<f64>().max(1.0);
+        counts().map(move |count| count / all)
     }
 }

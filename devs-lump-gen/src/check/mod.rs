@@ -6,8 +6,10 @@ mod jobs;
 #[cfg(feature = "report")]
 mod page;
 mod periods;
+mod subsets;
 mod transitions;
 
+use devs_core::__private::Tolerance;
 use devs_core::lump::Method;
 use devs_core::validation::{Comparison, Runs};
 use devs_core::{Error, ErrorKind, Result};
@@ -37,8 +39,8 @@ pub struct Check {
 
 /// What the model's runs gave.
 struct Trial {
-    /// The measures that decide the verdict.
-    deciding: Vec<&'static str>,
+    /// Of the measures that decide the verdict.
+    tolerances: Vec<Tolerance>,
     base: Runs,
     lumped: Runs,
     setting: String,
@@ -82,9 +84,7 @@ pub(crate) fn run(evidence: Evidence, options: &Options) -> Result<Check> {
             }
         }
     };
-    let Trial { deciding, base, lumped, setting, drift } = trial;
-    let tolerances: Vec<_> =
-        deciding.iter().map(|name| ((*name).to_owned(), options.tolerance)).collect();
+    let Trial { tolerances, base, lumped, setting, drift } = trial;
     let comparison = Comparison::__new(base, lumped, &tolerances)?;
     let conclusion = display::conclusion(&comparison, drift.as_ref(), options);
     // The comparison is the better judge, and two verdicts would confuse.
@@ -121,6 +121,17 @@ fn of_log(evidence: &Evidence, log: &JobLog, options: &Options) -> Result<(FitRe
         drift.unit = labels.unit;
     }
     Ok((report, trial))
+}
+
+/// The plain tolerance, for each of these measures.
+fn within_tolerance<'a>(
+    measures: impl IntoIterator<Item = &'a str>,
+    options: &Options,
+) -> Vec<Tolerance> {
+    let relative = Some(options.tolerance);
+    let tolerance =
+        |measure: &str| Tolerance { measure: measure.to_owned(), relative, absolute: None };
+    measures.into_iter().map(tolerance).collect()
 }
 
 /// The seeds of the model's runs over this many jobs or transitions each.

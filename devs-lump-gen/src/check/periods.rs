@@ -13,6 +13,8 @@ pub(super) struct Periods {
     starts: Vec<Time>,
     /// How many are in the earlier part.
     earlier: usize,
+    /// Jobs that came from this time on are not judged.
+    end: Time,
 }
 
 /// Two measures in each period and in each part, as recorded and as the model has them.
@@ -37,7 +39,8 @@ pub(super) struct Stretch {
 
 impl Periods {
     pub(super) fn new(log: &JobLog, warm: Time, share: f64) -> Result<Self> {
-        let jobs = log.from(warm);
+        let (jobs, end) = (log.from(warm), log.comparable_until());
+        let jobs = &jobs[..jobs.partition_point(|job| job.arrival < end)];
         let split = jobs
             .get((jobs.len() as f64 * share) as usize)
             .map_or(Time::INFINITY, |job| job.arrival);
@@ -54,7 +57,7 @@ impl Periods {
             starts.dedup();
             starts
         });
-        Ok(Self { earlier: earlier.len(), starts: [earlier, later].concat() })
+        Ok(Self { earlier: earlier.len(), starts: [earlier, later].concat(), end })
     }
 
     /// When the later part starts.
@@ -67,16 +70,22 @@ impl Periods {
         self.starts.len() + 2
     }
 
+    /// The numbers of the periods in the later part.
+    pub(super) fn later_periods(&self) -> std::ops::Range<usize> {
+        self.earlier..self.starts.len()
+    }
+
     /// The number of the stretch that is the later part.
     pub(super) fn later(&self) -> usize {
         self.starts.len() + 1
     }
 
-    /// The numbers of the period and the part that a time is in, unless it is in the warm-up.
+    /// The numbers of the period and the part that a time is in, unless it is in none.
     #[inline]
     pub(super) fn around(&self, time: Time) -> Option<[usize; 2]> {
         let period = self.starts.partition_point(|start| *start <= time).checked_sub(1)?;
-        Some([period, self.starts.len() + usize::from(period >= self.earlier)])
+        (time < self.end)
+            .then_some([period, self.starts.len() + usize::from(period >= self.earlier)])
     }
 
     /// The jobs of a stretch and the next job, which ends its last gap; and the number of its own.
@@ -91,7 +100,7 @@ impl Periods {
             Some(_) => (self.earlier, self.starts.len()),
         };
         let [from, to] = [first, after]
-            .map(|period| log.count_before(*self.starts.get(period).unwrap_or(&Time::INFINITY)));
+            .map(|period| log.count_before(*self.starts.get(period).unwrap_or(&self.end)));
         (&log.jobs()[from..log.jobs().len().min(to + 1)], to - from)
     }
 

@@ -4,16 +4,18 @@
 use std::cmp::Reverse;
 use std::time::Instant;
 
+use devs_core::__private::Tolerance;
 use devs_core::rand_distr::{Binomial, Distribution};
 use devs_core::validation::Runs;
 use devs_core::{Result, Time};
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::{Trial, seeds, too_little};
+use super::{Trial, seeds, too_little, within_tolerance};
 use crate::evidence::Evidence;
 use crate::lump::Options;
 use crate::report::{abridged, one_line};
+use crate::shares::{chance_factor, sampling_noise};
 use crate::{FitReport, automaton};
 
 const MEASURES: [&str; 2] = ["transitions_known", "outputs_matched"];
@@ -34,14 +36,19 @@ pub(super) fn trial(evidence: &Evidence, report: &FitReport, options: &Options) 
     let name = |(class, (name, _)): (usize, &(String, u64))| {
         (class, format!("sent {}", one_line(&abridged(name))))
     };
-    let mut shown: Vec<_> = foretelling
-        .outputs
-        .iter()
-        .enumerate()
-        .filter(|(_, (_, sent))| *sent > 0)
-        .map(name)
-        .collect();
-    shown.sort_by_key(|(class, _)| Reverse(foretelling.outputs[*class].1));
+    let expected = foretelling.counts(|count, chance| count * chance);
+    // Each output is judged by its own size, beyond what sampling noise explains.
+    let allowed = |class: usize| {
+        let judged = transitions as f64;
+        let fitted_on = judged * options.split / (1.0 - options.split);
+        let noise =
+            sampling_noise((expected[class] / judged, fitted_on), (sent[class] / judged, judged));
+        options.tolerance * sent[class] + chance_factor(sent.len()) * noise * judged
+    };
+    let is_missed = |class: usize| (expected[class] - sent[class]).abs() > allowed(class);
+    let mut shown: Vec<_> = foretelling.outputs.iter().enumerate().map(name).collect();
+    shown.retain(|(class, _)| sent[*class] > 0.0 || is_missed(*class));
+    shown.sort_by_key(|(class, _)| Reverse((is_missed(*class), foretelling.outputs[*class].1)));
     shown.truncate(OUTPUTS_SHOWN);
     let measures = |known: f64, counts: &[f64]| -> Vec<(&str, f64)> {
         let deciding = MEASURES.into_iter().zip([known, 1.0 - foretelling.error_of(counts)]);
@@ -65,5 +72,9 @@ pub(super) fn trial(evidence: &Evidence, report: &FitReport, options: &Options) 
         "The base is the {transitions} transitions from time {split} on. Each was drawn as the earlier ones foretell it, \
          from the state that the base was in. That shows neither holds nor errors that build up; a validation does."
     );
-    Ok(Trial { deciding: MEASURES.to_vec(), base, lumped, setting, drift: None })
+    let mut tolerances = within_tolerance(MEASURES, options);
+    let own =
+        |(class, measure)| Tolerance { measure, relative: None, absolute: Some(allowed(class)) };
+    tolerances.extend(shown.into_iter().map(own));
+    Ok(Trial { tolerances, base, lumped, setting, drift: None })
 }

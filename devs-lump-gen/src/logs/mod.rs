@@ -1,5 +1,6 @@
 //! From the logs of a real system to evidence.
 
+mod ending;
 mod values;
 
 use std::path::{Path, PathBuf};
@@ -11,11 +12,8 @@ use devs_core::{Error, ErrorKind, Result, Time};
 
 use crate::evidence::{ANY_TYPE, Evidence, Observation};
 use crate::job_log::{JobLog, Labels, LoggedJob, NO_CLASS};
-use crate::report::percent;
+use ending::{settle_unfinished, trim_biased_end};
 use values::{Classes, JOB_PORT, Outputs};
-
-/// With a larger share of unfinished jobs, those that finished are notably the quicker ones.
-const NOTABLE_SHARE: f64 = 0.02;
 
 #[derive(Default)]
 pub(crate) struct Logs {
@@ -50,8 +48,12 @@ impl Logs {
             log.summary().warnings().for_each(&mut warn);
             let mut jobs = jobs_of(log, is_generator, &classes, &outputs);
             self.model_unit.map_or(Ok(()), |unit| convert(&mut jobs, unit, file))?;
+            let cut_margin =
+                if is_generator { None } else { trim_biased_end(&mut jobs, &mut warn) };
             let horizon = if is_generator { Time::MAX } else { settle_unfinished(&mut jobs, warn) };
-            let log = JobLog::new(format!("the log {name}"), jobs, classes.in_tables(), horizon);
+            let mut log =
+                JobLog::new(format!("the log {name}"), jobs, classes.in_tables(), horizon);
+            log.cut_margin = cut_margin;
             observations.push(Observation::of_log(log, warm_up)?);
         }
         let port = |name: &str| (name.to_owned(), ANY_TYPE.to_owned());
@@ -110,35 +112,6 @@ fn convert(jobs: &mut [LoggedJob], unit: Unit, file: &Path) -> Result<()> {
         *time = Time::from_ticks(ticks as u64);
     }
     Ok(())
-}
-
-/// Leaves out the unfinished jobs that seem lost, and gives the time at which the log was cut off.
-///
-/// A job whose departure was never logged would count as inside for ever, and so falsify what every
-/// later job found.
-fn settle_unfinished(jobs: &mut Vec<LoggedJob>, mut warn: impl FnMut(String)) -> Time {
-    let finished = || jobs.iter().filter(|job| job.departure.is_finite());
-    let Some(longest) = finished().map(|job| job.departure - job.arrival).max() else {
-        return Time::MAX;
-    };
-    let last = finished().map(|job| job.departure).chain(jobs.last().map(|job| job.arrival)).max();
-    let (last, all) = (last.unwrap_or_default(), jobs.len());
-    jobs.retain(|job| job.departure.is_finite() || last - job.arrival <= longest);
-    let (lost, unfinished) =
-        (all - jobs.len(), jobs.iter().filter(|job| !job.departure.is_finite()).count());
-    if lost > 0 {
-        warn(format!(
-            "{lost} unfinished jobs are left out as lost: each was inside for longer than any job that finished"
-        ));
-    }
-    let share = unfinished as f64 / jobs.len() as f64;
-    if share > NOTABLE_SHARE {
-        warn(format!(
-            "{} of the jobs were still inside at the end, so the model may be too quick",
-            percent(share)
-        ));
-    }
-    if unfinished > 0 { last } else { Time::MAX }
 }
 
 fn problem(kind: ErrorKind, file: &Path, cause: impl std::fmt::Display) -> Error {

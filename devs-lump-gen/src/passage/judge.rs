@@ -11,6 +11,7 @@ use super::PassageTables;
 use super::collect::{Jobs, stream};
 use crate::evidence::{Evidence, Observation};
 use crate::report::{percent, relative_error};
+use crate::shares::worst_error;
 
 const FEWEST_JOBS: u64 = 10;
 /// Few held-out jobs are replayed several times, to make about this many in all.
@@ -68,7 +69,7 @@ pub(super) fn on_held_out(
         }
         let [mean, tail, ports] = errors.map(|tally| tally.mean());
         let shares = if outputs > 1 {
-            format!(", and {} of the jobs took another output", percent(ports))
+            format!(", and no output's share was more than {} off beyond chance", percent(ports))
         } else {
             String::new()
         };
@@ -101,7 +102,7 @@ fn replay_one(
     let mut advance = |until: Time, class: Option<u32>| {
         for (runs, outcome) in runs.iter_mut().zip(&mut foretold) {
             for run in runs {
-                run.advance(until, |arrival, departure, port| {
+                run.advance(until, |arrival, departure, _, port| {
                     outcome.record(arrival >= *held_out, departure - arrival, port)
                 });
                 class.inspect(|class| run.arrive(until, v1::ANY_JOB + 1 + class));
@@ -142,13 +143,13 @@ impl Outcome {
         let share = |outcome: &Outcome, port: usize| {
             outcome.by_port[port] as f64 / outcome.sojourn.count().max(1) as f64
         };
+        let ports = 0..self.by_port.len();
+        let shares: Vec<_> = ports.map(|port| (share(self, port), share(actual, port))).collect();
+        let judged = actual.sojourn.count() as f64;
         [
             relative_error(self.sojourn.mean(), actual.sojourn.mean()),
             relative_error(self.quantiles.quantile(0.95), actual.quantiles.quantile(0.95)),
-            (0..self.by_port.len())
-                .map(|port| (share(self, port) - share(actual, port)).abs())
-                .sum::<f64>()
-                / 2.0,
+            worst_error(&shares, 3.0 * judged, judged),
         ]
     }
 }

@@ -9,8 +9,11 @@ use crate::parts::*;
 
 #[test]
 fn a_steady_server_holds_on_its_later_half() {
-    let check =
-        in_shop(Lump::new("Twin"), 0.3, Station::single(), 60_000).replications(4).check().unwrap();
+    let check = in_shop(Lump::new("Twin"), 0.3, Station::single(), 60_000)
+        .tolerance(0.1)
+        .replications(4)
+        .check()
+        .unwrap();
     check.comparison().assert_valid();
     assert_eq!(check.report().method(), Method::Flow);
     assert_near(check.comparison().agreement("sojourn_mean").unwrap().base.mean, 1.0 / 0.7, 0.06);

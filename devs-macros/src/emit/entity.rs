@@ -246,7 +246,9 @@ fn alternatives(plan: &EntityPlan<'_>) -> Functions {
 fn item(planned @ Planned { part, name: label, .. }: &Planned<'_>) -> TokenStream {
     let (Role::Entity, model) = (planned.role, &part.model) else {
         let model = &part.model;
-        return quote!(__p::entity::fixed::<#model>(#label));
+        let Blamed { span, as_model, .. } = Blamed::new(model);
+        let ports = quote_spanned!(span=> #as_model::__port_names());
+        return quote!(__p::entity::fixed::<#model>(#label, #ports));
     };
     let (describe, span) = (call(planned, quote!(__describe())), near(model.span()));
     let set = |item: TokenStream, Set { path, changes }: &Set| {

@@ -1,6 +1,7 @@
 //! A hypercube whose nodes are broadcast or cellular groups of processing elements, after chapter 7
 //! of Kim (1988), *A knowledge-based environment for hierarchical modelling and simulation*.
-//! It runs both and ranks them.
+//! Without arguments it compares the two at several limits on hops. With any, it is an experiment
+//! that ranks them.
 //!
 //! ```text
 //! frame -- problem --> cube of nodes -- solved --> frame
@@ -21,6 +22,9 @@ use devs_core::prelude::*;
 use computer::Cube;
 use frame::Frame;
 
+/// How often a problem may be passed on, in the run without arguments.
+const HOP_LIMITS: [u32; 5] = [0, 1, 2, 3, 5];
+
 #[derive(Entity, Coupled)]
 #[couple(frame.problem -> cube.problem, cube.solved -> frame.solved)]
 struct Trial {
@@ -30,8 +34,22 @@ struct Trial {
 }
 
 fn main() -> devs_core::Result<()> {
-    Experiment::of_family::<Trial>(EntityStructure::of::<Trial>()?.family())?
-        .measures(frame::MEASURES)
-        .rank("solution_time", Goal::Minimize)
-        .main()
+    let family = EntityStructure::of::<Trial>()?.family();
+    let experiment = Experiment::of_family::<Trial>(family)?.measures(frame::MEASURES);
+    if std::env::args_os().len() > 1 {
+        return experiment.rank("solution_time", Goal::Minimize).main();
+    }
+    let results = experiment.sweep("frame.hops", HOP_LIMITS).set("frame.problems", 1_000).run()?;
+    println!(
+        "{results}\n\nThe limit on hops is ours and not Kim's, and the comparison depends on it:"
+    );
+    for (hops, pair) in HOP_LIMITS.into_iter().zip(results.points().chunks(2)) {
+        let verdict = match pair[0].difference(&pair[1], "lost") {
+            Some(excess) if excess.covers(0.0) => "too close to tell which loses fewer problems",
+            Some(excess) if excess.mean < 0.0 => "broadcast nodes lose fewer problems",
+            _ => "cellular nodes lose fewer problems",
+        };
+        println!("hops={hops}: {verdict}");
+    }
+    Ok(())
 }

@@ -110,3 +110,10 @@ fn bad_choices_are_refused_with_what_is_allowed() {
     hypercube("--set cube.size=3").assert_refused("`cube` has `dimension`, `member`");
     hypercube("--pruning missing.toml").assert_refused("missing.toml");
 }
+
+#[test]
+fn the_comparison_reverses_with_the_limit_on_hops() {
+    let text = hypercube("").text();
+    assert!(text.contains("hops=0: broadcast nodes lose fewer"), "{text}");
+    assert!(text.contains("hops=3: cellular nodes lose fewer"), "{text}");
+}

@@ -43,14 +43,27 @@ pub fn population() -> Result<Lump> {
 
 /// One automaton for a station of [`LUMPED_DESIGN`]. No observed load saturates the medium: a backlog
 /// past what the state map keeps would then last so long that the lumped stations invent packets.
-// Inline, so that only `build.rs`, which calls it, has to compile the observer.
+// Inline, so that only those who call it have to compile the observer.
 #[inline]
 pub fn csma_cd() -> Result<Lump> {
+    let lump = Lump::new("CsmaCdStations").method(Method::Population);
+    observe_csma_cd(lump, &[(10, 0.6, 8_000), (3, 0.6, 8_000), (20, 0.8, 4_000)])
+}
+
+/// The thesis's method, for this many stations of [`LUMPED_DESIGN`].
+#[inline]
+pub fn csma_cd_phase(stations: usize) -> Result<Lump> {
+    let packets = (100_000 / stations as u64).clamp(1_000, 40_000);
+    let lump = Lump::new("PhaseStations").method(Method::Phase).probe_depth(2);
+    observe_csma_cd(lump, &[(stations, 0.6, packets)])
+}
+
+/// Each observation has a number of stations, a load and a number of packets.
+#[inline]
+fn observe_csma_cd(lump: Lump, observations: &[(usize, f64, u64)]) -> Result<Lump> {
     let design = EntityStructure::of::<family::Lan>()?.family().designs()?.named(LUMPED_DESIGN)?;
-    let mut lump = Lump::new("CsmaCdStations").method(Method::Population).base("Stations").public();
-    for ((stations, load, packets), replication) in
-        [(10, 0.6, 8_000), (3, 0.6, 8_000), (20, 0.8, 4_000)].into_iter().zip(0..)
-    {
+    let mut lump = lump.base("Stations").public();
+    for (&(stations, load, packets), replication) in observations.iter().zip(0..) {
         let pruning = design
             .clone()
             .set("stations.count", stations)

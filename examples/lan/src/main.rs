@@ -14,9 +14,10 @@ use devs_core::frame::Generator;
 use devs_core::records::Reader;
 use devs_core::validation::Validation;
 use devs_core::{Error, ErrorKind, Like, Result};
+use lan::addressed::AddressedLan;
 use lan::designs::{self, AnyLan, DETAIL};
 use lan::model::{Lengths, SENSING_DELAY, Stations, Traffic};
-use lan::{PhaseStations, PopulationStations, lumping};
+use lan::{PhaseStations, PopulationStations, lumping, tolerances};
 
 /// Runs a CSMA network with its stations in full and lumped, and compares the two.
 #[derive(Parser)]
@@ -30,6 +31,9 @@ struct Options {
     /// How the stations are lumped [default: population]
     #[arg(long)]
     method: Option<Method>,
+    /// The base to compare with [default: broadcast, and a last line on the addressed one]
+    #[arg(long, conflicts_with = "design")]
+    base: Option<Base>,
     /// The number of stations [default: 1000; 3 for phase; 50 for a design]
     #[arg(long, value_parser = value_parser!(u32).range(1..=1_000_000))]
     stations: Option<u32>,
@@ -67,6 +71,14 @@ enum Command {
 enum Method {
     Phase,
     Population,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Base {
+    /// The thesis's design, in which the channel tells every station everything
+    Broadcast,
+    /// The channel tells only the stations concerned
+    Addressed,
 }
 
 fn positive(text: &str) -> Result<f64, &'static str> {
@@ -110,47 +122,55 @@ fn run(options: Options) -> Result<()> {
     if let Some(file) = &options.arrivals {
         replay(file, &options, &mut traffic)?;
     }
-    let validation = Validation::until_stopped();
     if let Some(name) = &options.design {
-        return run_design(name, &options, validation, &traffic);
+        return run_design(name, &options, &traffic);
     }
+    let is_base_only = options.length.is_some() || options.flags.is_base_only();
     match method {
-        _ if options.length.is_some() || options.flags.is_base_only() => {
-            options.flags.print_base(validation, &traffic.base())
+        _ if is_base_only && options.base == Some(Base::Addressed) => {
+            options.flags.print_base(Validation::until_stopped(), &AddressedLan::new(&traffic))
         }
+        _ if is_base_only => options.flags.print_base(Validation::until_stopped(), &traffic.base()),
         Method::Population => {
-            let validation = validation.tolerance("delivered", 0.02).tolerance("collided", 0.04);
-            compare(&options, validation, &traffic, PopulationStations::new(stations))
+            compare(&options, tolerances::population(), &traffic, PopulationStations::new(stations))
         }
-        Method::Phase if stations == lumping::PHASE_STATIONS => compare(
-            &options,
-            validation.tolerance("delivered", 0.05),
-            &traffic,
-            PhaseStations::new(),
-        ),
+        Method::Phase if stations == lumping::PHASE_STATIONS => {
+            compare(&options, tolerances::phase(), &traffic, PhaseStations::new())
+        }
         // A phase model holds for one number of stations, so any other is observed now.
         Method::Phase => {
             let lumped = lumping::phase(stations)?.fit()?.model::<Stations>()?;
-            compare(&options, validation.tolerance("delivered", 0.05), &traffic, lumped)
+            compare(&options, tolerances::phase(), &traffic, lumped)
         }
     }
 }
 
 fn compare(
-    options: &Options,
+    Options { base, flags, .. }: &Options,
     validation: Validation,
     traffic: &Traffic,
-    lumped: impl Like<Stations> + Clone,
+    stations: impl Like<Stations> + Clone,
 ) -> Result<()> {
-    options.flags.print(validation, &traffic.base(), &traffic.through(lumped))
+    let (addressed, lumped) = (AddressedLan::new(traffic), traffic.through(stations));
+    if *base == Some(Base::Addressed) {
+        return flags.print(validation, &addressed, &lumped);
+    }
+    flags.print(validation.clone(), &traffic.base(), &lumped)?;
+    if base.is_some() || flags.is_json() || flags.is_lumped_only() {
+        return Ok(());
+    }
+    let fair = flags.apply(validation).compare(&addressed, &lumped)?;
+    let speed = fair.speedup().map(|speedup| format!(", and {speedup:.1} times as fast"));
+    flags.explain(format_args!(
+        "\nThat base sends all that the channel says to every station, as the thesis does.\n\
+         Against one that addresses only the stations concerned (--base addressed): {}{}",
+        fair.verdict(),
+        speed.unwrap_or_default()
+    ))
 }
 
-fn run_design(
-    name: &str,
-    options: &Options,
-    validation: Validation,
-    traffic: &Traffic,
-) -> Result<()> {
+fn run_design(name: &str, options: &Options, traffic: &Traffic) -> Result<()> {
+    let validation = tolerances::csma_cd();
     let conditions = conditions(traffic.stations, options.load, traffic.lengths, traffic.packets);
     let designs = designs::in_full()?.within(&conditions).designs()?;
     let design = designs.named(name)?;
@@ -159,7 +179,7 @@ fn run_design(
     };
     if designs.name(&design) == lumping::LUMPED_DESIGN && options.length.is_none() {
         let (base, lumped) = (model(&design)?, model(&conditions.set(DETAIL, "lumped"))?);
-        options.flags.print(validation.tolerance("delivered", 0.05), &base, &lumped)
+        options.flags.print(validation, &base, &lumped)
     } else if options.flags.is_lumped_only() {
         let cause = format!("this design has no lumped model; {} has", lumping::LUMPED_DESIGN);
         Err(Error::new(ErrorKind::Setting, cause))

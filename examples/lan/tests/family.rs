@@ -123,11 +123,17 @@ fn the_family_holds_the_first_model() {
 }
 
 #[test]
-fn the_lumped_design_is_valid_also_where_it_was_not_observed() {
+fn the_lumped_design_delivers_alike_and_the_verdict_covers_every_measure() {
     for conditions in ["--stations 5", "--stations 30 --load 0.3", "--stations 30 --load 1"] {
         let report = lan(LUMPED).words(conditions).words("--packets 15000").json();
-        assert_sides_agree(0.05, &report, "delivered");
-        assert_eq!(report["valid"], true, "{report}");
+        assert_eq!(report["errors"]["delivered"]["verdict"], "valid", "{report}");
+        assert_eq!(report["covered"].as_array().unwrap().len(), 4, "{report}");
+        if conditions.ends_with("--load 1") {
+            assert_eq!(
+                [&report["verdict"], &report["errors"]["collided"]["verdict"]],
+                ["not valid"; 2]
+            );
+        }
     }
     let pruned = lan("experiment --design lumped --set packets=2000").json();
     assert_within(
@@ -145,4 +151,17 @@ fn bad_designs_are_refused_with_what_there_is() {
     lan("--design csma/1-persistent --method phase").assert_refused("--method");
     lan("family --stations 0").assert_refused("--stations");
     lan("experiment --set shortest=2000").assert_refused("constraints");
+}
+
+#[test]
+fn a_named_design_is_run_at_each_swept_value() {
+    let words = "experiment run --design full/csma/1-persistent --set packets=20 --replications 2";
+    let report = lan(words).words("--sweep stations.count=100..=129").json();
+    let points = report["points"].as_array().unwrap().iter();
+    let counts = points.map(|point| point["parameters"]["stations.count"].as_u64().unwrap());
+    assert!(counts.eq(100..=129), "{report}");
+    assert_eq!(
+        lan(words).words("--set stations.detail=full").json()["points"].as_array().unwrap().len(),
+        1
+    );
 }

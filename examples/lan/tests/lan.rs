@@ -45,7 +45,7 @@ fn the_base_follows_the_formula_under_overload() {
 #[test]
 fn phase_is_valid_on_five_seeds() {
     for seed in 1..=5 {
-        let report = lan(&format!("--method phase --packets 50000 --seed {seed}")).json();
+        let report = lan(&format!("--method phase --packets 400000 --seed {seed}")).json();
         assert_sides_agree(0.05, &report, "delivered");
         assert_eq!(report["valid"], true, "{report}");
     }
@@ -184,4 +184,21 @@ fn the_experiment_refuses_bad_flags_before_it_runs() {
     thesis("--packets 0").assert_refused("--packets");
     thesis("--output missing/plot.svg").assert_refused("cannot write missing/plot.svg");
     thesis("--output .").assert_refused("cannot write .");
+}
+
+#[test]
+fn runs_that_measure_nothing_are_not_valid() {
+    for words in ["--packets 10", "--method phase --load 50 --packets 20"] {
+        assert_eq!(lan(words).json()["verdict"], "too few runs to tell", "{words}");
+    }
+}
+
+#[test]
+fn the_addressed_base_follows_the_formula_and_is_named_beside_the_speed_up() {
+    for (load, expected) in [(0.3, 0.276), (1.0, 0.530), (2.0, 0.371)] {
+        let report = lan(&format!("--base addressed --length 600 --load {load}")).json();
+        assert_within(0.02, mean(&report, "base", "delivered"), expected);
+    }
+    let text = lan("--stations 30").text();
+    assert!(text.contains("(--base addressed): valid, and "), "{text}");
 }

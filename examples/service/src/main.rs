@@ -33,8 +33,10 @@ struct Options {
 
 fn main() -> Result<()> {
     let Options { arrivals, flags, reader } = Options::parse();
-    let validation =
-        Validation::until_stopped().tolerance("sojourn_mean", 0.1).tolerance("sojourn_p95", 0.1);
+    let validation = Validation::until_stopped()
+        .tolerance("throughput", 0.05)
+        .tolerance("sojourn_mean", 0.1)
+        .tolerance("sojourn_p95", 0.1);
     let Some(file) = arrivals else {
         let traffic = generated_traffic()?.limit(50_000);
         return flags.print(

@@ -30,28 +30,34 @@ where
             return bad_setting(cause).into();
         }
         self.reset_measures(cx.now());
-        self.station.schedule(Ok(()))
+        self.station.schedule(Ok(()), cx.now())
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn output(&self, out: &mut Outputs<Self>) {
-        match self.station.serving.first() {
-            Some(job) if self.station.finishing => out.done.send(job.clone()),
-            _ => self.station.send_leaving([&mut out.done, &mut out.lost, &mut out.reneged]),
+        if self.station.finishing {
+            self.station.serving.each_earliest(
+                #[inline(always)]
+                |job| out.done.send(job.clone()),
+            );
+        }
+        if !self.station.is_plain() {
+            self.station.send_unserved([&mut out.done, &mut out.lost, &mut out.reneged]);
         }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn internal(&mut self, cx: &mut Context) -> Next {
-        let result = if self.station.finishing && self.station.line.is_none() {
-            self.station.serving.pop();
-            self.station.busy.leave(cx.now());
+        let station = &mut self.station;
+        let result = if station.finishing && station.is_plain() && !station.serving.is_tied() {
+            station.serving.pop_earliest(drop);
+            station.busy.leave(cx.now());
             self.serve_next(cx).map(drop)
         } else {
             self.release(cx.now());
-            self.settle(cx)
+            self.fill_servers(cx)
         };
-        self.station.schedule(result)
+        self.station.schedule(result, cx.now())
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -60,17 +66,18 @@ where
             Some(job) if self.station.line.is_none() => self.admit_in_turn(job, cx),
             _ => self.admit_all(&input.job, cx),
         };
-        self.station.schedule(result)
+        self.station.schedule(result, cx.now())
     }
 
     /// A server that has just come free chooses among the newcomers too.
     #[inline(never)]
     fn confluent(&mut self, input: &Inputs<Self>, cx: &mut Context) -> Next {
         self.release(cx.now());
-        let goes_first = self.station.line.as_ref().is_none_or(|l| l.first_deadline() <= cx.now());
-        let result = if goes_first { self.settle(cx) } else { Ok(()) };
+        // Jobs that were spared from reneging have been promised a server.
+        let goes_first = self.station.line.as_ref().is_none_or(|line| line.expiring);
+        let result = if goes_first { self.fill_servers(cx) } else { Ok(()) };
         let result = result.and_then(|()| self.admit_all(&input.job, cx));
-        self.station.schedule(result)
+        self.station.schedule(result, cx.now())
     }
 
     fn measure(&self, measures: &mut Measures) {
@@ -146,34 +153,29 @@ impl<J: Message, S: Rule<J, Time>, R: Rule<J, i64>, P: Rule<J, Time>> Queue<J, S
         self.serve_line(cx)
     }
 
-    /// Forgets the jobs that were just sent, and frees the servers of any others that are done.
+    /// Forgets the jobs that were just sent, and frees their servers.
     #[inline(never)]
     fn release(&mut self, now: Time) {
-        let station = &mut self.station;
-        station.leaving.clear();
-        while let Some(Timer { serial, item, .. }) = station.serving.pop_due(now) {
-            station.busy.leave(now);
-            if let Some(line) = &mut station.line {
-                line.serving.remove(&serial);
-            }
-            if !station.finishing {
-                station.leaving.push((Exit::Done, item));
-            }
+        let Station { servers, line, serving, leaving, finishing, waiting, busy, totals, .. } =
+            &mut self.station;
+        leaving.clear();
+        if *finishing {
+            serving.pop_earliest(|Timer { serial, .. }| {
+                busy.leave(now);
+                line.iter_mut().for_each(|line| _ = line.serving.remove(&serial));
+            });
+        }
+        if let Some(line) = line {
+            let reneged = line.drop_reneging(servers.saturating_sub(busy.jobs()));
+            (0..reneged).for_each(|_| waiting.leave(now));
+            totals.reneged += reneged as u64;
         }
     }
 
-    /// Fills the free servers, and then lets those go whose patience is at its end.
     #[inline(never)]
-    fn settle(&mut self, cx: &mut Context) -> Result<()> {
+    fn fill_servers(&mut self, cx: &mut Context) -> Result<()> {
         while self.station.has_free_server() && self.serve_next(cx)? {}
-        self.serve_line(cx)?;
-        let station = &mut self.station;
-        while let Some(job) = station.line.as_mut().and_then(|line| line.pop_expired(cx.now())) {
-            station.waiting.leave(cx.now());
-            station.totals.reneged += 1;
-            station.leaving.push((Exit::Reneged, job));
-        }
-        Ok(())
+        self.serve_line(cx)
     }
 
     fn serve_line(&mut self, cx: &mut Context) -> Result<()> {
@@ -256,31 +258,40 @@ impl<J: Clone> Station<J> {
         true
     }
 
+    /// Whether jobs can leave only by finishing.
+    #[inline(always)]
+    fn is_plain(&self) -> bool {
+        self.line.is_none() && self.leaving.is_empty()
+    }
+
     #[inline(never)]
-    fn send_leaving(&self, ports: [&mut Bag<J>; 3]) {
+    fn send_unserved(&self, ports: [&mut Bag<J>; 3]) {
         for (exit, job) in &self.leaving {
             ports[*exit as usize].send(job.clone());
         }
+        if let Some(line) = self.line.as_ref().filter(|line| line.expiring) {
+            let mut busy = self.busy.jobs();
+            if self.finishing {
+                self.serving.each_earliest(|_| busy = busy.saturating_sub(1));
+            }
+            let reneging = line.reneging(self.servers.saturating_sub(busy));
+            ports[Exit::Reneged as usize].extend(reneging.cloned());
+        }
     }
 
-    /// An output function sees only the first of the timers. So jobs that finish together take one
-    /// silent step to gather in `leaving`, and another to be sent.
+    /// Finds the next event, and notes for the output function what it is made of.
     #[inline(always)]
-    fn schedule(&mut self, transition: Result<()>) -> Next {
+    fn schedule(&mut self, transition: Result<()>, now: Time) -> Next {
         if let Err(error) = transition {
             return error.into();
         }
-        self.finishing = false;
-        if !self.leaving.is_empty() {
-            return Next::now();
-        }
         let due = self.serving.due();
-        match &self.line {
-            Some(line) if line.first_deadline() < due => Next::at(line.first_deadline()),
-            _ => {
-                self.finishing = !self.serving.is_tied();
-                Next::at(due)
-            }
+        let mut next = if self.leaving.is_empty() { due } else { now };
+        if let Some(line) = &mut self.line {
+            next = next.min(line.first_deadline());
+            line.expiring = next == line.first_deadline();
         }
+        self.finishing = next == due;
+        Next::at(next)
     }
 }

@@ -14,6 +14,9 @@ pub(super) struct Line<J> {
     deadlines: BTreeSet<(Time, Place)>,
     /// Under pre-emption, the priority of each job in service, by its serial number.
     pub(super) serving: BTreeMap<u64, i64>,
+    /// Whether the next event is at the first deadline.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub(super) expiring: bool,
 }
 
 /// The lowest place is served first.
@@ -40,6 +43,7 @@ impl<J> Default for Line<J> {
             jobs: BTreeMap::new(),
             deadlines: BTreeSet::new(),
             serving: BTreeMap::new(),
+            expiring: false,
         }
     }
 }
@@ -75,12 +79,30 @@ impl<J> Line<J> {
         Some(waiter)
     }
 
-    /// Takes out a job whose patience has run out.
-    pub(super) fn pop_expired(&mut self, now: Time) -> Option<J> {
-        if self.first_deadline() > now {
-            return None;
+    /// The jobs that renege in the next event, in which this many servers are free. Those take the
+    /// first in line, even at the end of their patience.
+    pub(super) fn reneging(&self, free_servers: usize) -> impl Iterator<Item = &J> {
+        let first = self.first_reneging(free_servers);
+        let expired = first.into_iter().flat_map(|first @ (due, _)| {
+            self.deadlines.range(first..).take_while(move |(deadline, _)| *deadline == due)
+        });
+        expired.filter_map(|(_, place)| Some(&self.jobs.get(place)?.job))
+    }
+
+    /// Takes out the jobs that [`Self::reneging`] gives, and counts them.
+    pub(super) fn drop_reneging(&mut self, free_servers: usize) -> usize {
+        let (Some(first), before) = (self.first_reneging(free_servers), self.jobs.len()) else {
+            return 0;
+        };
+        while let Some(&entry) = self.deadlines.range(first..).next().filter(|it| it.0 == first.0) {
+            self.deadlines.remove(&entry);
+            self.jobs.remove(&entry.1);
         }
-        let (_, place) = self.deadlines.pop_first()?;
-        self.jobs.remove(&place).map(|waiter| waiter.job)
+        before - self.jobs.len()
+    }
+
+    fn first_reneging(&self, free_servers: usize) -> Option<(Time, Place)> {
+        let unserved = self.expiring.then(|| self.jobs.keys().nth(free_servers))??;
+        Some((self.first_deadline(), *unserved))
     }
 }

@@ -19,8 +19,8 @@ use line::Line;
 /// By default there is one server, the room has no bound, and the first to come is the first to be
 /// served. The [`Rule`]s `S`, `R` and `P` give a job's service time, priority and patience.
 ///
-/// At one instant, jobs finish before others renege, and both before new ones enter. Jobs that
-/// finish together leave in one bag.
+/// At one instant, jobs finish before others renege, and both before new ones enter. All that
+/// finish or renege at one instant leave in its first step.
 ///
 /// | Measure | Meaning |
 /// |---|---|
@@ -57,9 +57,10 @@ struct Station<J> {
     /// The waiting jobs, under any option that a plain FIFO line cannot serve.
     line: Option<Box<Line<J>>>,
     serving: Timers<J>,
-    /// Jobs that have left, and are sent in the next step.
+    /// Jobs that found no room, and are sent in the next step. A checkpoint of version 1 may have
+    /// the other exits here too.
     leaving: Vec<(Exit, J)>,
-    /// Whether the next event sends the first of `serving`, rather than all of `leaving`.
+    /// Whether the next event ends the earliest services. An output function has no clock to tell.
     finishing: bool,
     serial: u64,
     waiting: Occupancy,

@@ -86,7 +86,8 @@ impl EntityStructure {
     /// Adds a coupling, such as `buffer.job -> processor.job`, to the aspect at `place`.
     ///
     /// # Errors
-    /// If that is no aspect, or the coupling is malformed or names a component that is not there.
+    /// If that is no aspect, or the coupling is malformed or names a component or a port that is not
+    /// there. Ports are known for entities that come from a type or have [`Item::with_ports`].
     pub fn couple(&mut self, place: &str, coupling: &str) -> Result<()> {
         self.change(place, &mut |aspect| aspect.couplings.push(coupling.to_owned()))
     }
@@ -106,8 +107,11 @@ impl EntityStructure {
             let cause = "its model has other ranges or defaults elsewhere, which a cut would lose";
             return Err(refused(place, cause));
         }
-        self.change(place, &mut |entity| *entity = Item::entity(&entity.name, &entity.model))?;
-        Ok(Self { root: cut })
+        self.change(place, &mut |entity| {
+            *entity =
+                Item { ports: entity.ports.clone(), ..Item::entity(&entity.name, &entity.model) }
+        })?;
+        Ok(Self { root: cut.into() })
     }
 
     /// Puts `other` in the place of each leaf that has the model of its root: the inverse of `cut`.
@@ -119,7 +123,7 @@ impl EntityStructure {
         if !self.item(model)?.is_open_leaf() {
             return Err(refused(model, "only a leaf without variables can be merged into"));
         }
-        self.change(model, &mut |leaf| *leaf = other.root.clone().named(&leaf.name))
+        self.change(model, &mut |leaf| *leaf = other.root().clone().named(&leaf.name))
     }
 
     fn entities_of(&self, model: &str) -> impl Iterator<Item = &Item> {
@@ -159,7 +163,7 @@ impl EntityStructure {
         }
         let owner = trail.iter().rposition(|item| item.is_entity()).unwrap_or(0);
         let (model, below) = (&trail[owner].model, trail.get(owner + 1).map(|item| item.name()));
-        let mut root = self.root.clone();
+        let mut root = self.root().clone();
         let (mut pending, mut items) = (vec![&mut root], 0);
         while let Some(item) = pending.pop() {
             if !item.is_uniform() || item.model != *model {
@@ -178,7 +182,7 @@ impl EntityStructure {
             }
         }
         axioms::check(&root)?;
-        Ok(Self { root })
+        Ok(Self { root: root.into() })
     }
 }
 

@@ -66,7 +66,7 @@ impl EntityStructure {
             return Err(refused(place, "this is not a multiple aspect"));
         };
         let variables = multiple.variables.clone();
-        let sized = Self { root: Item { variables, ..Item::entity(place, place) } };
+        let sized = Self { root: Item { variables, ..Item::entity(place, place) }.into() };
         let layout = Layout::read(topology, &sized.prune(size)?, "")?;
         let couplings = spread(&Coupling::all_of(multiple), &layout)?;
         let (members, member) = (layout.members(), multiple.children[0].descendants().count());
@@ -150,7 +150,7 @@ fn flatten(aspect: &mut Item, name: &str) {
 fn deepen(aspect: &mut Item, entity: Item, components: &[&str]) {
     let is_inside = |name: &str| components.contains(&name);
     let mut inside = Item::aspect(PARTS, []);
-    let mut crossings: Vec<(End, String)> = Vec::new();
+    let mut crossings: Vec<(End, String, bool)> = Vec::new();
     let mut outer = Vec::new();
     for mut coupling in Coupling::all_of(aspect) {
         let leaves = is_inside(&coupling.from.component);
@@ -159,21 +159,27 @@ fn deepen(aspect: &mut Item, entity: Item, components: &[&str]) {
             continue;
         }
         let end = if leaves { &mut coupling.from } else { &mut coupling.to };
-        let known = crossings.iter().find(|(crossing, _)| crossing == end);
-        let port = known.map(|(_, port)| port.clone()).unwrap_or_else(|| {
+        let known =
+            crossings.iter().find(|(crossing, _, outward)| crossing == end && *outward == leaves);
+        let port = known.map(|(_, port, _)| port.clone()).unwrap_or_else(|| {
             let mut port = format!("{}_{}", end.component, end.port);
-            while crossings.iter().any(|(_, taken)| *taken == port) {
+            while crossings.iter().any(|(_, taken, _)| *taken == port) {
                 port.push('_');
             }
             let (part, own) = (end.clone(), End::new(OWN, &port));
             let link = if leaves { Coupling::new(part, own) } else { Coupling::new(own, part) };
             inside.couplings.push(link.to_string());
-            crossings.push((end.clone(), port.clone()));
+            crossings.push((end.clone(), port.clone(), leaves));
             port
         });
         *end = End::new(&entity.name, &port);
         outer.push(coupling.to_string());
     }
+    let ports = [false, true].map(|is_output| {
+        let own = crossings.iter().filter(|(.., leaves)| *leaves == is_output);
+        own.map(|(_, port, _)| port.as_str()).collect::<Vec<_>>()
+    });
+    let entity = entity.with_ports(&ports[0], &ports[1]);
     let position = aspect.children.iter().position(|child| is_inside(&child.name)).unwrap_or(0);
     inside.children = aspect.children.extract_if(.., |child| is_inside(&child.name)).collect();
     aspect.children.insert(position, entity.with(inside));

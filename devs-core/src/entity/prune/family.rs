@@ -1,7 +1,6 @@
 //! All designs of a structure: counted, listed and sampled without being stored.
 
 use std::collections::{BTreeSet, HashMap, HashSet};
-use std::fmt::Display;
 
 use rand::RngExt;
 
@@ -81,7 +80,8 @@ impl Family {
         let varied = graph.tried.iter().filter(|(_, tried)| tried.count() > Some(1));
         let varied = varied.filter_map(|(position, _)| plan.decision(*position));
         let varied = varied.map(|it| (it.path.clone(), label(it))).collect();
-        Ok(Designs { entity: self.structure.root.model.clone(), plan, graph, varied })
+        let swept = self.settings.iter().map(|(path, _)| path.clone()).collect();
+        Ok(Designs { structure: self.structure.clone(), plan, graph, varied, swept })
     }
 
     /// The structure's plan, if all that was set is allowed somewhere in it.
@@ -152,11 +152,13 @@ impl Family {
 /// The valid designs of a [`Family`], numbered with the last decision changing fastest.
 #[derive(Clone, Debug)]
 pub struct Designs {
-    entity: String,
+    structure: EntityStructure,
     plan: Plan,
     graph: Graph,
     /// The paths that take several values, each with its label in a name.
     varied: HashMap<String, String>,
+    /// The paths that were set or swept.
+    swept: HashSet<String>,
 }
 
 impl Designs {
@@ -168,7 +170,7 @@ impl Designs {
     /// The complete pruning with this index.
     pub fn get(&self, index: u128) -> Option<Pruning> {
         (index < self.count()).then(|| {
-            let mut pruning = Pruning::of(&self.entity);
+            let mut pruning = Pruning::of(&self.structure);
             for (position, value) in self.graph.nth(index) {
                 if let Some(decision) = self.plan.decision(position) {
                     pruning.insert(decision.path.clone(), value);
@@ -205,7 +207,7 @@ impl Designs {
             Some(format!("{}{escaped}", self.varied.get(path)?))
         };
         let words: Vec<String> = design.iter().filter_map(word).collect();
-        if words.is_empty() { self.entity.clone() } else { words.join("/") }
+        if words.is_empty() { self.structure.root.model.clone() } else { words.join("/") }
     }
 
     /// The design with this [name](Designs::name), whatever its case, underscores and hyphens.
@@ -213,28 +215,63 @@ impl Designs {
     /// # Errors
     /// If there is none. The message says what could stand where the name goes astray.
     pub fn named(&self, name: &str) -> Result<Pruning> {
-        let refuse = |cause: &dyn Display| {
-            bad_setting(format_args!("there is no design {}: {cause}", quoted(name)))
-        };
-        let (mut cursor, mut design) = (self.plan.start(), Pruning::of(&self.entity));
-        let mut words = name.split('/').filter(|_| name != self.entity);
-        while let Some(Decision { path, .. }) = self.plan.decision(cursor.position) {
-            let tried = &self.graph.tried[&cursor.position];
-            let value = match self.varied.get(path) {
-                Some(label) => words.next().and_then(|word| {
-                    let text = word.strip_prefix(label)?.replace("%2F", "/").replace("%25", "%");
-                    tried.admit(&text.into())
-                }),
-                None => tried.nth(0),
+        self.search(name, false, 1).map(|mut designs| designs.remove(0))
+    }
+
+    /// The first designs with this name, in which the words of swept paths may be left out.
+    #[cfg(feature = "experiment")]
+    pub(crate) fn all_named(&self, name: &str, most: usize) -> Result<Vec<Pruning>> {
+        self.search(name, true, most)
+    }
+
+    /// Goes through the decisions depth first. It gives at least one design, or the first fault.
+    fn search(&self, name: &str, may_omit: bool, most: usize) -> Result<Vec<Pruning>> {
+        let words: Vec<&str> =
+            name.split('/').filter(|_| name != self.structure.root.model).collect();
+        let (mut found, mut fault) = (Vec::new(), None);
+        let mut pending = vec![(self.plan.start(), Pruning::of(&self.structure), &words[..])];
+        while let Some((cursor, design, words)) = pending.pop().filter(|_| found.len() < most) {
+            let Some(decision @ Decision { path, .. }) = self.plan.decision(cursor.position) else {
+                match words {
+                    [] => found.push(design),
+                    _ => {
+                        _ = fault.get_or_insert(format!("`{}` is a whole name", self.name(&design)))
+                    }
+                }
+                continue;
             };
-            let value =
-                value.ok_or_else(|| refuse(&format_args!("its `{path}` must be {tried}")))?;
-            cursor = self.plan.after(&cursor, Some(&value)).map_err(|rule| refuse(&rule))?;
-            design.insert(path.clone(), value);
+            let (tried, label) = (&self.graph.tried[&cursor.position], label(decision));
+            let (is_varied, is_swept) = (self.varied.contains_key(path), self.swept.contains(path));
+            let text = words
+                .first()
+                .filter(|_| is_varied || is_swept)
+                .and_then(|it| it.strip_prefix(&label));
+            let given =
+                text.and_then(|it| tried.admit(&it.replace("%2F", "/").replace("%25", "%").into()));
+            let (values, words) = match given {
+                Some(value) => (vec![value], &words[1..]),
+                None if !is_varied || (may_omit && is_swept) => {
+                    ((0..).map_while(|index| tried.nth(index)).collect(), words)
+                }
+                None => {
+                    fault.get_or_insert(format!("its `{path}` must be {tried}"));
+                    continue;
+                }
+            };
+            // Each copy but the last is a clone, so a name without gaps costs none.
+            let copies = std::iter::repeat_n(design, values.len());
+            for (value, design) in values.into_iter().rev().zip(copies) {
+                match self.plan.after(&cursor, Some(&value)) {
+                    Ok(next) => pending.push((next, design.set(path, value), words)),
+                    Err(rule) => _ = fault.get_or_insert(rule.to_owned()),
+                }
+            }
         }
-        match words.next() {
-            None => Ok(design),
-            Some(_) => Err(refuse(&format_args!("`{}` is a whole name", self.name(&design)))),
+        match fault.filter(|_| found.is_empty()) {
+            Some(cause) => {
+                Err(bad_setting(format_args!("there is no design {}: {cause}", quoted(name))))
+            }
+            None => Ok(found),
         }
     }
 }

@@ -62,7 +62,7 @@ impl EntityStructure {
                 "{path} names a pruning of {model}, but there is none here"
             )));
         }
-        let (mut cursor, mut design) = (plan.start(), Pruning::of(&self.root.model));
+        let (mut cursor, mut design) = (plan.start(), Pruning::of(self));
         let mut choices = Vec::new();
         while let Some(decision) = plan.decision(cursor.position) {
             let question = Question { plan: &plan, cursor: &cursor, decision };
@@ -175,6 +175,7 @@ fn composition(item: &Item, path: &str, design: &Pruning) -> Item {
     };
     let mut pruned = Item {
         model: item.model.clone(),
+        ports: item.ports.clone(),
         couplings: item.couplings.clone(),
         ..Item::new(item.kind, &item.name)
     };

@@ -244,6 +244,7 @@ impl Folder {
     /// In order, so that each latest revision is followed by its earlier ones.
     fn files(&self) -> Result<Vec<File>> {
         let (failed, mut files) = (|error| self.failed("read the folder", error), Vec::new());
+        crate::file::dependencies::note(&self.path, false);
         for entry in fs::read_dir(&self.path).map_err(failed)? {
             let file = entry.map_err(failed)?.file_name().to_string_lossy().into_owned();
             for kind in [SavedKind::Structure, SavedKind::Pruning] {

@@ -13,8 +13,6 @@ pub(super) use references::reference;
 use crate::error::{ErrorKind, Result};
 use crate::file::problem;
 
-/// The version of both formats.
-const VERSION: u64 = 1;
 const MAX_FILE_BYTES: u64 = 1 << 26;
 
 fn read_text(file: &Path) -> Result<String> {
@@ -31,8 +29,8 @@ fn write_text(file: &Path, text: &str) -> Result<()> {
     Err(problem(ErrorKind::Limit, file, cause))
 }
 
-fn unknown_version(version: impl std::fmt::Display) -> String {
+fn unknown_version(version: impl std::fmt::Display, newest: u64) -> String {
     format!(
-        "this is version {version} of the format, but this release reads only version {VERSION}"
+        "this is version {version} of the format, but this release reads only up to version {newest}"
     )
 }

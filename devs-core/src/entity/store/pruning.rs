@@ -7,13 +7,14 @@ use std::str::FromStr;
 
 use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, Visitor};
 
-use super::{Folder, VERSION, read_text, unknown_version, write_text};
+use super::{Folder, read_text, unknown_version, write_text};
 use crate::entity::item::join;
 use crate::entity::{MAX_ITEMS, Pruning};
 use crate::error::{Error, ErrorKind, Result};
 use crate::file::problem;
 use crate::parameters::{Value, quoted};
 
+const VERSION: u64 = 1;
 // No field can have a name with a hyphen.
 const MAGIC: &str = "devs-pruning";
 const ENTITY: &str = "devs-entity";
@@ -24,7 +25,7 @@ impl Pruning {
     /// Reads a TOML or JSON file, and puts in the prunings that it refers to from its own folder.
     ///
     /// # Errors
-    /// If it cannot be read, is malformed or of a newer version, or as for [`Folder::resolve`].
+    /// If it cannot be read, is empty, malformed or of a newer version, or as for [`Folder::resolve`].
     pub fn read(file: impl AsRef<Path>) -> Result<Self> {
         let file = file.as_ref();
         let pruning = Self::read_unresolved(file)?;
@@ -43,7 +44,16 @@ impl Pruning {
     }
 
     pub(super) fn read_unresolved(file: &Path) -> Result<Self> {
-        read_text(file)?.parse().map_err(|error: Error| problem(error.kind(), file, error))
+        let (pruning, has_header) =
+            Self::parse(&read_text(file)?).map_err(|error| problem(error.kind(), file, error))?;
+        // A file that was cut off or never filled in would otherwise give the defaults.
+        if pruning.iter().len() == 0 && !has_header {
+            let cause = format!(
+                "the file sets nothing; if the defaults are meant, write `{MAGIC} = {VERSION}` in it"
+            );
+            return Err(problem(ErrorKind::Format, file, cause));
+        }
+        Ok(pruning)
     }
 
     pub(super) fn to_toml(&self) -> String {
@@ -83,6 +93,13 @@ impl FromStr for Pruning {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
+        Self::parse(text).map(|(pruning, _)| pruning)
+    }
+}
+
+impl Pruning {
+    /// The pruning, and whether the text names its format or its entity.
+    fn parse(text: &str) -> Result<(Self, bool)> {
         let malformed = |cause: String| Error::new(ErrorKind::Format, cause.trim_end());
         let mut all = Self::new();
         let root = Entry { path: String::new(), into: &mut all };
@@ -96,14 +113,14 @@ impl FromStr for Pruning {
         }
         if let Some(version) = all.get(MAGIC).filter(|version| **version != VERSION.into()) {
             return Err(malformed(match version {
-                Value::Integer(_) => unknown_version(version),
+                Value::Integer(_) => unknown_version(version, VERSION),
                 _ => format!("`{MAGIC}` must be a whole number, without quotes"),
             }));
         }
         let values = all.iter().filter(|(path, _)| ![MAGIC, ENTITY].contains(path));
         let mut pruning: Self = values.map(|(path, value)| (path, value.clone())).collect();
         pruning.entity = all.get(ENTITY).map(Value::to_string);
-        Ok(pruning)
+        Ok((pruning, all.get(MAGIC).or(all.get(ENTITY)).is_some()))
     }
 }
 

@@ -38,6 +38,7 @@ impl Folder {
         };
         resolver.take_in(pruning, "")?;
         resolver.result.entity = pruning.entity.clone();
+        resolver.result.origin = pruning.origin.clone();
         Ok(resolver.result)
     }
 

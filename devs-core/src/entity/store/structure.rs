@@ -4,10 +4,14 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::{VERSION, read_text, unknown_version, write_text};
+use super::{read_text, unknown_version, write_text};
+use crate::entity::item::PortNames;
 use crate::entity::{EntityStructure, Item, ItemKind, MAX_LEVELS, Variable, axioms, too_large};
 use crate::error::{Error, ErrorKind, Result};
 use crate::file::problem;
+
+/// Version 2 added the ports.
+const VERSION: u64 = 2;
 
 #[derive(Serialize, Deserialize)]
 struct Contents<I> {
@@ -26,6 +30,10 @@ struct Row {
     model: String,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     fixed: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    inputs: Option<Vec<String>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    outputs: Option<Vec<String>>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     variables: Vec<Variable>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -63,6 +71,8 @@ impl EntityStructure {
             name: item.name.clone(),
             model: item.model.clone(),
             fixed: item.fixed,
+            inputs: item.ports.0.as_ref().map(|ports| ports[0].clone()),
+            outputs: item.ports.0.as_ref().map(|ports| ports[1].clone()),
             variables: item.variables.clone(),
             constraints: item.constraints.clone(),
             couplings: item.couplings.clone(),
@@ -76,8 +86,8 @@ impl EntityStructure {
         let header: Contents<serde::de::IgnoredAny> = serde_json::from_str(text)
             .map_err(|error| malformed(format_args!("this is not an entity structure: {error}")))?;
         match header.version {
-            Some(VERSION) => {}
-            Some(other) => return Err(malformed(unknown_version(other))),
+            Some(1..=VERSION) => {}
+            Some(other) => return Err(malformed(unknown_version(other, VERSION))),
             None => {
                 return Err(malformed(
                     "this is not an entity structure: it has no `devs-structure`",
@@ -87,7 +97,10 @@ impl EntityStructure {
         let contents: Contents<Vec<Row>> = serde_json::from_str(text).map_err(malformed)?;
         let mut trail: Vec<Item> = Vec::new();
         for row in contents.items.unwrap_or_default() {
-            let Row { depth, kind, name, model, fixed, variables, constraints, couplings } = row;
+            let Row { depth, kind, name, model, fixed, variables, constraints, couplings, .. } =
+                row;
+            let ports = (row.inputs.is_some() || row.outputs.is_some())
+                .then(|| [row.inputs, row.outputs].map(Option::unwrap_or_default).into());
             if depth >= MAX_LEVELS {
                 return Err(too_large());
             } else if depth > trail.len() || (depth == 0) != trail.is_empty() {
@@ -102,6 +115,7 @@ impl EntityStructure {
                 name,
                 model,
                 fixed,
+                ports: PortNames(ports),
                 variables,
                 constraints,
                 couplings,
@@ -112,7 +126,7 @@ impl EntityStructure {
         let root = trail.pop().ok_or_else(|| malformed("there are no `items`"))?;
         // The constraints of a structure that was cut may name what is no longer there.
         axioms::check(&root)?;
-        Ok(Self { root })
+        Ok(Self { root: root.into() })
     }
 }
 

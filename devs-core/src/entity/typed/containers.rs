@@ -84,7 +84,7 @@ impl<M: Entity + Clone, T: Arrangement<M>, W: Wiring<M>> Entity for Group<M, T, 
             (member, "()") => format!("{}<{member}>", T::ALIAS),
             (member, wiring) => format!("{}<{member}, {wiring}>", T::ALIAS),
         };
-        Ok(named_entity(&model).with(coupled(multiple, &couplings)))
+        Ok(named_entity::<Self>(&model).with(coupled(multiple, &couplings)))
     }
 
     fn __build(reader: &mut Reader<'_>) -> Result<Self> {

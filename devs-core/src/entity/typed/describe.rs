@@ -7,24 +7,26 @@ use crate::entity::item::{ASPECT, PARTS};
 use crate::entity::layout::COUNT;
 use crate::entity::{Item, Topology, Variable};
 use crate::error::{Error, ErrorKind, Result};
+use crate::model::Model;
 use crate::parameters::definition::Field;
 use crate::parameters::{Domain, Value};
+use crate::port::Ports;
 
 /// The name of the choice between an entity's aspects.
 pub const ASPECT_CHOICE: &str = ASPECT;
 
 /// The entity for the type `M`, with nothing below it yet.
-pub fn entity<M>() -> Item {
-    named_entity(&short_name_of::<M>())
+pub fn entity<M: Model>() -> Item {
+    named_entity::<M>(&short_name_of::<M>())
 }
 
-pub(super) fn named_entity(model: &str) -> Item {
-    Item::entity(model, model)
+pub(super) fn named_entity<M: Model>(model: &str) -> Item {
+    Item::entity(model, model).with_ports(M::Inputs::NAMES, M::Outputs::NAMES)
 }
 
 /// A component or an alternative that has an `init`.
-pub fn fixed<M>(name: &str) -> Item {
-    Item { fixed: true, ..entity::<M>().named(name) }
+pub fn fixed<M>(name: &str, [inputs, outputs]: [&[&str]; 2]) -> Item {
+    Item { fixed: true, ..Item::entity(name, short_name_of::<M>()).with_ports(inputs, outputs) }
 }
 
 /// The aspect of a coupled struct.
@@ -41,7 +43,7 @@ pub fn as_aspect(mut entity: Item) -> Item {
 }
 
 /// A lumped population, which has the `count` of the group that it stands for.
-pub fn population<M>() -> Item {
+pub fn population<M: Model>() -> Item {
     let variables = Topology::Broadcast.variables().into_iter();
     variables.filter(|variable| variable.name == COUNT).fold(entity::<M>(), Item::attach)
 }

@@ -1,5 +1,6 @@
 //! From types to structures, and between prunings and models.
 
+mod conformance;
 mod containers;
 pub(crate) mod describe;
 mod lumped;
@@ -25,8 +26,15 @@ pub trait Entity: Model {
     /// # Errors
     /// As for [`EntityStructure::of`] and [`EntityStructure::prune`], and if an `init` fails or the
     /// groups would have more than [`MAX_MEMBERS`](crate::group::MAX_MEMBERS) members in all.
+    /// Also if it was pruned from a structure that has been given other components or couplings.
     fn from_pruning(pruning: &Pruning) -> Result<Self> {
-        let pruning = EntityStructure::of::<Self>()?.prune(pruning)?;
+        let structure = EntityStructure::of::<Self>()?;
+        if let Some(origin) =
+            pruning.origin.as_ref().filter(|it| it.root.model == structure.root.model)
+        {
+            conformance::check(origin.root(), structure.root(), pruning)?;
+        }
+        let pruning = structure.prune(pruning)?;
         Self::__build(&mut Reader::new(&pruning))
     }
 

@@ -19,7 +19,7 @@ pub(super) struct FamilyFlags {
     /// Sets all that a TOML or JSON pruning has
     #[arg(long, value_name = "FILE", help_heading = HEADING)]
     pruning: Option<PathBuf>,
-    /// Takes only the design with this name
+    /// Takes only the design with this name, at each value of what is swept
     #[arg(long, value_name = "NAME", help_heading = HEADING)]
     design: Vec<String>,
     /// Takes only this many designs, drawn at random
@@ -98,7 +98,7 @@ impl FamilyCommand {
             Self::Tree { format, .. } => {
                 let is_narrowed = !(experiment.choices.0.is_empty() && selection.names.is_empty());
                 let only = match selection.designs(&experiment.choices) {
-                    Ok(designs) if selection.count(&designs) == 1 => {
+                    Ok(designs) if selection.count(&designs)? == 1 => {
                         selection.each(&designs)?.next()
                     }
                     Err(error) if is_narrowed => return Err(error),
@@ -117,7 +117,7 @@ impl FamilyCommand {
                 let designs = selection.designs(&sweep_all(experiment, sweep)?.choices)?;
                 let mut each = selection.each(&designs)?;
                 if count {
-                    return print_line(selection.count(&designs));
+                    return print_line(selection.count(&designs)?);
                 }
                 each.try_for_each(|design| print_line(designs.name(&design)))
             }

@@ -55,6 +55,9 @@ enum Command {
     Continue {
         /// The output folder
         folder: PathBuf,
+        /// Runs only the pilots that detect the warm-up, so that shards need not repeat them
+        #[arg(long)]
+        pilots: bool,
         #[command(flatten)]
         work: WorkFlags,
         #[command(flatten)]
@@ -163,9 +166,12 @@ impl Experiment {
             }
             Command::Once(flags) => flags.run(experiment),
             Command::Pause(flags) => pause::converse(&flags.resolve(experiment)?),
-            Command::Continue { folder, work, shown } => {
+            Command::Continue { folder, pilots, work, shown } => {
                 let mut plan = Folder::open(&folder)?.plan().clone();
                 let experiment = shown.prepare(work.apply(experiment).output(folder))?;
+                if pilots {
+                    return conduct::run_pilots(&experiment, &plan);
+                }
                 plan.ranking = shown.ranking().or(plan.ranking);
                 shown.show(&experiment, &conduct::run(&experiment, plan)?)
             }

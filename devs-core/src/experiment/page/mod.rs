@@ -90,7 +90,7 @@ impl Report {
             .table(table)
             .plot(plot("Estimates", |rank| rank.estimate))
             .plot(plot("Difference from the best", |rank| rank.from_best).marker(0.0, ""))
-            .note("Differences are paired, replication by replication. Each interval holds on its own, not for all at once.")
+            .note("Differences are paired, replication by replication. The intervals allow for the number of points, since the best of many is partly luck.")
     }
 
     fn failures(self, results: &Results) -> Self {

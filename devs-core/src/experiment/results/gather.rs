@@ -3,11 +3,12 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
+use super::precision::{next_round, shortfalls};
 use super::table::some_of;
 use super::{Point, Results, distinct};
 use crate::error::{ErrorKind, Result};
 use crate::experiment::folder::Folder;
-use crate::experiment::plan::{Effort, Plan, Task};
+use crate::experiment::plan::{Plan, Task};
 use crate::experiment::refusal;
 use crate::experiment::replication::Outcome;
 use crate::experiment::space::DESIGN;
@@ -95,7 +96,7 @@ impl Results {
         for point in &mut results.points {
             point.note_doubts(results.plan.study.batches.is_some());
             let short = some_of(
-                shortfalls(&results.plan.effort, point).map(|(measure, _)| format!("`{measure}`")),
+                shortfalls(&results.plan.effort, point).map(|measure| format!("`{measure}`")),
             );
             if !short.is_empty() {
                 let count = point.replications();
@@ -126,29 +127,6 @@ impl Results {
             quoted(measure)
         )))
     }
-}
-
-/// Each measure whose interval is too wide, and by what factor.
-fn shortfalls<'a>(effort: &'a Effort, point: &'a Point) -> impl Iterator<Item = (&'a str, f64)> {
-    let estimates = (!effort.precision.is_empty()).then(|| point.estimates()).into_iter().flatten();
-    estimates.filter_map(|(measure, estimate)| {
-        let demand =
-            |name: Option<&str>| effort.precision.iter().find(|(own, _)| own.as_deref() == name);
-        let (_, share) = demand(Some(measure)).or(demand(None))?;
-        let (half_width, allowed) =
-            (estimate.half_width.unwrap_or(f64::INFINITY), share * estimate.mean.abs());
-        (half_width > allowed).then_some((measure, half_width / allowed))
-    })
-}
-
-/// How many replications a point should have after the next round.
-fn next_round(effort: &Effort, point: &Point, done: u64) -> u64 {
-    let Some(factor) = shortfalls(effort, point).map(|(_, factor)| factor).reduce(f64::max) else {
-        return done;
-    };
-    // An early variance is rough, so a round at most doubles the count.
-    let needed = ((done as f64 * factor * factor).ceil() as u64).clamp(done + 1, 2 * done);
-    needed.min(effort.max_replications).max(done)
 }
 
 fn varied(points: &[Point], is_named: bool) -> Vec<String> {

@@ -3,6 +3,7 @@
 mod export;
 mod gather;
 mod point;
+mod precision;
 mod table;
 
 use serde::{Deserialize, Serialize};
@@ -44,8 +45,8 @@ pub struct Rank {
     pub point: usize,
     /// Its estimate of the measure.
     pub estimate: Estimate,
-    /// Its paired difference from the best point. If that covers zero, the runs cannot tell the
-    /// two apart.
+    /// Its paired difference from the best point. The intervals of all points are simultaneous, as
+    /// in multiple comparisons with the best. If one covers zero, that point may be the best.
     pub from_best: Estimate,
 }
 
@@ -120,7 +121,9 @@ impl Results {
             Goal::Maximize => b.mean.total_cmp(&a.mean),
         });
         let rank = |&(point, estimate): &(usize, Estimate)| {
-            let from_best = self.points[point].difference(&self.points[order[0].0], measure)?;
+            let differences = self.points[point].differences(&self.points[order[0].0], measure)?;
+            // The best of many estimates is partly luck, so each interval allows for all rivals.
+            let from_best = differences.estimate_among(order.len() - 1);
             Some(Rank { point, estimate, from_best })
         };
         order.iter().filter_map(rank).collect()

@@ -4,6 +4,7 @@ use crate::experiment::columns::Columns;
 use crate::experiment::replication::{Cut, Outcome, WINDOWS, window_end};
 use crate::experiment::space::Assignment;
 use crate::parameters::Value;
+use crate::stats::rare::{FEWEST_NON_ZERO, is_rare};
 use crate::stats::{Estimate, Tally};
 use crate::time::Time;
 
@@ -84,13 +85,17 @@ impl Point {
     ///
     /// As a pair shares its random numbers, the interval is often much narrower than the two own.
     pub fn difference(&self, other: &Point, measure: &str) -> Option<Estimate> {
+        self.differences(other, measure).as_ref().map(Tally::estimate)
+    }
+
+    pub(super) fn differences(&self, other: &Point, measure: &str) -> Option<Tally> {
         let mut theirs = other.origins.iter().zip(other.values(measure)?).peekable();
         let differences =
             self.origins.iter().zip(self.values(measure)?).filter_map(|(origin, own)| {
                 while theirs.next_if(|(earlier, _)| *earlier < origin).is_some() {}
                 theirs.next_if(|(same, _)| *same == origin).map(|(_, their)| own - their)
             });
-        Some(estimate(differences))
+        Some(differences.filter(|difference| !difference.is_nan()).collect())
     }
 
     /// The replications that failed.
@@ -167,7 +172,10 @@ impl Point {
         let dependent = named(is_dependent).filter(|_| in_batches).map(|names| {
             format!("successive batches are alike, so take fewer or run longer; the interval is too narrow for {names}")
         });
-        self.notes.extend(undefined.into_iter().chain(dependent));
+        let rare = named(|values| is_rare(values.iter().copied())).map(|names| {
+            format!("zero in some samples and other than zero in fewer than {FEWEST_NON_ZERO}, so the interval may be far too narrow: {names}")
+        });
+        self.notes.extend(undefined.into_iter().chain(dependent).chain(rare));
     }
 }
 

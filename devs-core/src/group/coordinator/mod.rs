@@ -150,6 +150,9 @@ impl<M: Model, T: Topology<M>, W: Wiring<M>> Model for Group<M, T, W> {
 
     fn __start(&mut self, mut start: Start<'_>) -> Result<Self::__Companion> {
         self.check()?;
+        if matches!(start.origin, Origin::Fresh { .. }) {
+            self.roster.joined.clear();
+        }
         let mut seats = Vec::with_capacity(self.members.len());
         for member in 0..self.members.len() {
             seats.push(self.seat(member, &mut start)?);
@@ -226,7 +229,11 @@ impl<M: Model, T: Topology<M>, W: Wiring<M>> Model for Group<M, T, W> {
     ) {
         for (index, member) in self.indexed() {
             let seat = coordinator.and_then(|coordinator| coordinator.seats.get(index));
-            visit(Segment::Member(index), member.__node(seat.map(|seat| &seat.companion)));
+            let joined = self.roster.joined.get(index).copied().unwrap_or_default();
+            visit(
+                Segment::Member(index),
+                member.__node(seat.map(|seat| &seat.companion)).joined_at(joined),
+            );
         }
     }
 }

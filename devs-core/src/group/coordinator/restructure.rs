@@ -64,6 +64,7 @@ impl<M: Model, T: Topology<M>, W: Wiring<M>> Group<M, T, W> {
         co: &mut CoordinatorOf<M>,
         step: &mut Step<X>,
     ) -> Result<()> {
+        self.roster.note_joining(member, step.now);
         let origin = Origin::Fresh { stop: &mut step.stop };
         let seat = self.seat(member, &mut Start { now: step.now, place: co.place, origin })?;
         co.schedule.set(member as u32, M::__next(&seat.companion));

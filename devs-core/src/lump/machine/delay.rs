@@ -38,8 +38,8 @@ impl<J: Message> Holder for Timers<J> {
     }
 
     #[inline]
-    fn leaving(&self) -> Option<(u32, &J)> {
-        self.jobs.first().map(|(port, job)| (*port, job))
+    fn each_leaving(&self, mut visit: impl FnMut(u32, &J)) {
+        self.jobs.each_earliest(|(port, job)| visit(*port, job));
     }
 
     #[inline]
@@ -55,7 +55,7 @@ impl<J: Message> Holder for Timers<J> {
 
     #[inline]
     fn release(&mut self, _: Time, _: &Passage, _: &mut impl Rng) {
-        self.jobs.pop();
+        self.jobs.pop_earliest(drop);
     }
 
     fn fits(&self, _: &Passage) -> bool {

@@ -16,11 +16,23 @@ pub struct Fifo<J> {
     jobs: VecDeque<(u32, J)>,
     next: Time,
     port: u32,
+    /// The outputs of the jobs that follow the first after no wait, and so leave with it.
+    #[serde(default)]
+    followers: Vec<u32>,
+    /// The draw that ended that run, which belongs to the next job.
+    #[serde(default)]
+    drawn: Option<(u32, Time)>,
 }
 
 impl<J> Default for Fifo<J> {
     fn default() -> Self {
-        Self { jobs: VecDeque::new(), next: Time::INFINITY, port: 0 }
+        Self {
+            jobs: VecDeque::new(),
+            next: Time::INFINITY,
+            port: 0,
+            followers: Vec::new(),
+            drawn: None,
+        }
     }
 }
 
@@ -35,6 +47,30 @@ impl<J> Fifo<J> {
             }
             None => Time::INFINITY,
         };
+    }
+
+    /// Draws ahead until a wait is not zero. An arrival changes the numbers inside that the draws
+    /// depend on, so they are made anew in each transition.
+    #[inline(never)]
+    fn draw_followers(&mut self, tables: &Passage, random: &mut impl Rng) {
+        self.followers.clear();
+        self.drawn = None;
+        for (gone, (class, _)) in self.jobs.iter().enumerate().skip(1) {
+            match tables.draw(*class, self.jobs.len() - gone, random) {
+                (port, Time::ZERO) => self.followers.push(port),
+                later => return self.drawn = Some(later),
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn release_followers(&mut self, now: Time, tables: &Passage, random: &mut impl Rng) {
+        self.jobs.drain(..self.followers.len().min(self.jobs.len()));
+        match self.drawn {
+            Some((port, wait)) => (self.port, self.next) = (port, due_after(now, wait)),
+            None => self.draw_wait(now, tables, random),
+        }
+        self.draw_followers(tables, random);
     }
 }
 
@@ -53,8 +89,14 @@ impl<J: Message> Holder for Fifo<J> {
     }
 
     #[inline]
-    fn leaving(&self) -> Option<(u32, &J)> {
-        self.jobs.front().map(|(_, job)| (self.port, job))
+    fn each_leaving(&self, mut visit: impl FnMut(u32, &J)) {
+        if let Some((_, first)) = self.jobs.front() {
+            visit(self.port, first);
+        }
+        if !self.followers.is_empty() {
+            let followers = self.followers.iter().zip(self.jobs.iter().skip(1));
+            followers.for_each(|(port, (_, job))| visit(*port, job));
+        }
     }
 
     #[inline(always)]
@@ -63,12 +105,19 @@ impl<J: Message> Holder for Fifo<J> {
         if tables.restarts || self.jobs.len() == 1 {
             self.draw_wait(now, tables, random);
         }
+        if tables.has_zeros {
+            self.draw_followers(tables, random);
+        }
     }
 
     #[inline(always)]
     fn release(&mut self, now: Time, tables: &Passage, random: &mut impl Rng) {
         self.jobs.pop_front();
-        self.draw_wait(now, tables, random);
+        if tables.has_zeros {
+            self.release_followers(now, tables, random);
+        } else {
+            self.draw_wait(now, tables, random);
+        }
     }
 
     fn fits(&self, tables: &Passage) -> bool {

@@ -36,6 +36,8 @@ pub struct Passage {
     /// Whether there is one input and it has no map, so that every job is of one class.
     classless: bool,
     pub(super) restarts: bool,
+    /// Whether any time is zero.
+    pub(super) has_zeros: bool,
     most_inside: u64,
     /// For each class, where its part of `cells` starts, and the last number inside that it covers.
     spans: Vec<(u32, u32)>,
@@ -70,6 +72,7 @@ impl Source<Passage> for v1::Passage<'_> {
             classes: class_numbers(self.classes, v1::ANY_JOB + 1),
             classless: matches!((self.frame.inputs, self.classes), ([(port, _)], [class]) if port == class),
             restarts: self.restarts,
+            has_zeros: self.times.contains(&0),
             most_inside: self.most_inside,
             times: self.times.iter().copied().map(Time::from_ticks).collect(),
             ..Passage::default()
@@ -149,8 +152,8 @@ pub trait Holder: Clone + Default + Debug + 'static {
 
     fn inside(&self) -> usize;
     fn next_departure(&self) -> Time;
-    /// The output and the job of the next departure.
-    fn leaving(&self) -> Option<(u32, &Self::Job)>;
+    /// Visits the output and the job of each departure at that time.
+    fn each_leaving(&self, visit: impl FnMut(u32, &Self::Job));
     fn admit(
         &mut self,
         job: Self::Job,
@@ -227,9 +230,10 @@ impl<B: Model, H: Holder<Job = JobOf<B>>> Rules<B> for Through<H> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn output(&self, _: &Passage, out: &mut B::Outputs) {
-        if let Some((port, job)) = self.holder.leaving() {
-            job.unpack(out, port as usize);
-        }
+        self.holder.each_leaving(
+            #[inline(always)]
+            |port, job| job.unpack(out, port as usize),
+        );
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

@@ -18,11 +18,11 @@ pub struct Replay {
     random: RandomStream,
 }
 
-/// A job is its time of arrival.
+/// A job is its time of arrival and its class.
 #[derive(Clone, Debug)]
 enum AnyHolder {
-    Flow(Fifo<Time>),
-    Delay(Timers<Time>),
+    Flow(Fifo<(Time, u32)>),
+    Delay(Timers<(Time, u32)>),
 }
 
 impl Replay {
@@ -49,16 +49,16 @@ impl Replay {
     pub fn arrive(&mut self, now: Time, class: u32) {
         match &mut self.holder {
             AnyHolder::Flow(holder) => {
-                holder.admit(now, class, now, &self.tables, &mut self.random)
+                holder.admit((now, class), class, now, &self.tables, &mut self.random)
             }
             AnyHolder::Delay(holder) => {
-                holder.admit(now, class, now, &self.tables, &mut self.random)
+                holder.admit((now, class), class, now, &self.tables, &mut self.random)
             }
         }
     }
 
-    /// Calls `left` with the arrival, the departure and the output of each job that leaves by `until`.
-    pub fn advance(&mut self, until: Time, left: impl FnMut(Time, Time, u32)) {
+    /// Calls `left` with the arrival, the departure, the class and the output of each job that leaves by `until`.
+    pub fn advance(&mut self, until: Time, left: impl FnMut(Time, Time, u32, u32)) {
         match &mut self.holder {
             AnyHolder::Flow(holder) => drain(holder, until, &self.tables, &mut self.random, left),
             AnyHolder::Delay(holder) => drain(holder, until, &self.tables, &mut self.random, left),
@@ -67,16 +67,15 @@ impl Replay {
 }
 
 fn drain(
-    holder: &mut impl Holder<Job = Time>,
+    holder: &mut impl Holder<Job = (Time, u32)>,
     until: Time,
     tables: &Passage,
     random: &mut RandomStream,
-    mut left: impl FnMut(Time, Time, u32),
+    mut left: impl FnMut(Time, Time, u32, u32),
 ) {
-    while let Some((port, arrival)) = holder.leaving().filter(|_| holder.next_departure() <= until)
-    {
+    while holder.inside() > 0 && holder.next_departure() <= until {
         let now = holder.next_departure();
-        left(*arrival, now, port);
+        holder.each_leaving(|port, (arrival, class)| left(*arrival, now, *class, port));
         holder.release(now, tables, random);
     }
 }

@@ -68,7 +68,7 @@ impl LoadVisitor for Load<'_> {
                 Ok(message) => bag.send(message),
                 Err(error) => {
                     let cause = format!(
-                        "the observed message `{stored}` does not fit the type of `{name}` ({error}); observe again"
+                        "the observed message `{stored}` does not fit the type of `{name}` ({error}). If the type has changed, observe again; if it is tagged, untagged or flattened for serde, it may not be readable"
                     );
                     self.result = Err(Error::new(ErrorKind::Mismatch, cause));
                 }

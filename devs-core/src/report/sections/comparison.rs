@@ -29,8 +29,10 @@ impl Report {
         let table = Table::new(Agreement::COLUMNS)
             .rows(agreements.iter().map(row))
             .badges(agreements.iter().map(|agreement| style(agreement.verdict())).collect());
-        self.heading("Verdict")
-            .markup(banner(comparison.verdict()))
+        let doubts =
+            comparison.misses_outside_scope().into_iter().chain(comparison.rare_measures());
+        doubts
+            .fold(self.heading("Verdict").markup(banner(comparison)), Self::warning)
             .warnings(lumped)
             .facts(&facts)
             .table(table)
@@ -78,16 +80,21 @@ fn style(verdict: Option<Verdict>) -> &'static str {
     }
 }
 
-fn banner(verdict: Verdict) -> String {
+fn banner(comparison: &Comparison) -> String {
+    let (verdict, scope) = (comparison.verdict(), escape(&comparison.scope()));
     let meaning = match verdict {
         Verdict::Valid => {
-            "The lumped model can stand in for the base, for these measures in this frame."
+            format!("In this frame, the lumped model can stand in for the base as to {scope}.")
         }
         Verdict::TooFewRuns => {
-            "An error may lie on either side of its tolerance. Run longer or more often."
+            format!(
+                "The error may lie on either side of its tolerance: {scope}. Run longer or more often."
+            )
         }
         Verdict::NotValid => {
-            "An error lies beyond its tolerance, or the lumped model gives no value."
+            format!(
+                "The error lies beyond its tolerance, or the lumped model gives no value: {scope}."
+            )
         }
     };
     let (style, verdict) = (style(Some(verdict)), escape(&verdict.to_string()));

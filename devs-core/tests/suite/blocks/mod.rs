@@ -9,6 +9,7 @@ mod small;
 mod source;
 #[cfg(feature = "checkpoint")]
 pub(crate) mod stored;
+mod ties;
 
 use devs_core::blocks::{ByJob, Queue};
 use devs_core::prelude::*;

@@ -88,7 +88,7 @@ fn a_structure_reads_back_and_a_damaged_one_is_refused() {
 
     let text = fs::read_to_string(&file).unwrap();
     for (damaged, words) in [
-        (text.replace("\"devs-structure\": 1", "\"devs-structure\": 2"), "version 2"),
+        (text.replace("\"devs-structure\": 2", "\"devs-structure\": 3"), "version 3"),
         (text[..text.len() / 2].to_owned(), "EOF"),
         (text.replace("\"depth\": 2", "\"depth\": 3"), "has no parent"),
         (text.replace("\"name\": \"second\"", "\"name\": \"first\""), "valid brothers"),

@@ -79,7 +79,7 @@ fn references_that_multiply_are_refused() -> Result<()> {
     let place = tempfile::tempdir().unwrap();
     for level in 0..30 {
         let text = if level == 0 {
-            String::new()
+            "devs-pruning = 1".to_owned()
         } else {
             format!("a.use = 'p{0}'\nb.use = 'p{0}'", level - 1)
         };

@@ -1,6 +1,7 @@
 //! Entity structures: their types, prunings, families, edits and files.
 
 mod axioms;
+mod conformance;
 mod counting;
 mod editing;
 mod files;

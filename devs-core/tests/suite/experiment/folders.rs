@@ -107,7 +107,30 @@ fn damaged_and_newer_files_are_named() {
             fs::write(&file, &text[..length]).unwrap();
             assert_refused(Results::read([&folder]), &format!("{name}: the file is damaged"));
         }
-        fs::write(&file, text.replace(r#""version":1"#, r#""version":2"#)).unwrap();
-        assert_refused(Results::read([&folder]), "it has version 2");
+        fs::write(&file, text.replace(r#""version":2"#, r#""version":3"#)).unwrap();
+        assert_refused(Results::read([&folder]), "it has version 3");
     }
+}
+
+#[test]
+fn a_folder_of_version_1_is_read_by_its_own_stopping_rule() {
+    let folder = tempfile::tempdir().unwrap();
+    let head = r#""version":1,"id":"0cdb556909697e8d""#;
+    let manifest = format!(
+        r#"{{"format":"devs experiment",{head},"program":1,"shards":null,"study":{{"model":"Shop",
+        "settings":{{"seed":5,"replication":0,"classic":false,"zero_delay_limit":1000000}},
+        "until":200000000000,"warm_up":{{"fixed":0}},"batches":null,"points":[[]],"is_named":false}},
+        "effort":{{"replications":2,"max_replications":1000,"precision":[[null,0.2]]}},"ranking":null}}"#
+    );
+    std::fs::write(folder.path().join("experiment.json"), manifest).unwrap();
+    std::fs::create_dir_all(folder.path().join("points/0")).unwrap();
+    for (replication, level) in [99.0, 101.0].into_iter().enumerate() {
+        let run = format!(
+            r#"{{"format":"devs replication",{head},"point":0,"replication":{replication},"failure":null,
+            "warm_up":{{"time":0,"unsettled":false}},"measures":[["level",[{level:?}]],["lost",[0.0]]]}}"#
+        );
+        std::fs::write(folder.path().join(format!("points/0/{replication}.json")), run).unwrap();
+    }
+    let results = devs_core::experiment::Results::read([folder.path()]).unwrap();
+    assert_eq!(results.points()[0].values("level"), Some(&[99.0, 101.0][..]));
 }

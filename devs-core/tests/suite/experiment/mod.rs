@@ -1,5 +1,6 @@
 //! The runner of experiments, as a library.
 
+mod coverage;
 mod estimates;
 mod folders;
 mod settings;

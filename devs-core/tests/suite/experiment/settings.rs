@@ -126,3 +126,14 @@ fn the_command_line_reads_ranges_and_reports_failures() {
             .contains("with_checkpoints")
     );
 }
+
+#[test]
+fn an_empty_parameter_file_is_refused() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("empty.toml");
+    for text in ["", "\u{feff}\r\n", "# mean = 3\n[run]\n"] {
+        std::fs::write(&file, text).unwrap();
+        let message = experiment(4).parameter_file(&file).unwrap_err().to_string();
+        assert!(message.contains("empty.toml: the file sets nothing"), "{message}");
+    }
+}

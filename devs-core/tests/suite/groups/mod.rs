@@ -5,6 +5,7 @@ mod cellular;
 mod control;
 mod controlled;
 mod hypercube;
+mod joining;
 mod nesting;
 mod network;
 mod restructure;

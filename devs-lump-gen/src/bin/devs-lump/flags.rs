@@ -88,7 +88,7 @@ pub(crate) struct Fitting {
     #[arg(long)]
     method: Option<Method>,
     /// The largest relative error of a model that holds
-    #[arg(long, value_name = "SHARE", default_value_t = 0.1)]
+    #[arg(long, value_name = "SHARE", default_value_t = devs_core::__private::DEFAULT_TOLERANCE)]
     tolerance: f64,
     /// The time to leave out at the start, in the model's unit
     #[arg(long, value_name = "TIME", default_value_t = 0.0)]

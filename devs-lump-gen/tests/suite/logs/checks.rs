@@ -42,7 +42,9 @@ fn a_system_that_slows_down_does_not_hold_and_the_drift_shows_where() {
 #[test]
 fn a_steady_system_holds_and_the_seed_decides_the_runs() {
     let log = Saved::of_jobs(single_server(0.3, 16_000));
-    let run = |seed| log.lump().method(Method::Flow).replications(4).seed(seed).check().unwrap();
+    let run = |seed| {
+        log.lump().method(Method::Flow).tolerance(0.1).replications(4).seed(seed).check().unwrap()
+    };
     let (first, again, other) = (run(1), run(1), run(2));
     first.comparison().assert_valid();
     assert_eq!(first.comparison().agreements(), again.comparison().agreements());
@@ -86,4 +88,58 @@ fn too_little_to_check_is_refused() {
     let row = |job| if job < 50 { format!("{job},{}", job + 99) } else { format!("{job},") };
     let cut = Saved::new("arrival,departure", (0..100).map(row));
     assert_refused(cut.lump().check(), ErrorKind::Setting, &["none of the later jobs"]);
+}
+
+#[test]
+fn a_rare_outcome_is_judged_by_its_own_size_and_by_chance() {
+    let check = |later_failures: f64, seed| {
+        let mut random = random(seed);
+        let row = |job| {
+            let has_failed = random.random_bool(if job < 2_000 { 0.01 } else { later_failures });
+            format!("{job},0.5,{}", if has_failed { "failed" } else { "ok" })
+        };
+        let log = Saved::new("arrival,duration,outcome", (0..4_000).map(row));
+        log.lump().tolerance(0.1).replications(10).check().unwrap()
+    };
+    let worse = check(0.09, 1);
+    assert_eq!(worse.comparison().verdict(), Verdict::NotValid);
+    assert_says(worse.conclusion(), &["does not hold", "share_failed"]);
+    (0..10).for_each(|seed| check(0.01, seed).comparison().assert_valid());
+}
+
+#[test]
+fn errors_that_cancel_across_periods_or_classes_are_no_agreement() {
+    // Each half has as many quick jobs as slow ones, but the later one has them in turn.
+    let is_slow = |job| if job < 2_000 { job % 2 == 0 } else { job >= 3_000 };
+    let by_period = timed(4_000, |job| if is_slow(job) { 0.75 } else { 0.25 });
+    let row = |job: u32| {
+        format!(
+            "{job},{},{}",
+            [0.25, 0.75][((job + job / 2_000) % 2) as usize],
+            ["a", "b"][job as usize % 2]
+        )
+    };
+    let by_class = Saved::new("arrival,duration,class", (0..4_000).map(row));
+    for (log, subset) in [(by_period, "in later period"), (by_class, " of ")] {
+        let check = log.lump().method(Method::Delay).replications(10).check().unwrap();
+        assert_eq!(
+            check.comparison().agreement("sojourn_mean").unwrap().verdict(),
+            Some(Verdict::Valid)
+        );
+        assert_eq!(check.comparison().verdict(), Verdict::NotValid);
+        assert_says(check.conclusion(), &["although its totals may", subset]);
+    }
+}
+
+#[test]
+fn the_end_of_a_log_of_finished_jobs_is_left_out() {
+    let jobs =
+        || poisson(1.0, 20_000).zip(exponentials(2)).map(|(at, work)| (at, at + 500.0 * work));
+    let whole = Saved::of_jobs(jobs()).lump().fit().unwrap();
+    assert!(whole.report().warnings().all(|warning| !warning.contains("cut off")));
+    let cut = Saved::of_jobs(jobs().filter(|(_, departure)| *departure < 19_000.0));
+    let check = cut.lump().method(Method::Delay).replications(5).check().unwrap();
+    assert_says(check.report().warnings().collect::<String>(), &["list only finished jobs"]);
+    // All the later jobs that are listed have a mean of about 470.
+    assert_near(check.comparison().agreement("sojourn_mean").unwrap().base.mean, 500.0, 0.04);
 }

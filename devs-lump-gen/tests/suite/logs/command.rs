@@ -157,3 +157,15 @@ fn bad_input_gets_its_cause_and_changes_no_file() {
     assert_eq!(fs::read(file).unwrap(), before);
     assert_eq!(fs::read_dir(log.folder.path()).unwrap().count(), 4);
 }
+
+#[test]
+fn a_named_time_zone_needs_no_database_on_the_machine() {
+    // The clocks go forward in the night, so the job takes one hour and not two.
+    let log =
+        Saved::new("arrival,departure", ["2024-03-31 01:30:00,2024-03-31 03:30:00".to_owned()]);
+    let zones = log.folder.path().join("zones");
+    std::fs::create_dir(&zones).unwrap();
+    std::fs::write(zones.join("Nowhere"), "TZif").unwrap();
+    let inspect = devs_lump("inspect --time-zone Europe/Stockholm").file(&log.file);
+    assert_eq!(inspect.variable("TZDIR", zones).json()["sojourn_mean"], 3_600.0);
+}

@@ -8,7 +8,7 @@ use super::*;
 
 /// The mean of a measure in the records and in the model.
 fn sides(lump: Lump, measure: &str) -> (Verdict, f64, f64) {
-    let check = lump.replications(4).check().unwrap();
+    let check = lump.tolerance(0.1).replications(4).check().unwrap();
     let agreement = check.comparison().agreement(measure).unwrap();
     (check.comparison().verdict(), agreement.base.mean, agreement.lumped.mean)
 }
@@ -17,7 +17,7 @@ fn sides(lump: Lump, measure: &str) -> (Verdict, f64, f64) {
 fn a_poisson_stream_gives_a_poisson_generator() {
     let log = Saved::of_arrivals(poisson(4.0, 20_000));
     assert_eq!(log.lump().fit().unwrap().report().method(), Method::Resample);
-    let check = log.lump().replications(4).check().unwrap();
+    let check = log.lump().tolerance(0.1).replications(4).check().unwrap();
     check.comparison().assert_valid();
     for (measure, expected, share) in
         [("gap_mean", 0.25, 0.04), ("gap_p95", 20_f64.ln() / 4.0, 0.05), ("dispersion", 1.0, 0.15)]

@@ -188,3 +188,22 @@ proptest! {
         assert_says(fitted.report(), &[&format!("{} jobs passed through and 0", jobs.len()), &format!("at most {most} were")]);
     }
 }
+
+#[test]
+fn lumped_jobs_that_are_due_together_leave_in_one_step() {
+    let log =
+        Saved::of_jobs((0..900).map(|job| (f64::from(job / 3 * 10), f64::from(job / 3 * 10 + 5))));
+    for method in [devs_lump_gen::Method::Flow, devs_lump_gen::Method::Delay] {
+        let model = log.lump().method(method).fit().unwrap().model::<Station>().unwrap();
+        let mut sim = Simulator::new(model).unwrap();
+        for batch in 0..100 {
+            let jobs = (0..3).map(|serial| devs_core::frame::Job::new(serial, Time::ZERO));
+            sim.inject(10 * batch + 1, |input| input.job.extend(jobs)).unwrap();
+        }
+        let mut steps = Vec::new();
+        sim.run_receiving(2_000, |now, out| steps.push((now, out.done.len()))).unwrap();
+        assert!(steps.is_sorted_by(|earlier, later| earlier.0 < later.0), "{method}: {steps:?}");
+        assert!(steps.iter().any(|(_, jobs)| *jobs == 3), "{method}: {steps:?}");
+        assert_eq!(steps.iter().map(|(_, jobs)| jobs).sum::<usize>(), 300);
+    }
+}

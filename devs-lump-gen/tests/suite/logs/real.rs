@@ -68,3 +68,11 @@ fn a_generator_of_the_azure_trace_is_as_bursty() {
         "{facts}"
     );
 }
+
+#[test]
+fn check_says_that_the_model_of_the_fab_does_not_hold() {
+    let Some(file) = shared_data("fab_lots.csv.gz") else { return };
+    let facts = devs_lump("check --replications 3 --tolerance 0.1").file(file).json();
+    assert_eq!(facts["verdict"], "not valid", "{facts}");
+    assert_says(&facts["warnings"], &["list only finished jobs"]);
+}

@@ -72,4 +72,23 @@ impl<S> Lan<S> {
     pub fn with_arrivals(self, arrivals: Generator) -> Self {
         Self { generator: arrivals.making(Addresses { stations: self.count }), ..self }
     }
+
+    /// The network with something else in the stations' place.
+    pub fn through<T>(self, stations: T) -> Lan<T> {
+        let Self { load, packets, shortest, longest, count, detail, .. } = self;
+        let Self { generator, medium, transducer, acceptor, .. } = self;
+        Lan {
+            load,
+            packets,
+            shortest,
+            longest,
+            count,
+            detail,
+            generator,
+            stations,
+            medium,
+            transducer,
+            acceptor,
+        }
+    }
 }

@@ -18,14 +18,16 @@ use devs_core::frame::{Acceptor, Generator};
 use devs_core::prelude::*;
 
 use channel::Channel;
-use frame::Transducer;
-pub use frame::{Addresses, Lengths, Packet};
+pub use frame::{Addresses, Lengths, Packet, Transducer};
 use station::stations;
 pub use station::{CarrierSense, Stations};
 
 /// The other stations sense a transmission this long after it starts, and until this long after
 /// it ends.
 pub const SENSING_DELAY: u32 = 5;
+
+/// The pause between two packets of one station.
+pub const PACKET_GAP: u32 = 3;
 
 #[derive(Coupled, Clone)]
 #[couple(

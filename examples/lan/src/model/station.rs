@@ -2,10 +2,7 @@
 
 use devs_core::prelude::*;
 
-use super::{Lengths, Packet};
-
-/// The pause between two packets of one station.
-const PACKET_GAP: u32 = 3;
+use super::{Lengths, PACKET_GAP, Packet};
 
 pub type Stations = Broadcast<Station, Bus>;
 

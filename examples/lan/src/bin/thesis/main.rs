@@ -1,5 +1,6 @@
-//! Repeats the experiment of figures 21 and 22 of Sevinc (1988): run time and accuracy against the
-//! number of stations. It also measures the effect of the number of intervals of elapsed time.
+//! Repeats the experiments of figures 21 (CSMA) and 22 (CSMA/CD) of Sevinc (1988): run time and
+//! accuracy against the number of stations. It also measures the effect of the number of intervals of
+//! elapsed time.
 
 mod measure;
 mod plot;
@@ -42,7 +43,7 @@ fn main() -> Result<()> {
         return Err(cannot_write("it must be a file in a folder that exists".to_owned()));
     }
     let sizes: BTreeSet<usize> = stations.into_iter().map(|size| size as usize).collect();
-    let results = Experiment::new(packets, seed).run(sizes)?;
+    let results = Experiment::new(packets, seed).run(&sizes)?;
     let svg = plot::svg(&results).map_err(|error| cannot_write(error.to_string()))?;
     replace(folder, &output, &svg).map_err(|error| cannot_write(error.kind().to_string()))?;
     write!(io::stdout(), "{}", table::markdown(&results))

@@ -2,29 +2,34 @@
 
 use devs_core::validation::Comparison;
 
-use crate::measure::{AtIntervals, AtSize, Experiment, MEASURES, Results, percent_error, states};
+use crate::measure::{
+    AtIntervals, AtSize, Experiment, Figure, MEASURES, Results, percent_error, states,
+};
 
 const COLUMNS: &str = "States | Base, µs per packet | Lumped, µs per packet | Error in delivered \
                        | Error in collided | Verdict";
 const RULE: &str = "|---|---|---|---|---|---|---|---|";
 
-pub fn markdown(Results { experiment, by_stations, by_intervals }: &Results) -> String {
+pub fn markdown(Results { experiment, figures, by_intervals }: &Results) -> String {
     let cells = |comparison| cells(*experiment, comparison);
     let mut lines = Vec::from(experiment.conditions());
-    let mut refusals = Vec::new();
-    lines.push(format!("\n| Stations | Method | {COLUMNS} |\n{RULE}"));
-    for AtSize { stations, phase, population } in by_stations {
-        let phase = phase.as_ref().map(cells).unwrap_or_else(|reason| {
-            refusals.push(format!("- At {stations} stations, {reason}."));
-            "| | | | | refused".to_owned()
-        });
-        lines.push(format!("| {stations} | `phase` | {phase} |"));
-        lines.push(format!("| {stations} | `population` | {} |", cells(population)));
+    for Figure { design, sizes } in figures {
+        let mut refusals = Vec::new();
+        lines.push(format!("\n{design}:"));
+        lines.push(format!("\n| Stations | Method | {COLUMNS} |\n{RULE}"));
+        for AtSize { stations, phase, population } in sizes {
+            let phase = phase.as_ref().map(cells).unwrap_or_else(|reason| {
+                refusals.push(format!("- At {stations} stations, {reason}."));
+                "| | | | | refused".to_owned()
+            });
+            lines.push(format!("| {stations} | `phase` | {phase} |"));
+            lines.push(format!("| {stations} | `population` | {} |", cells(population)));
+        }
+        if !refusals.is_empty() {
+            lines.push(format!("\n{}", refusals.join("\n")));
+        }
     }
-    if !refusals.is_empty() {
-        lines.push(format!("\n{}", refusals.join("\n")));
-    }
-    lines.push(format!("\n`phase` with {} stations:", lan::lumping::PHASE_STATIONS));
+    lines.push(format!("\n`phase` for CSMA with {} stations:", lan::lumping::PHASE_STATIONS));
     lines.push(format!("\n| Intervals | Source, KiB | {COLUMNS} |\n{RULE}"));
     for AtIntervals { intervals, source_kib, phase } in by_intervals {
         lines.push(format!("| {intervals} | {source_kib:.0} | {} |", cells(phase)));

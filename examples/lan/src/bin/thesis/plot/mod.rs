@@ -1,10 +1,11 @@
-//! The results as six panels: a row against the number of stations, and one against intervals.
+//! The results as nine panels: a row for each design against the number of stations, and one against
+//! intervals.
 
 use devs_core::validation::{Comparison, Verdict};
 use plotters::coord::Shift;
 use plotters::prelude::*;
 
-use crate::measure::{INTERVALS, MEASURES, Results, percent_error, states};
+use crate::measure::{Figure, INTERVALS, MEASURES, Results, percent_error, states};
 
 mod panel;
 
@@ -23,11 +24,15 @@ const LEAST_ERROR: f64 = 0.01;
 pub fn svg(results: &Results) -> Drawn<String> {
     let mut svg = String::new();
     {
-        let root = SVGBackend::with_string(&mut svg, (1260, 860)).into_drawing_area();
+        let root = SVGBackend::with_string(&mut svg, (1260, 1240)).into_drawing_area();
         root.fill(&WHITE)?;
-        let (charts, footer) = root.split_vertically(760);
-        let panels = against_stations(results).into_iter().chain(against_intervals(results));
-        for (panel, area) in panels.zip(charts.split_evenly((2, 3))) {
+        let (charts, footer) = root.split_vertically(1140);
+        let panels = results
+            .figures
+            .iter()
+            .flat_map(|figure| against_stations(results, figure))
+            .chain(against_intervals(results));
+        for (panel, area) in panels.zip(charts.split_evenly((3, 3))) {
             panel.draw(&area)?;
         }
         for (line, number) in notes(results).iter().zip(0..) {
@@ -38,15 +43,15 @@ pub fn svg(results: &Results) -> Drawn<String> {
     Ok(svg)
 }
 
-fn against_stations(results: &Results) -> [Panel; 3] {
-    let sizes = || results.by_stations.iter();
+fn against_stations(results: &Results, figure: &Figure) -> [Panel; 3] {
+    let sizes = || figure.sizes.iter();
     let lumped = |point: &dyn Fn(usize, &Comparison) -> Option<Point>| {
         let phase = sizes().filter_map(|size| point(size.stations, size.phase.as_ref().ok()?));
         let population = sizes().filter_map(|size| point(size.stations, &size.population));
         vec![Series::new("phase", PHASE, phase), Series::new("population", POPULATION, population)]
     };
     let panel = |title: String, unit, series| Panel {
-        title,
+        title: format!("{}: {title}", figure.design),
         x_name: "stations",
         xs: sizes().map(|size| size.stations).collect(),
         unit,
@@ -61,15 +66,15 @@ fn against_stations(results: &Results) -> [Panel; 3] {
     times.insert(0, Series::new("base", BASE, base));
     let [delivered, collided] = MEASURES.map(|measure| {
         let series = lumped(&|stations, comparison| error(stations, comparison, measure));
-        panel(format!("Error in packets {measure}"), "size of the error, %", series)
+        panel(format!("error in packets {measure}"), "size of the error, %", series)
     });
-    [panel("Run time".to_owned(), "µs per packet", times), delivered, collided]
+    [panel("run time".to_owned(), "µs per packet", times), delivered, collided]
 }
 
 fn against_intervals(results: &Results) -> [Panel; 3] {
     let rows = || results.by_intervals.iter();
     let panel = |title: &str, unit, series| Panel {
-        title: format!("phase, {} stations: {title}", lan::lumping::PHASE_STATIONS),
+        title: format!("CSMA, phase, {} stations: {title}", lan::lumping::PHASE_STATIONS),
         x_name: "intervals of elapsed time",
         xs: INTERVALS.into(),
         unit,
@@ -100,11 +105,15 @@ fn notes(results: &Results) -> Vec<String> {
         Verdict::TooFewRuns,
         Verdict::NotValid
     ));
-    let refused = results.by_stations.iter().filter(|size| size.phase.is_err());
-    let refused: Vec<String> = refused.map(|size| size.stations.to_string()).collect();
-    if !refused.is_empty() {
-        let sizes = refused.join(", ");
-        notes.push(format!("The generator refused to make a phase model of {sizes} stations."));
+    for Figure { design, sizes } in &results.figures {
+        let refused = sizes.iter().filter(|size| size.phase.is_err());
+        let refused: Vec<String> = refused.map(|size| size.stations.to_string()).collect();
+        if !refused.is_empty() {
+            let sizes = refused.join(", ");
+            notes.push(format!(
+                "The generator refused to make a phase model of {design} with {sizes} stations."
+            ));
+        }
     }
     notes
 }

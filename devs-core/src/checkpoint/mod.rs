@@ -2,6 +2,8 @@
 //!
 //! The file holds four sections of text. Each block starts with the letter of its section.
 
+mod write_only;
+
 use std::fmt::Display;
 use std::path::Path;
 
@@ -25,13 +27,16 @@ use crate::random::RandomStream;
 use crate::structure::Structure;
 use crate::time::Time;
 
-static FORMAT: Format = Format { name: "checkpoint", magic: *b"DEVSCKPT", version: 1 };
+/// In version 2, blocks and groups have further fields, which an older release would drop.
+static FORMAT: Format = Format { name: "checkpoint", magic: *b"DEVSCKPT", version: 2 };
 /// The header, the model, the clocks and the inputs to come.
 const SECTIONS: [u8; 4] = *b"HMCI";
 const TEXT_IN_A_BLOCK: usize = 1 << 20;
 const MAX_TEXT: usize = 1 << 31;
 /// How much of a file's own text an error repeats.
 const QUOTED_LETTERS: usize = 300;
+const UNREADABLE: &str = "RON cannot read back all types with `#[serde(tag)]`, `#[serde(untagged)]` \
+                          or `#[serde(flatten)]`; take such attributes off the model's state and messages";
 
 #[derive(Serialize, Deserialize)]
 struct Header {
@@ -49,15 +54,38 @@ type SavedClock = (Time, Time, RandomStream);
 /// The time of an injected input, and the text of each port's bag.
 type SavedInput = (Time, Vec<String>);
 
-impl<M: Model<Inputs: StorablePorts> + Serialize, W: Watcher> Simulator<M, W> {
+impl<M: Model<Inputs: StorablePorts> + Serialize + DeserializeOwned, W: Watcher> Simulator<M, W> {
     /// Writes the run to a file for [`Simulator::resume`]: the model, its clocks and random
     /// streams, the settings, the time, and the inputs still to come. The watcher is not saved.
     ///
     /// # Errors
-    /// If the run has failed, the model is too large or too deeply nested, or the file cannot be
-    /// written. Any old file is then as it was.
+    /// If the run has failed, the model is too large or too deeply nested, its state could not be
+    /// read back, or the file cannot be written. Any old file is then as it was.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        let (path, now) = (path.as_ref(), self.now());
+        let path = path.as_ref();
+        let sections = self.sections(path)?;
+        let [_, model, _, inputs] = &sections;
+        let read_back = || {
+            text::decode::<M>(model)?;
+            let inputs: Vec<SavedInput> = text::decode(inputs)?;
+            inputs
+                .iter()
+                .try_for_each(|(_, bags)| load::<M::Inputs>(bags).map(drop).map_err(|it| it.1))
+        };
+        read_back().map_err(|error| {
+            let cause = format!(
+                "cannot save the run, since it could not be resumed: {}. {UNREADABLE}",
+                quoted(error)
+            );
+            problem(ErrorKind::Format, path, cause)
+        })?;
+        write(path, &sections)
+    }
+}
+
+impl<M: Model<Inputs: StorablePorts> + Serialize, W: Watcher> Simulator<M, W> {
+    fn sections(&self, path: &Path) -> Result<[String; 4]> {
+        let now = self.now();
         if let Some(failure) = &self.run.failure {
             let cause = format!("cannot save a run that has failed: {failure}");
             return Err(problem(failure.kind(), path, cause));
@@ -81,7 +109,7 @@ impl<M: Model<Inputs: StorablePorts> + Serialize, W: Watcher> Simulator<M, W> {
             let inputs = inputs.collect::<Result<Vec<SavedInput>, ron::Error>>()?;
             Ok([encode(&header)?, encode(self.model())?, encode(&clocks)?, encode(&inputs)?])
         };
-        write(path, &sections().map_err(|error| cannot_encode(path, error))?)
+        sections().map_err(|error| cannot_encode(path, error))
     }
 }
 
@@ -94,7 +122,7 @@ impl<M: Model<Inputs: StorablePorts> + DeserializeOwned> Simulator<M> {
     /// the stored state does not fit.
     pub fn resume(path: impl AsRef<Path>) -> Result<Self> {
         let source = Source { path: path.as_ref(), model: model_name::<M>() };
-        let [header, model, clocks, inputs] = read(source.path)?;
+        let (version, [header, model, clocks, inputs]) = read(source.path)?;
         let header: Header = source.decode("header", &header)?;
         if header.model != source.model {
             let (saved, wanted) = (quoted(&header.model), &source.model);
@@ -104,8 +132,12 @@ impl<M: Model<Inputs: StorablePorts> + DeserializeOwned> Simulator<M> {
         if !header.now.is_finite() {
             return Err(source.corrupt("its time is infinite"));
         }
-        let model: M = text::decode(&model)
-            .map_err(|error| source.changed(format_args!("its state does not fit: {error}")))?;
+        let model: M = text::decode(&model).map_err(|error| {
+            let error = source.changed(format_args!("its state does not fit: {error}"));
+            // Version 1 was written without being read back.
+            let hint = format!("{error}. If the model has not changed: {UNREADABLE}");
+            if version == 1 { Error::new(error.kind(), hint) } else { error }
+        })?;
         let structure = Structure::of(&model).map_err(|error| source.corrupt(error))?;
         if structure.digest() != header.structure {
             return Err(source.changed("its components, ports or couplings differ"));
@@ -170,23 +202,11 @@ impl Source<'_> {
     }
 
     fn load<P: StorablePorts>(&self, bags: &[String]) -> Result<P> {
-        struct Load<'a>(&'a [String], Option<(usize, ron::Error)>);
-        impl LoadVisitor for Load<'_> {
-            fn bag<T: Message + DeserializeOwned>(&mut self, port: usize, bag: &mut Bag<T>) {
-                match text::decode(&self.0[port]) {
-                    Ok(messages) => *bag = messages,
-                    Err(error) => self.1 = Some((port, error)),
-                }
-            }
-        }
         if bags.len() != <P as Ports>::NAMES.len() {
             return Err(self.corrupt("an input has the wrong number of ports"));
         }
-        let (mut ports, mut load) = (P::default(), Load(bags, None));
-        ports.__load(&mut load);
-        load.1.map_or(Ok(ports), |(port, error)| {
-            Err(self
-                .changed(format_args!("a message for `{}` does not fit: {error}", P::NAMES[port])))
+        load(bags).map_err(|(port, error)| {
+            self.changed(format_args!("a message for `{}` does not fit: {error}", P::NAMES[port]))
         })
     }
 
@@ -233,6 +253,22 @@ fn store(ports: &impl StorablePorts) -> Result<Vec<String>, ron::Error> {
     store.0.into_iter().collect()
 }
 
+/// Reads one text for each port. An error comes with its port.
+fn load<P: StorablePorts>(bags: &[String]) -> Result<P, (usize, ron::Error)> {
+    struct Load<'a>(&'a [String], Option<(usize, ron::Error)>);
+    impl LoadVisitor for Load<'_> {
+        fn bag<T: Message + DeserializeOwned>(&mut self, port: usize, bag: &mut Bag<T>) {
+            match text::decode(&self.0[port]) {
+                Ok(messages) => *bag = messages,
+                Err(error) => self.1 = Some((port, error)),
+            }
+        }
+    }
+    let (mut ports, mut load) = (P::default(), Load(bags, None));
+    ports.__load(&mut load);
+    load.1.map_or(Ok(ports), Err)
+}
+
 fn cannot_encode(path: &Path, error: ron::Error) -> Error {
     let (kind, cause) = match error {
         ron::Error::ExceededRecursionLimit => {
@@ -255,7 +291,7 @@ fn write(path: &Path, sections: &[String; 4]) -> Result<()> {
     file.finish()
 }
 
-fn read(path: &Path) -> Result<[String; 4]> {
+fn read(path: &Path) -> Result<(u32, [String; 4])> {
     let mut file = BlockReader::open(path, &FORMAT)?;
     let (mut sections, mut block) = (<[Vec<u8>; 4]>::default(), Vec::new());
     let mut current = 0;
@@ -270,7 +306,7 @@ fn read(path: &Path) -> Result<[String; 4]> {
         Ok(text) => Ok(text),
         Err(_) => Err(file.corrupt("its text is not UTF-8")),
     });
-    Ok([header?, model?, clocks?, inputs?])
+    Ok((file.version(), [header?, model?, clocks?, inputs?]))
 }
 
 fn check_size(path: &Path, bytes: usize) -> Result<()> {
