@@ -5,7 +5,7 @@ mod program;
 
 use std::collections::BTreeMap;
 
-use program::{Program, assert_sides_agree, assert_within, mean};
+use program::{Program, assert_within, mean};
 use serde_json::Value;
 
 const LUMPED: &str = "--design csma-cd/1-persistent/listen-and-compare";

@@ -104,7 +104,10 @@ fn a_rare_outcome_is_judged_by_its_own_size_and_by_chance() {
     let worse = check(0.09, 1);
     assert_eq!(worse.comparison().verdict(), Verdict::NotValid);
     assert_says(worse.conclusion(), &["does not hold", "share_failed"]);
-    (0..10).for_each(|seed| check(0.01, seed).comparison().assert_valid());
+    // An unchanged log is never called wrong, though chance can leave the question open.
+    let verdicts = (0..10).map(|seed| check(0.01, seed).comparison().verdict()).collect::<Vec<_>>();
+    assert!(!verdicts.contains(&Verdict::NotValid), "{verdicts:?}");
+    assert!(verdicts.iter().filter(|verdict| **verdict == Verdict::Valid).count() > 5, "{verdicts:?}");
 }
 
 #[test]

@@ -198,10 +198,10 @@ fn lumped_jobs_that_are_due_together_leave_in_one_step() {
         let mut sim = Simulator::new(model).unwrap();
         for batch in 0..100 {
             let jobs = (0..3).map(|serial| devs_core::frame::Job::new(serial, Time::ZERO));
-            sim.inject(10 * batch + 1, |input| input.job.extend(jobs)).unwrap();
+            sim.inject(100 * batch + 1, |input| input.job.extend(jobs)).unwrap();
         }
         let mut steps = Vec::new();
-        sim.run_receiving(2_000, |now, out| steps.push((now, out.done.len()))).unwrap();
+        sim.run_receiving(20_000, |now, out| steps.push((now, out.done.len()))).unwrap();
         assert!(steps.is_sorted_by(|earlier, later| earlier.0 < later.0), "{method}: {steps:?}");
         assert!(steps.iter().any(|(_, jobs)| *jobs == 3), "{method}: {steps:?}");
         assert_eq!(steps.iter().map(|(_, jobs)| jobs).sum::<usize>(), 300);

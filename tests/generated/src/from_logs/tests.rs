@@ -107,7 +107,7 @@ fn a_model_without_classes_takes_any_type_and_runs_as_fitted() {
     let folder = tempfile::tempdir().unwrap();
     let [_, _, _, (_, plain), ..] = lumps(folder.path());
     let compiled = run(J::new());
-    assert_eq!(compiled.len(), 26);
+    assert_eq!(compiled.concat().matches('\'').count(), 2 * 26, "each letter leaves");
     assert_eq!(compiled, run(plain.fit().unwrap().model::<J<char>>().unwrap()));
 }
 
