@@ -74,72 +74,61 @@
 // The derives name this crate as `::devs_core`, also inside it.
 extern crate self as devs_core;
 
-pub mod blocks;
-#[cfg(feature = "checkpoint")]
-mod checkpoint;
-#[cfg(feature = "cli")]
-pub mod cli;
-mod digest;
-mod engine;
-#[cfg(feature = "entity")]
-pub mod entity;
-mod error;
-#[cfg(feature = "inspect")]
-mod event_log;
-#[cfg(feature = "experiment")]
-pub mod experiment;
-#[cfg(feature = "_files")]
-#[cfg_attr(not(any(feature = "checkpoint", feature = "lump")), allow(dead_code))]
-mod file;
-pub mod frame;
-pub mod group;
-#[cfg(feature = "lump")]
-pub mod lump;
-#[cfg_attr(
-    not(all(feature = "inspect", feature = "lump")),
-    allow(dead_code, reason = "it serves the features")
-)]
-mod model;
-#[cfg(any(feature = "entity", feature = "experiment"))]
-pub mod parameters;
-mod path;
-mod port;
-mod random;
-#[cfg(feature = "records")]
-pub mod records;
-#[cfg(feature = "report")]
-pub mod report;
-#[cfg(feature = "serde")]
-mod sound;
-pub mod stats;
-#[cfg(feature = "inspect")]
-pub mod structure;
-#[cfg_attr(not(feature = "experiment"), allow(dead_code, reason = "each feature uses a part"))]
-mod text;
-mod time;
-#[cfg(any(feature = "cli", feature = "lump", feature = "report"))]
-pub mod validation;
-#[cfg(feature = "world-views")]
-pub mod world_view;
+// The layers, from the bottom up. Each imports only from those before it, as a test checks.
+mod support;
+
+mod kernel;
+
+mod inspection;
+
+mod modelling;
+
+mod lumping;
+
+mod studies;
 
 #[doc(hidden)]
 #[path = "private.rs"]
 pub mod __private;
 
 pub use devs_macros::{Alternatives, Atomic, Coupled, Wiring};
-pub use engine::{Injector, Pacer, Settings, Simulator, Stop};
-pub use error::{Error, ErrorKind, Result};
 #[cfg(feature = "inspect")]
-pub use event_log::{EventFormat, EventLog};
-pub use model::node::Lumping;
-pub use model::{
+pub use inspection::event_log::{EventFormat, EventLog};
+#[cfg(feature = "inspect")]
+pub use inspection::structure;
+pub use kernel::engine::{Injector, Pacer, Settings, Simulator, Stop};
+pub use kernel::model::lumping::Lumping;
+pub use kernel::model::{
     Behavior, Context, Inputs, Like, MAX_DEPTH, Measures, Model, Next, Outputs, Watcher,
 };
 #[cfg(feature = "serde")]
-pub use port::StorablePorts;
-pub use port::{Bag, BagIter, Message, Ports};
-pub use random::RandomStream;
-pub use time::{IntoTime, Time, TimeError};
+pub use kernel::port::StorablePorts;
+pub use kernel::port::{Bag, BagIter, Message, Ports};
+#[cfg(feature = "lump")]
+pub use lumping::lump;
+#[cfg(feature = "records")]
+pub use lumping::records;
+#[cfg(any(feature = "cli", feature = "lump", feature = "report"))]
+pub use lumping::validation;
+pub use modelling::blocks;
+#[cfg(feature = "entity")]
+pub use modelling::entity;
+pub use modelling::frame;
+pub use modelling::group;
+#[cfg(feature = "world-views")]
+pub use modelling::world_view;
+#[cfg(feature = "cli")]
+pub use studies::cli;
+#[cfg(feature = "experiment")]
+pub use studies::experiment;
+#[cfg(feature = "report")]
+pub use studies::report;
+pub use support::error::{Error, ErrorKind, Result};
+#[cfg(any(feature = "entity", feature = "experiment"))]
+pub use support::parameters;
+pub use support::random::RandomStream;
+pub use support::stats;
+pub use support::time::{IntoTime, Time, TimeError};
 pub use {rand, rand_distr};
 
 /// For modules under `#![no_implicit_prelude]` only: `use ::devs_core::diagnostic;`.

@@ -7,61 +7,68 @@ pub use serde::de::DeserializeOwned;
 #[cfg(feature = "serde")]
 pub use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-#[cfg(feature = "_files")]
-pub use crate::file::{AtomicFile, dependencies::files_read};
-pub use crate::group::topology::{Rewire, Topology};
-pub use crate::group::wiring::{EditingPorts, SelectMember, SpecialInputs};
-#[cfg(feature = "lump")]
-pub use crate::lump::arrivals::{Arriving, next_gap};
-#[cfg(feature = "lump")]
-pub use crate::lump::machine::{Delay, Flow, MAX_INSIDE_INDEX, Machine, Phase, Population, Replay};
-#[cfg(feature = "lump")]
-pub use crate::lump::observe::{Identify, identify_by};
-pub use crate::model::atomic::{Clock, Simulate};
-pub use crate::model::coupled::{Choice, Routing, Slot, apart, earlier};
-pub use crate::model::node::{Node, Shape, Wire};
-pub use crate::model::outline::Outline;
-pub use crate::model::step::{Start, Step};
-pub use crate::model::wrapper::Alternative;
-pub use crate::path::Segment;
-pub use crate::port::link::*;
-pub use crate::port::set::{
+pub use crate::kernel::model::atomic::Simulate;
+pub use crate::kernel::model::clock::Clock;
+pub use crate::kernel::model::component::{AsComponent, Slot};
+pub use crate::kernel::model::coupled::{Choice, Routing, apart, earlier};
+pub use crate::kernel::model::lumping::Outline;
+pub use crate::kernel::model::node::{Node, Shape, Wire};
+pub use crate::kernel::model::step::{Start, Step};
+pub use crate::kernel::model::wrapper::Alternative;
+pub use crate::kernel::model::{Abstraction, Reflection, Stepping};
+pub use crate::kernel::port::link::*;
+pub use crate::kernel::port::set::{
     BagVisitor, ByText, ClassVisitor, FillVisitor, KeepVisitor, Mailboxes, PairVisitor,
 };
 #[cfg(feature = "serde")]
-pub use crate::port::stored::{LoadVisitor, StoreVisitor};
-pub use crate::text::debug_text;
+pub use crate::kernel::port::stored::{LoadVisitor, StoreVisitor};
 #[cfg(feature = "lump")]
-pub use crate::validation::{DEFAULT_TOLERANCE, agreement::Tolerance};
+pub use crate::lumping::lump::arrivals::{Arriving, next_gap};
+#[cfg(feature = "lump")]
+pub use crate::lumping::lump::machine::rows::{ExitRow, TransitionRow};
+#[cfg(feature = "lump")]
+pub use crate::lumping::lump::machine::{
+    Delay, Flow, MAX_INSIDE_INDEX, Machine, Phase, Population, Replay,
+};
+#[cfg(feature = "lump")]
+pub use crate::lumping::lump::observe::{Identify, identify_by};
+#[cfg(feature = "lump")]
+pub use crate::lumping::validation::{DEFAULT_TOLERANCE, agreement::Tolerance};
+pub use crate::modelling::group::topology::{Rewire, Topology};
+pub use crate::modelling::group::wiring::{EditingPorts, SelectMember, SpecialInputs};
+#[cfg(feature = "_files")]
+pub use crate::support::file::{AtomicFile, dependencies::files_read};
+pub use crate::support::path::Segment;
+pub use crate::support::text::{debug_text, printable};
 
 /// The trace format, for `devs-lump-gen`, which depends on this very version.
 #[cfg(feature = "lump")]
 pub mod trace {
-    pub use crate::lump::trace::*;
+    pub use crate::lumping::lump::trace::*;
 }
 
 /// What the source of a lumped model names. Users keep such source, so this never changes.
 #[cfg(feature = "lump")]
 pub mod v1 {
-    pub use crate::lump::v1::*;
+    pub use crate::lumping::lump::v1::*;
 }
 
 /// What `#[world_view]` needs.
 #[cfg(feature = "world-views")]
 pub mod world_view {
-    pub use crate::world_view::private::*;
+    pub use crate::modelling::world_view::private::*;
 }
 
 /// What `#[derive(Entity)]` calls.
 #[cfg(feature = "entity")]
 pub mod entity {
-    pub use crate::entity::typed::describe::*;
-    pub use crate::entity::typed::transform::{Reader, Writer};
+    pub use crate::modelling::entity::typed::describe::*;
+    pub use crate::modelling::entity::typed::transform::{Reader, Writer};
 }
 
 /// A type's name without module paths.
 pub fn short_name_of<T>() -> String {
-    crate::path::short_type_name(std::any::type_name::<T>())
+    crate::support::path::short_type_name(std::any::type_name::<T>())
 }
 
 /// The state of a generic struct. Whether all of it is `Debug` may depend on its type parameters,

@@ -24,28 +24,32 @@
 //! feature `cli` is the command `devs-lump`, which a build script does not need: depend on this
 //! crate with `default-features = false`.
 
-mod arrivals;
-mod automaton;
+// A model is made in a line of stages, each of which uses only those before it.
+mod observe;
+
+mod fit;
+
+mod judge;
+
+mod choose;
+
+mod emit;
+
+// What runs the line, and what the stages share.
 mod cargo;
 mod check;
-mod choice;
-mod emit;
-mod evidence;
 mod fitted;
-mod job_log;
-#[cfg(feature = "records")]
-mod logs;
 mod lump;
-mod passage;
+mod names;
+mod options;
 mod report;
-mod shares;
-mod sources;
-mod strata;
+mod wording;
 
 pub use check::Check;
 pub use devs_core::lump::Method;
 #[cfg(feature = "records")]
 pub use devs_core::records;
 pub use fitted::Fitted;
-pub use lump::{Holds, Lump};
+pub use lump::Lump;
+pub use options::Holds;
 pub use report::FitReport;

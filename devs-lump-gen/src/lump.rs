@@ -3,15 +3,17 @@ use std::hash::Hash;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use devs_core::__private::{DEFAULT_TOLERANCE, Identify, identify_by};
+use devs_core::__private::{Identify, identify_by};
 use devs_core::lump::{Method, Observable, Observer};
 #[cfg(feature = "records")]
 use devs_core::records::{Reader, Unit};
-use devs_core::{Error, ErrorKind, IntoTime, Message, Model, Result, Simulator, Time};
+use devs_core::{IntoTime, Message, Model, Result, Simulator, Time};
 
-use crate::emit::Names;
-use crate::sources::{Base, Origin, Sources};
-use crate::{Check, Fitted, cargo, check, choice};
+use crate::emit::Blueprint;
+use crate::names::Names;
+use crate::observe::sources::{Base, Origin, Sources};
+use crate::options::{Holds, Options};
+use crate::{Check, Fitted, cargo, check, choose};
 
 /// Makes a lumped model from observations of a base model, or from the log of a real system.
 ///
@@ -27,49 +29,12 @@ pub struct Lump {
     dependencies: Vec<PathBuf>,
 }
 
-/// How `phase` and `population` hold in a state.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Holds {
-    /// Draw from the observed distribution, together with the messages that went with each hold.
-    #[default]
-    Distribution,
-    /// Always the mean, as in Sevinc's thesis. Queues then come out too short.
-    Mean,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Options {
-    pub(crate) method: Option<Method>,
-    pub(crate) holds: Holds,
-    pub(crate) intervals: usize,
-    pub(crate) max_states: usize,
-    pub(crate) merge_tolerance: Option<f64>,
-    pub(crate) tolerance: f64,
-    probe_depth: Option<u32>,
-    pub(crate) split: f64,
-    pub(crate) seed: u64,
-    pub(crate) replications: Option<u64>,
-}
-
 impl Lump {
     /// Starts a lumped model whose type has this name.
     pub fn new(name: impl Into<String>) -> Self {
-        let options = Options {
-            method: None,
-            holds: Holds::Distribution,
-            intervals: 1,
-            max_states: 10_000,
-            merge_tolerance: Some(0.01),
-            tolerance: DEFAULT_TOLERANCE,
-            probe_depth: None,
-            split: 0.5,
-            seed: 1,
-            replications: None,
-        };
         Self {
             names: Names::new(name.into()),
-            options,
+            options: Options::default(),
             warm_up: Time::ZERO,
             sources: Sources::default(),
             dependencies: Vec::new(),
@@ -272,14 +237,14 @@ impl Lump {
         if let Some(trace) = evidence.traces().next() {
             self.names.default_base(&trace.header.model)?;
         }
-        let (tables, report) = choice::best(&evidence, &self.options)?;
-        Ok(Fitted {
+        let (tables, report) = choose::best(&evidence, &self.options)?;
+        Ok(Fitted(Blueprint {
             names: self.names,
             frame: evidence.frame(),
             labels: evidence.labels,
             tables,
             report,
-        })
+        }))
     }
 
     /// For `build.rs`: fits the model and writes its source to where `include_lumped!` finds it.
@@ -297,7 +262,7 @@ impl Lump {
         let fitted = self.fit()?;
         cargo::watch_files_read();
         fitted.write(target)?;
-        cargo::print_report(&fitted.names.name, fitted.report(), began.elapsed());
+        cargo::print_report(&fitted.0.names.name, fitted.report(), began.elapsed());
         Ok(fitted)
     }
 
@@ -308,30 +273,6 @@ impl Lump {
     pub fn check(self) -> Result<Check> {
         self.options.check()?;
         check::run(self.sources.gather(&self.options, self.warm_up)?, &self.options)
-    }
-}
-
-impl Options {
-    fn check(&self) -> Result<()> {
-        let is_share = |share: f64| (0.0..=1.0).contains(&share);
-        let problem = if !(1..=1000).contains(&self.intervals) {
-            format!("the number of intervals must be from 1 to 1000, not {}", self.intervals)
-        } else if self.max_states == 0 {
-            "the budget of states must be at least 1".to_owned()
-        } else if !(self.split > 0.0 && self.split < 1.0) {
-            format!("the share to fit on must be between 0 and 1, not {}", self.split)
-        } else if let Some(count) =
-            self.replications.filter(|count| !(2..=1_000_000).contains(count))
-        {
-            format!("the number of replications must be from 2 to 1000000, not {count}")
-        } else if let Some(share) =
-            self.merge_tolerance.into_iter().chain([self.tolerance]).find(|share| !is_share(*share))
-        {
-            format!("a tolerance is a share from 0 to 1, not {share}")
-        } else {
-            return Ok(());
-        };
-        Err(Error::new(ErrorKind::Setting, problem))
     }
 }
 

@@ -17,6 +17,7 @@ mod experiment;
 mod frame;
 mod groups;
 mod isomorphism;
+mod layers;
 mod pacing;
 mod parameters;
 mod parts;

@@ -8,8 +8,8 @@ use serde::{Serialize, Serializer};
 
 use super::Check;
 use super::periods::{Drift, Stretch};
-use crate::lump::Options;
-use crate::report::{percent, relative_error};
+use crate::options::Options;
+use crate::wording::{percent, relative_error};
 
 pub(super) fn conclusion(
     comparison: &Comparison,

@@ -9,10 +9,10 @@ use super::periods::Periods;
 use super::subsets::{Subset, add_misses};
 use super::{Trial, seeds, within_tolerance};
 use crate::FitReport;
-use crate::arrivals::{ArrivalTables, Spacing, gaps};
-use crate::job_log::JobLog;
-use crate::lump::Options;
-use crate::report::one_line;
+use crate::fit::arrivals::{ArrivalTables, Spacing, gaps};
+use crate::observe::job_log::JobLog;
+use crate::options::Options;
+use crate::wording::one_line;
 
 const MEASURES: [&str; 2] = ["gap_mean", "gap_p95"];
 

@@ -11,12 +11,12 @@ use super::periods::{Drift, Periods};
 use super::subsets::{Subset, Times, add_misses};
 use super::{Trial, seeds, too_little, within_tolerance};
 use crate::FitReport;
-use crate::evidence::Evidence;
-use crate::job_log::{JobLog, LoggedJob};
-use crate::lump::Options;
-use crate::passage::PassageTables;
-use crate::report::{abridged, one_line};
-use crate::shares::{chance_factor, sampling_noise};
+use crate::fit::sojourn::SojournTables;
+use crate::judge::shares::{chance_factor, sampling_noise};
+use crate::observe::Evidence;
+use crate::observe::job_log::{JobLog, LoggedJob};
+use crate::options::Options;
+use crate::wording::{abridged, one_line};
 
 const MEASURES: [&str; 2] = ["sojourn_mean", "sojourn_p95"];
 /// One less the share of the jobs that would have to take another output for the shares to agree.
@@ -35,7 +35,7 @@ pub(super) fn trial(
     earlier: &Evidence,
     log: &JobLog,
     periods: &Periods,
-    (tables, report): (&PassageTables, &FitReport),
+    (tables, report): (&SojournTables, &FitReport),
     options: &Options,
 ) -> Result<Trial> {
     let (ports, later) = (&earlier.ports.0[1], periods.later());

@@ -14,11 +14,11 @@ use devs_core::lump::Method;
 use devs_core::validation::{Comparison, Runs};
 use devs_core::{Error, ErrorKind, Result};
 
-use crate::evidence::{Evidence, Observation, Recording};
-use crate::fitted::Tables;
-use crate::job_log::JobLog;
-use crate::lump::Options;
-use crate::{FitReport, choice};
+use crate::fit::Tables;
+use crate::observe::job_log::JobLog;
+use crate::observe::{Evidence, Observation, Recording};
+use crate::options::Options;
+use crate::{FitReport, choose};
 use periods::{Drift, Periods};
 
 /// The outcome of [`Lump::check`](crate::Lump::check): whether a model of the earlier part of an
@@ -73,7 +73,7 @@ pub(crate) fn run(evidence: Evidence, options: &Options) -> Result<Check> {
         Recording::Log(log) => of_log(&evidence, log, options)?,
         Recording::Trace(trace) => {
             // The choice on the whole trace also says why a method does not apply.
-            match choice::best(&evidence, options)?.1 {
+            match choose::best(&evidence, options)?.1 {
                 report if matches!(report.method, Method::Flow | Method::Delay) => {
                     of_log(&evidence, &JobLog::of_trace(trace)?, options)?
                 }
@@ -104,9 +104,9 @@ fn of_log(evidence: &Evidence, log: &JobLog, options: &Options) -> Result<(FitRe
         observations: vec![Observation::of_log(log.before(periods.split()), warm)?],
         ..evidence.clone()
     };
-    let (tables, report) = choice::best(&earlier, options)?;
+    let (tables, report) = choose::best(&earlier, options)?;
     let mut trial = match tables {
-        Tables::Passage(tables) => {
+        Tables::Sojourn(tables) => {
             jobs::trial(&earlier, log, &periods, (&tables, &report), options)?
         }
         Tables::Arrivals(tables) if report.method == Method::Resample => {

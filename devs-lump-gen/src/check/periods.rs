@@ -3,7 +3,7 @@
 use devs_core::{Result, Time};
 
 use super::too_little;
-use crate::job_log::{JobLog, LoggedJob};
+use crate::observe::job_log::{JobLog, LoggedJob};
 
 const PERIODS_IN_A_PART: usize = 5;
 const FEWEST_JOBS: usize = 20;

@@ -4,7 +4,7 @@ use devs_core::__private::Tolerance;
 use devs_core::stats::{Quantiles, Tally};
 use devs_core::validation::Runs;
 
-use crate::shares::chance_factor;
+use crate::judge::shares::chance_factor;
 
 /// A subset's records are cut into this many batches, whose spread shows how much is chance.
 const BATCHES: usize = 10;

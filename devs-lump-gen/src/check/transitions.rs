@@ -12,11 +12,12 @@ use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::{Trial, seeds, too_little, within_tolerance};
-use crate::evidence::Evidence;
-use crate::lump::Options;
-use crate::report::{abridged, one_line};
-use crate::shares::{chance_factor, sampling_noise};
-use crate::{FitReport, automaton};
+use crate::FitReport;
+use crate::fit::automaton;
+use crate::judge::shares::{chance_factor, sampling_noise};
+use crate::observe::Evidence;
+use crate::options::Options;
+use crate::wording::{abridged, one_line};
 
 const MEASURES: [&str; 2] = ["transitions_known", "outputs_matched"];
 const OUTPUTS_SHOWN: usize = 10;

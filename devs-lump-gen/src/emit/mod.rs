@@ -1,10 +1,9 @@
 //! Writes a fitted model as Rust source.
 //!
 //! Text from models and data gets into the source in three ways only: as a string literal, through
-//! [`names`], and in the header comment, whose lines the report keeps on one line each.
+//! [`crate::names`], and in the header comment, whose lines the report keeps on one line each.
 //! Tables are written row by row: parsing and formatting them would take a build script minutes.
 
-pub(crate) mod names;
 mod own_ports;
 mod tables;
 
@@ -12,22 +11,36 @@ use devs_core::{Error, ErrorKind, Result};
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
-pub(crate) use names::Names;
+use crate::fit::Tables;
+use crate::names::Names;
+use crate::observe::Frame;
+use crate::observe::job_log::Labels;
+use crate::report::FitReport;
 
-use crate::fitted::{Fitted, Tables};
+/// All that the source is made from.
+#[derive(Clone, Debug)]
+pub(crate) struct Blueprint {
+    pub(crate) names: Names,
+    pub(crate) frame: Frame,
+    /// Present if the model was fitted on logs.
+    pub(crate) labels: Option<Labels>,
+    pub(crate) tables: Tables,
+    pub(crate) report: FitReport,
+}
 
-pub(crate) fn source(fitted: &Fitted) -> Result<String> {
-    let Fitted { names, frame, labels, report, .. } = fitted;
+pub(crate) fn source(
+    Blueprint { names, frame, labels, tables, report }: &Blueprint,
+) -> Result<String> {
     let (name, base, core) = names.parse()?;
     let (base, core) = (base.map(|base| formatted(quote!(#base))), formatted(quote!(#core)));
     let (method, report) = (report.method(), report.to_string());
     let visibility = if names.public { "pub" } else { "pub(crate)" };
     let header: String = report.lines().map(|line| format!("// {line}\n")).collect();
     let (report, module) = (Literal::string(&report), quote::format_ident!("tables_of_{}", name));
-    let is_generator = matches!(fitted.tables, Tables::Arrivals(_));
-    let tables = match &fitted.tables {
+    let is_generator = matches!(tables, Tables::Arrivals(_));
+    let tables = match tables {
         Tables::Automaton(automaton) => tables::frame(frame) + "\n" + &tables::automaton(automaton),
-        Tables::Passage(passage) => tables::frame(frame) + "\n" + &tables::passage(passage),
+        Tables::Sojourn(sojourn) => tables::frame(frame) + "\n" + &tables::sojourn(sojourn),
         Tables::Arrivals(arrivals) => tables::arrivals(arrivals),
     };
     // A parameter must not hide the type's own name.
@@ -67,7 +80,7 @@ const _: () = {{
             let bound = own_ports::job_bound(labels, &core);
             let signature =
                 format!("<{parameter}: {bound}>: {method} of {module}::Base<{parameter}>");
-            ("lumped_model_v1", signature, String::new(), own_ports::of_passage(labels, &core))
+            ("lumped_model_v1", signature, String::new(), own_ports::of_sojourn(labels, &core))
         }
         _ => {
             let cause = "a generator from a log has no base; it has the ports of a `Generator`";

@@ -2,7 +2,7 @@
 
 use proc_macro2::Literal;
 
-use crate::job_log::Labels;
+use crate::observe::job_log::Labels;
 
 /// The trait that the model asks of its jobs.
 pub(super) fn job_bound(labels: &Labels, core: &str) -> String {
@@ -13,7 +13,7 @@ pub(super) fn job_bound(labels: &Labels, core: &str) -> String {
     }
 }
 
-pub(super) fn of_passage(labels: &Labels, core: &str) -> String {
+pub(super) fn of_sojourn(labels: &Labels, core: &str) -> String {
     let map = if labels.classes.is_empty() { "" } else { ", keep(job = class_of)" };
     let ports = format!("input(job: P), output({}){map}", outputs(labels, "P"));
     base(core, &ports, &job_bound(labels, core))

@@ -1,14 +1,14 @@
 //! The constant tables of a generated model.
 
-use devs_core::__private::v1;
+use devs_core::__private::{ExitRow, TransitionRow, v1};
 use proc_macro2::Literal;
 use syn::Ident;
 
-use super::names::{constant, gist};
-use crate::arrivals::ArrivalTables;
-use crate::automaton::AutomatonTables;
-use crate::evidence::Frame;
-use crate::passage::PassageTables;
+use crate::fit::arrivals::ArrivalTables;
+use crate::fit::automaton::AutomatonTables;
+use crate::fit::sojourn::SojournTables;
+use crate::names::{constant, gist};
+use crate::observe::Frame;
 
 pub(super) fn frame(frame: &Frame) -> String {
     let [inputs, outputs] = frame.ports.0.each_ref().map(|ports| {
@@ -35,7 +35,16 @@ pub(super) fn automaton(tables: &AutomatonTables) -> String {
     let input_names: Vec<Ident> =
         inputs.iter().enumerate().map(|(index, name)| constant("ON", index, name)).collect();
     let transitions = tables.transitions.iter().map(
-        |&(from, cause, below, weight, to, schedule, first, count)| {
+        |&TransitionRow {
+             from,
+             cause,
+             below,
+             weight,
+             to,
+             schedule,
+             first_sample: first,
+             samples: count,
+         }| {
             let (from, to) = (&state_names[from as usize], &state_names[to as usize]);
             let cause = match cause {
                 v1::START => "START".to_owned(),
@@ -78,16 +87,18 @@ pub(super) fn automaton(tables: &AutomatonTables) -> String {
     .join("\n")
 }
 
-pub(super) fn passage(tables: &PassageTables) -> String {
-    let PassageTables { classes, restarts, most_inside, times, .. } = tables;
+pub(super) fn sojourn(tables: &SojournTables) -> String {
+    let SojournTables { classes, restarts, most_inside, times, .. } = tables;
     let class_names: Vec<Ident> =
         classes.iter().enumerate().map(|(index, name)| constant("CLASS", index, name)).collect();
-    let exits = tables.exits.iter().map(|&(class, inside, port, weight, first, count)| {
-        let class = class
-            .checked_sub(v1::ANY_JOB + 1)
-            .map_or("ANY_JOB".to_owned(), |index| class_names[index as usize].to_string());
-        format!("({class}, {inside}, {port}, {weight}, {first}, {count})")
-    });
+    let exits = tables.exits.iter().map(
+        |&ExitRow { class, inside, port, weight, first_time: first, times: count }| {
+            let class = class
+                .checked_sub(v1::ANY_JOB + 1)
+                .map_or("ANY_JOB".to_owned(), |index| class_names[index as usize].to_string());
+            format!("({class}, {inside}, {port}, {weight}, {first}, {count})")
+        },
+    );
     [
         format!(
             "    pub(super) static TABLES: Passage<'static> = Passage {{

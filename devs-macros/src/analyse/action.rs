@@ -11,7 +11,7 @@ use quote::ToTokens;
 use syn::{BinOp, Block, Expr, ExprMethodCall, ImplItemFn, Pat, Stmt, UnOp};
 
 use super::read::{Scope, is_as_written, is_assignment, unwrapped};
-use super::term::{Code, Place, Step, Term};
+use super::term::{Access, Code, Place, Term};
 use crate::check::name;
 use crate::check::world_view::words;
 
@@ -330,8 +330,8 @@ impl Walk<'_> {
     }
 }
 
-fn is_agenda(step: &Step) -> bool {
-    matches!(step, Step::Field(field) if field.text() == "agenda")
+fn is_agenda(step: &Access) -> bool {
+    matches!(step, Access::Field(field) if field.text() == "agenda")
 }
 
 fn has_mark(tokens: TokenStream, mark: char) -> bool {

@@ -4,7 +4,7 @@
 
 use std::collections::BTreeSet;
 
-use super::term::{Assumption, Class, Code, Place, Step, Subject};
+use super::term::{Access, Assumption, Class, Code, Place, Subject};
 use super::{Facts, Findings, variables};
 use crate::check::name;
 use crate::check::world_view::words;
@@ -30,7 +30,7 @@ pub(super) fn findings(model: &WorldView) -> Findings {
         let unshared = |component| {
             Assumption::Is(
                 Class::Unshared,
-                Subject::Place(Place(vec![Step::Field(Code::field(component))])),
+                Subject::Place(Place(vec![Access::Field(Code::field(component))])),
             )
         };
         Facts {

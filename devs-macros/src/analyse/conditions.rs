@@ -8,7 +8,7 @@ use super::action::{Action, action};
 use super::prove::Question;
 use super::read::{Scope, unwrapped};
 use super::state::{Relation, State};
-use super::term::{Argument, Code, Index, Oracle, Step, Term};
+use super::term::{Access, Argument, Code, Index, Oracle, Term};
 use super::{Claim, Facts, Findings, MAX_ATTEMPTS, Needs, Proof, Rule, variables};
 use crate::check::name;
 use crate::parse::world_view::{Cluster, Role, WorldView};
@@ -48,7 +48,7 @@ fn meaning(model: &WorldView, cluster: &Cluster) -> Meaning {
     let action = action(&cluster.function, body);
     let first_key =
         action.effects.iter().flat_map(|effect| &effect.place().0).find_map(|step| match step {
-            Step::At(Index::Argument(key)) => Some(key.clone()),
+            Access::At(Index::Argument(key)) => Some(key.clone()),
             _ => None,
         });
     Meaning {
@@ -85,7 +85,7 @@ fn condition(cluster: &Cluster, scope: &Scope) -> Option<Term> {
         (Some(place), Some(Term::Argument(key)))
             if place.is_exact() && !mentions(&place.0, key) =>
         {
-            Term::Read(place.with(Step::At(Index::Argument(key.clone()))).with(Step::Exists))
+            Term::Read(place.with(Access::At(Index::Argument(key.clone()))).with(Access::Exists))
         }
         _ => Term::Unknown,
     };
@@ -93,8 +93,8 @@ fn condition(cluster: &Cluster, scope: &Scope) -> Option<Term> {
 }
 
 /// In the collection, the name of the variable still means the alarm's argument.
-fn mentions(steps: &[Step], key: &Argument) -> bool {
-    steps.iter().any(|step| matches!(step, Step::At(Index::Argument(own)) if own == key))
+fn mentions(steps: &[Access], key: &Argument) -> bool {
+    steps.iter().any(|step| matches!(step, Access::At(Index::Argument(own)) if own == key))
 }
 
 fn variants(pattern: &Pat) -> Option<Vec<String>> {

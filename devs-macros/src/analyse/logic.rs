@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 
 use super::solver::{Formula, Sum};
-use super::term::{Assumption, Class, Oracle, Step, Term};
+use super::term::{Access, Assumption, Class, Oracle, Term};
 
 pub(super) struct Logic<'a> {
     pub(super) oracle: Oracle<'a>,
@@ -136,7 +136,7 @@ impl<'a> Logic<'a> {
                 let sign = if operator.starts_with('+') { 1 } else { -1 };
                 return self.sum(&operands[0])?.plus(sign, &self.sum(&operands[1])?);
             }
-            Term::Held(place, _) if place.0.last() == Some(&Step::Length) => true,
+            Term::Held(place, _) if place.0.last() == Some(&Access::Length) => true,
             Term::Held(place, _) if self.oracle.place_is(place.clone(), Class::Integer) => {
                 self.oracle.place_is(place.clone(), Class::Unsigned)
             }
@@ -178,7 +178,7 @@ fn may_be_number(term: &Term) -> bool {
     match term.unstored() {
         Term::Integer(_) | Term::Argument(_) => true,
         Term::Held(place, _) => {
-            matches!(place.0.last(), Some(Step::Field(_) | Step::At(_) | Step::Length))
+            matches!(place.0.last(), Some(Access::Field(_) | Access::At(_) | Access::Length))
         }
         Term::Apply(operator, operands) => {
             matches!(&**operator, "+" | "+=" | "-" | "-=" | "pop")

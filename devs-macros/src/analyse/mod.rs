@@ -21,7 +21,7 @@ mod tests;
 use std::collections::BTreeSet;
 
 pub(crate) use components::influencers;
-pub(crate) use term::{Assumption, Class, Index, Place, Step, Subject, Term};
+pub(crate) use term::{Access, Assumption, Class, Index, Place, Subject, Term};
 
 use crate::errors::Errors;
 use crate::parse::world_view::{View, WorldView};

@@ -9,7 +9,7 @@ use syn::{
     BinOp, Expr, ExprMethodCall, ImplItemFn, Lit, Macro, Pat, Path, ReceiverKind, Stmt, Token, UnOp,
 };
 
-use super::term::{Code, Index, Place, Step, Term};
+use super::term::{Access, Code, Index, Place, Term};
 use crate::check::name;
 use crate::check::world_view::words;
 use crate::parse::world_view::{WorldView, parameters};
@@ -83,7 +83,7 @@ impl<'a> Scope<'a> {
         match unwrapped(expr) {
             Expr::Path(path) if path.path.is_ident("self") => Some(Place::default()),
             Expr::Field(field) => {
-                Some(self.place(&field.base)?.with(Step::Field(Code::field(&field.member))))
+                Some(self.place(&field.base)?.with(Access::Field(Code::field(&field.member))))
             }
             Expr::Index(index) => {
                 let at = match self.term(&index.index) {
@@ -91,13 +91,13 @@ impl<'a> Scope<'a> {
                     Term::Argument(key) => Index::Argument(key),
                     _ => Index::Unknown,
                 };
-                Some(self.place(&index.expr)?.with(Step::At(at)))
+                Some(self.place(&index.expr)?.with(Access::At(at)))
             }
             _ => None,
         }
     }
 
-    fn read(&self, expr: &Expr, aspect: Option<Step>) -> Term {
+    fn read(&self, expr: &Expr, aspect: Option<Access>) -> Term {
         match self.place(expr).filter(|place| place.is_exact() && !place.0.is_empty()) {
             Some(place) => Term::Read(Place(place.0.into_iter().chain(aspect).collect())),
             None => Term::Unknown,
@@ -161,10 +161,10 @@ impl<'a> Scope<'a> {
     fn equal(&self, left: &Expr, right: &Expr) -> Term {
         let operands = [self.term(left), self.term(right)];
         match &operands {
-            [Term::Read(place), Term::None] => Term::Read(place.with(Step::IsSome)).negated(),
+            [Term::Read(place), Term::None] => Term::Read(place.with(Access::IsSome)).negated(),
             [Term::Read(place), Term::Some(_)] => Term::apply(
                 "&&",
-                [Term::Read(place.with(Step::IsSome)), Term::apply("==", operands)],
+                [Term::Read(place.with(Access::IsSome)), Term::apply("==", operands)],
             ),
             _ => Term::apply("==", operands),
         }
@@ -183,10 +183,10 @@ impl<'a> Scope<'a> {
         let aspect = |step| self.read(&call.receiver, Some(step));
         match call.method.to_string().as_str() {
             _ if !call.args.is_empty() => Term::Unknown,
-            "len" => aspect(Step::Length),
-            "is_empty" => Term::apply("==", [aspect(Step::Length), Term::Integer(0)]),
-            "is_some" => aspect(Step::IsSome),
-            "is_none" => aspect(Step::IsSome).negated(),
+            "len" => aspect(Access::Length),
+            "is_empty" => Term::apply("==", [aspect(Access::Length), Term::Integer(0)]),
+            "is_some" => aspect(Access::IsSome),
+            "is_none" => aspect(Access::IsSome).negated(),
             _ => Term::Unknown,
         }
     }
@@ -199,7 +199,7 @@ impl<'a> Scope<'a> {
         };
         let (value, pattern) =
             call.parse_body_with(parts).ok().filter(|_| call.path.is_ident("matches"))?;
-        let aspect = is_shallow(pattern.to_token_stream()).then_some(Step::Shape);
+        let aspect = is_shallow(pattern.to_token_stream()).then_some(Access::Shape);
         Some(Term::Matches(Box::new(self.read(&value, aspect)), Code::new(pattern)))
     }
 }

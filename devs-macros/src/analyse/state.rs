@@ -1,7 +1,7 @@
 //! What a term is worth part-way through an action, in terms of the state before it.
 
 use super::action::Effect;
-use super::term::{Argument, Class, Index, Oracle, Place, Step, Term};
+use super::term::{Access, Argument, Class, Index, Oracle, Place, Term};
 
 /// How many values one question may trace back through assignments.
 const MAX_READS: usize = 256;
@@ -78,9 +78,9 @@ impl<'a> State<'a> {
 
     fn assigned(&mut self, target: &Place, value: &Term, place: &Place, at: usize) -> Term {
         match (place.0.get(target.0.len()), value) {
-            (Some(Step::IsSome), Term::Some(_)) => Term::Bool(true),
-            (Some(Step::IsSome), Term::None) => Term::Bool(false),
-            (None | Some(Step::Shape), _) => match self.value(value, at) {
+            (Some(Access::IsSome), Term::Some(_)) => Term::Bool(true),
+            (Some(Access::IsSome), Term::None) => Term::Bool(false),
+            (None | Some(Access::Shape), _) => match self.value(value, at) {
                 value if value.is_constant() => Term::Stored(target.clone(), Box::new(value)),
                 value if value.is_typed() => value,
                 _ => Term::Unknown,
@@ -102,11 +102,11 @@ impl<'a> State<'a> {
 
     fn called(&mut self, receiver: &Place, method: &str, place: &Place, at: usize) -> Term {
         let (class, operator) = match (place.0.last(), method) {
-            (Some(Step::IsSome), "take") => return Term::Bool(false),
-            (Some(Step::Length), "push") => (Class::Stack, "+"),
-            (Some(Step::Length), "pop") => (Class::Stack, "pop"),
-            (Some(Step::Length), "push_back" | "push_front") => (Class::Deque, "+"),
-            (Some(Step::Length), "pop_back" | "pop_front") => (Class::Deque, "pop"),
+            (Some(Access::IsSome), "take") => return Term::Bool(false),
+            (Some(Access::Length), "push") => (Class::Stack, "+"),
+            (Some(Access::Length), "pop") => (Class::Stack, "pop"),
+            (Some(Access::Length), "push_back" | "push_front") => (Class::Deque, "+"),
+            (Some(Access::Length), "pop_back" | "pop_front") => (Class::Deque, "pop"),
             _ => return Term::Unknown,
         };
         if !self.oracle.place_is(receiver.clone(), class) {
@@ -121,25 +121,29 @@ impl<'a> State<'a> {
         let mut is_exact = true;
         for steps in written.0.iter().zip(&read.0) {
             match steps {
-                (Step::Field(one), Step::Field(other)) if one == other => {}
-                (Step::Field(_), Step::Field(_)) | (_, Step::Exists) => return Relation::Apart,
+                (Access::Field(one), Access::Field(other)) if one == other => {}
+                (Access::Field(_), Access::Field(_)) | (_, Access::Exists) => {
+                    return Relation::Apart;
+                }
                 // Another kind of index, such as a range, can lead anywhere.
-                (Step::At(Index::Unknown), _) => return Relation::Overlapping,
-                (Step::At(Index::Argument(key)), _)
+                (Access::At(Index::Unknown), _) => return Relation::Overlapping,
+                (Access::At(Index::Argument(key)), _)
                     if !self.oracle.argument_is(key, Class::Index) =>
                 {
                     return Relation::Overlapping;
                 }
-                (Step::At(_), Step::Length) => return Relation::Apart,
-                (Step::At(one), Step::At(other)) if self.differ(one, other) => {
+                (Access::At(_), Access::Length) => return Relation::Apart,
+                (Access::At(one), Access::At(other)) if self.differ(one, other) => {
                     return Relation::Apart;
                 }
-                (Step::At(one), Step::At(other)) => is_exact &= one == other,
+                (Access::At(one), Access::At(other)) => is_exact &= one == other,
                 _ => return Relation::Overlapping,
             }
         }
         match read.0.get(written.0.len()..) {
-            Some([] | [Step::Length | Step::IsSome | Step::Shape]) if is_exact => Relation::Same,
+            Some([] | [Access::Length | Access::IsSome | Access::Shape]) if is_exact => {
+                Relation::Same
+            }
             _ => Relation::Overlapping,
         }
     }

@@ -63,10 +63,10 @@ pub(crate) struct Argument {
 
 /// A way from `self` to a part of the model.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Place(pub(crate) Vec<Step>);
+pub(crate) struct Place(pub(crate) Vec<Access>);
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Step {
+pub(crate) enum Access {
     Field(Code),
     At(Index),
     // The rest are aspects of a place, and come last.
@@ -86,7 +86,7 @@ pub(crate) enum Index {
 }
 
 impl Place {
-    pub(super) fn with(&self, step: Step) -> Self {
+    pub(super) fn with(&self, step: Access) -> Self {
         Self(self.0.iter().cloned().chain([step]).collect())
     }
 
@@ -95,13 +95,13 @@ impl Place {
     }
 
     pub(super) fn is_exact(&self) -> bool {
-        !self.0.contains(&Step::At(Index::Unknown))
+        !self.0.contains(&Access::At(Index::Unknown))
     }
 
     /// The names of the fields on the way.
     pub(super) fn variable(&self) -> String {
         let fields = self.0.iter().filter_map(|step| match step {
-            Step::Field(field) => Some(field.text()),
+            Access::Field(field) => Some(field.text()),
             _ => None,
         });
         fields.collect::<Vec<_>>().join(".")
@@ -276,18 +276,18 @@ impl<'a> Oracle<'a> {
     /// Whether reading the place runs none of the user's code, and gives a value that only a write
     /// through the model can change.
     pub(super) fn is_plain(&mut self, place: &Place) -> bool {
-        let is_aspect = !matches!(place.0.last(), Some(Step::Field(_) | Step::At(_)));
+        let is_aspect = !matches!(place.0.last(), Some(Access::Field(_) | Access::At(_)));
         (is_aspect || self.place_is(place.clone(), Class::Value))
             && place.0.iter().enumerate().all(|(at, step)| {
                 let class = match step {
-                    Step::Field(_) | Step::Shape => Class::Direct,
-                    Step::At(Index::Argument(key)) if !self.argument_is(key, Class::Index) => {
+                    Access::Field(_) | Access::Shape => Class::Direct,
+                    Access::At(Index::Argument(key)) if !self.argument_is(key, Class::Index) => {
                         return false;
                     }
-                    Step::At(_) => Class::Indexed,
-                    Step::Length => Class::Collection,
-                    Step::IsSome => Class::Optional,
-                    Step::Exists => return true,
+                    Access::At(_) => Class::Indexed,
+                    Access::Length => Class::Collection,
+                    Access::IsSome => Class::Optional,
+                    Access::Exists => return true,
                 };
                 self.place_is(place.first(at), class)
             })

@@ -3,7 +3,8 @@ use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::{DeriveInput, Type, parse_quote};
 
 use super::ports::ports_of;
-use super::{Blamed, companion_name, phases, scope, static_generics, without_self};
+use super::protocol::{Protocol, phases};
+use super::{Blamed, companion_name, scope, static_generics, without_self};
 use crate::check::open_parameters;
 use crate::parse::Alternatives;
 
@@ -60,28 +61,10 @@ pub(crate) fn alternatives(item: &DeriveInput, model: &Alternatives) -> TokenStr
         dispatch(each(quote!(transition(__model, __inner, __fired, __input, __step)))),
     );
     let fire = dispatch(each(quote!(fire(__model, __inner, __output, __step))));
-    let fire = super::fire_fn(always_inline.clone(), fire);
+    let fire = super::protocol::fire_fn(always_inline.clone(), fire);
     let model_items = ports_of(&base);
-    let items = quote! {
-        #[allow(clippy::large_enum_variant)]
-        pub enum #companion #parameters #bounds {
-            #(#variants(#inner_type),)*
-            __Never(::core::convert::Infallible, ::core::marker::PhantomData<fn() -> #ident #arguments>),
-        }
-
-        impl #parameters ::core::clone::Clone for #companion #arguments #bounds {
-            fn clone(&self) -> Self {
-                match self {
-                    #(Self::#variants(#inner) => Self::#variants(#clone),)*
-                    Self::__Never(__never, _) => match *__never {},
-                }
-            }
-        }
-
-        #[automatically_derived]
-        #[diagnostic::do_not_recommend]
-        impl #parameters __devs::Model for #ident #arguments #bounds {
-            #model_items
+    let protocol = Protocol {
+        stepping: quote! {
             type __Companion = #companion #arguments;
 
             fn __start(&mut self, __start: __p::Start<'_>) -> __devs::Result<Self::__Companion> {
@@ -111,7 +94,8 @@ pub(crate) fn alternatives(item: &DeriveInput, model: &Alternatives) -> TokenStr
                     #refused
                 }
             }
-
+        },
+        reflection: quote! {
             fn __shape<'__a>(&'__a self, __companion: ::core::option::Option<&'__a Self::__Companion>) -> __p::Shape<'__a> {
                 match self {
                     #(Self::#variants(__model) => {
@@ -124,7 +108,27 @@ pub(crate) fn alternatives(item: &DeriveInput, model: &Alternatives) -> TokenStr
                     #refused
                 }
             }
+        },
+        abstraction: TokenStream::new(),
+    };
+    let impls = protocol.impls(ident, &generics, model_items);
+    let items = quote! {
+        #[allow(clippy::large_enum_variant)]
+        pub enum #companion #parameters #bounds {
+            #(#variants(#inner_type),)*
+            __Never(::core::convert::Infallible, ::core::marker::PhantomData<fn() -> #ident #arguments>),
         }
+
+        impl #parameters ::core::clone::Clone for #companion #arguments #bounds {
+            fn clone(&self) -> Self {
+                match self {
+                    #(Self::#variants(#inner) => Self::#variants(#clone),)*
+                    Self::__Never(__never, _) => match *__never {},
+                }
+            }
+        }
+
+        #impls
     };
     scope(&model.options, items)
 }

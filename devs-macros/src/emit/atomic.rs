@@ -4,7 +4,8 @@ use syn::spanned::Spanned;
 use syn::{Data, DeriveInput, Member};
 
 use super::ports::{Ports, ports};
-use super::{near, phases, relocated, scope, static_generics};
+use super::protocol::{Protocol, phases};
+use super::{near, relocated, scope, static_generics};
 use crate::check::name;
 use crate::parse::{Atomic, KeptField};
 
@@ -12,7 +13,6 @@ pub(crate) fn atomic(item: &DeriveInput, atomic: &Atomic) -> TokenStream {
     let ident = &item.ident;
     let mut generics = static_generics(item);
     let Ports { definitions, model_items } = ports(item, &atomic.options, &mut generics);
-    let (parameters, arguments, bounds) = generics.split_for_impl();
     let simulate =
         |call: TokenStream| relocated(quote!(<Self as __p::Simulate>::#call), near(ident.span()));
     let (start, shape) = (
@@ -27,15 +27,9 @@ pub(crate) fn atomic(item: &DeriveInput, atomic: &Atomic) -> TokenStream {
     let reset = simulate(quote!(forget_measures(self, __now)));
     let state_by_fields = state_by_fields(item);
     let state_map = state_map(item, &atomic.kept);
-    let items = quote! {
-        #definitions
-
-        #[automatically_derived]
-        #[diagnostic::do_not_recommend]
-        impl #parameters __devs::Model for #ident #arguments #bounds {
-            #model_items
+    let protocol = Protocol {
+        stepping: quote! {
             type __Companion = __p::Clock;
-            const __IS_ATOMIC: ::core::primitive::bool = true;
 
             #[inline]
             fn __start(&mut self, __start: __p::Start<'_>) -> __devs::Result<__p::Clock> {
@@ -49,13 +43,12 @@ pub(crate) fn atomic(item: &DeriveInput, atomic: &Atomic) -> TokenStream {
 
             #phases
 
-            fn __keep(&self, __visit: __p::KeepVisitor<'_>) {
-                #state_map
-            }
-
             fn __reset_measures(&mut self, __now: __devs::Time) -> __devs::Result<()> {
                 #reset
             }
+        },
+        reflection: quote! {
+            const __IS_ATOMIC: ::core::primitive::bool = true;
 
             fn __shape<'__a>(&'__a self, __clock: ::core::option::Option<&'__a __p::Clock>) -> __p::Shape<'__a> {
                 #shape
@@ -68,7 +61,18 @@ pub(crate) fn atomic(item: &DeriveInput, atomic: &Atomic) -> TokenStream {
                     ::core::option::Option::None => #state_by_fields,
                 }
             }
-        }
+        },
+        abstraction: quote! {
+            fn __keep(&self, __visit: __p::KeepVisitor<'_>) {
+                #state_map
+            }
+        },
+    };
+    let impls = protocol.impls(ident, &generics, model_items);
+    let items = quote! {
+        #definitions
+
+        #impls
     };
     scope(&atomic.options, items)
 }

@@ -1,51 +1,18 @@
+//! A coupled model: its companion, which has a slot for each component, and the two phases.
+
 use proc_macro2::TokenStream;
-use quote::{ToTokens, format_ident, quote, quote_spanned};
+use quote::{format_ident, quote, quote_spanned};
 use syn::{DeriveInput, Generics, Ident, parse_quote};
 
 use super::fire::fire;
 use super::links::wire;
+use super::part::Part;
 use super::ports::{Ports, ports};
+use super::protocol::{Protocol, phases};
 use super::routing::routing;
-use super::{Blamed, companion_name, phases, relocated, scope, static_generics, without_self};
+use super::{Blamed, companion_name, scope, static_generics};
 use crate::check::{CoupledPlan, name};
-use crate::parse::{Component, Coupled, Select};
-
-/// A component, as the generated code reaches it.
-pub(super) struct Part {
-    pub(super) blamed: Blamed,
-    pub(super) name: String,
-    /// `self.component`.
-    pub(super) model: TokenStream,
-    /// The companion's field for the component.
-    field: Ident,
-    /// `__companion.field`.
-    pub(super) slot: TokenStream,
-}
-
-impl Part {
-    fn new(item: &DeriveInput, index: usize, Component { name: ident, model }: &Component) -> Self {
-        let blamed = Blamed::new(&syn::Type::Verbatim(without_self(model.to_token_stream(), item)));
-        let field = format_ident!("slot{index}", span = blamed.span);
-        let slot = quote_spanned!(blamed.span=> __companion.#field);
-        Self { blamed, name: name(ident), model: quote!(self.#ident), field, slot }
-    }
-
-    /// `<Type as Model>::function(arguments)`.
-    fn call(&self, function: &str, arguments: TokenStream) -> TokenStream {
-        let (as_model, function) = (&self.blamed.as_model, format_ident!("{function}"));
-        relocated(quote!(#as_model::#function(#arguments)), self.blamed.span)
-    }
-
-    pub(super) fn try_call(&self, function: &str, arguments: TokenStream) -> TokenStream {
-        let call = self.call(function, arguments);
-        quote_spanned!(self.blamed.span=> #call?)
-    }
-
-    pub(super) fn next(&self) -> TokenStream {
-        let slot = &self.slot;
-        self.call("__next", quote!(&#slot.companion))
-    }
-}
+use crate::parse::{Coupled, Select};
 
 pub(crate) fn coupled(item: &DeriveInput, model: &Coupled, plan: &CoupledPlan<'_>) -> TokenStream {
     let ident = &item.ident;
@@ -79,11 +46,11 @@ pub(crate) fn coupled(item: &DeriveInput, model: &Coupled, plan: &CoupledPlan<'_
                 ::core::option::Option::None => ::core::option::Option::None,
             }
         };
-        let node = part.call("__node", quote!(&#model, #companion));
+        let node = part.call("node", quote!(&#model, #companion));
         quote!(__visit(__p::Segment::Field(#name), #node);)
     });
     let resets = parts.iter().map(|part @ Part { model, name, .. }| {
-        part.try_call("__reset_field", quote!(&mut #model, #name, __now))
+        part.try_call("reset_field", quote!(&mut #model, #name, __now))
     });
     let wires = plan.routes.iter().map(|route| {
         wire(
@@ -92,24 +59,8 @@ pub(crate) fn coupled(item: &DeriveInput, model: &Coupled, plan: &CoupledPlan<'_
             &name(&route.coupling.to.component),
         )
     });
-    let items = quote! {
-        #definitions
-        #companion_items
-
-        impl #parameters #ident #arguments #bounds {
-            #always_inline
-            fn __route(
-                __companion: &mut #companion #arguments,
-                __phase: __p::Routing<'_, <Self as __devs::Model>::Inputs, <Self as __devs::Model>::Outputs>,
-            ) {
-                #routing
-            }
-        }
-
-        #[automatically_derived]
-        #[diagnostic::do_not_recommend]
-        impl #parameters __devs::Model for #ident #arguments #bounds {
-            #model_items
+    let protocol = Protocol {
+        stepping: quote! {
             type __Companion = #companion #arguments;
 
             fn __start(&mut self, mut __start: __p::Start<'_>) -> __devs::Result<Self::__Companion> {
@@ -128,7 +79,8 @@ pub(crate) fn coupled(item: &DeriveInput, model: &Coupled, plan: &CoupledPlan<'_
                 #(#resets;)*
                 ::core::result::Result::Ok(())
             }
-
+        },
+        reflection: quote! {
             fn __shape<'__a>(&'__a self, _: ::core::option::Option<&'__a Self::__Companion>) -> __p::Shape<'__a> {
                 __p::Shape::Coupled { wires: &[#(#wires),*], exposes: ::core::option::Option::None }
             }
@@ -140,7 +92,25 @@ pub(crate) fn coupled(item: &DeriveInput, model: &Coupled, plan: &CoupledPlan<'_
             ) {
                 #(#children)*
             }
+        },
+        abstraction: TokenStream::new(),
+    };
+    let impls = protocol.impls(ident, &generics, model_items);
+    let items = quote! {
+        #definitions
+        #companion_items
+
+        impl #parameters #ident #arguments #bounds {
+            #always_inline
+            fn __route(
+                __companion: &mut #companion #arguments,
+                __phase: __p::Routing<'_, <Self as __devs::Model>::Inputs, <Self as __devs::Model>::Outputs>,
+            ) {
+                #routing
+            }
         }
+
+        #impls
     };
     scope(&model.options, items)
 }
@@ -153,11 +123,11 @@ fn companion_items(
 ) -> TokenStream {
     let ident = &item.ident;
     let (parameters, arguments, bounds) = generics.split_for_impl();
-    let fields = parts.iter().map(|Part { field, blamed: Blamed { span, as_model, .. }, .. }| {
-        quote_spanned!(*span=> #field: __p::Slot<#as_model::__Companion, #as_model::Inputs, #as_model::Outputs>)
+    let fields = parts.iter().map(|Part { field, blamed: Blamed { span, as_component, .. }, .. }| {
+        quote_spanned!(*span=> #field: __p::Slot<#as_component::Companion, #as_component::In, #as_component::Out>)
     });
     let clones = parts.iter().map(|part @ Part { field, slot, .. }| {
-        let clone = part.call("__clone_field", quote!(&#slot));
+        let clone = part.call("clone_field", quote!(&#slot));
         quote!(#field: #clone)
     });
     quote! {
@@ -181,7 +151,7 @@ fn companion_items(
 fn start(companion: &Ident, parts: &[Part]) -> TokenStream {
     let started = |part: &Part| format_ident!("__{}", part.field, span = part.blamed.span);
     let starts = parts.iter().map(|part @ Part { model, name, .. }| {
-        let call = part.try_call("__start_field", quote!(&mut #model, #name, &mut __start));
+        let call = part.try_call("start_field", quote!(&mut #model, #name, &mut __start));
         let started = started(part);
         quote_spanned!(part.blamed.span=> let #started = #call;)
     });
@@ -216,7 +186,7 @@ fn output_phase(model: &Coupled, plan: &CoupledPlan<'_>, parts: &[Part]) -> Toke
     };
     let outputs = parts.iter().enumerate().map(|(index, part @ Part { model, slot, name, .. })| {
         part.try_call(
-            "__output_field",
+            "output_field",
             quote!(&mut #model, &mut #slot, #name, __choice.allows(#index), __step),
         )
     });
@@ -230,7 +200,7 @@ fn output_phase(model: &Coupled, plan: &CoupledPlan<'_>, parts: &[Part]) -> Toke
 
 fn transition_phase(parts: &[Part]) -> TokenStream {
     let transitions = parts.iter().map(|part @ Part { model, slot, name, .. }| {
-        part.try_call("__transition_field", quote!(&mut #model, &mut #slot, #name, __step))
+        part.try_call("transition_field", quote!(&mut #model, &mut #slot, #name, __step))
     });
     quote! {
         Self::__route(__companion, __p::Routing::Input(__input));

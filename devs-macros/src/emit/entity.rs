@@ -133,7 +133,7 @@ fn assertions(item: &DeriveInput, entity: &Entity, plan: &EntityPlan<'_>) -> Tok
         quote_spanned!(span=> ::core::assert!(#is_aspect, #message);)
     });
     quote_spanned! {near(item.ident.span())=>
-        ::core::assert!(<Self as __devs::Model>::__IS_ATOMIC == #is_atomic, #message);
+        ::core::assert!(<Self as __p::Reflection>::__IS_ATOMIC == #is_atomic, #message);
         #(#aspects)*
     }
 }
@@ -246,8 +246,8 @@ fn alternatives(plan: &EntityPlan<'_>) -> Functions {
 fn item(planned @ Planned { part, name: label, .. }: &Planned<'_>) -> TokenStream {
     let (Role::Entity, model) = (planned.role, &part.model) else {
         let model = &part.model;
-        let Blamed { span, as_model, .. } = Blamed::new(model);
-        let ports = quote_spanned!(span=> #as_model::__port_names());
+        let Blamed { span, as_component, .. } = Blamed::new(model);
+        let ports = quote_spanned!(span=> #as_component::port_names());
         return quote!(__p::entity::fixed::<#model>(#label, #ports));
     };
     let (describe, span) = (call(planned, quote!(__describe())), near(model.span()));

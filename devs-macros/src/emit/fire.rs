@@ -6,8 +6,8 @@ use std::collections::BTreeSet;
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::coupled::Part;
-use super::fire_fn;
+use super::part::Part;
+use super::protocol::fire_fn;
 use crate::check::{CoupledPlan, Owner};
 
 /// A larger model takes every step in two phases: this code would double its build time.
@@ -28,8 +28,8 @@ pub(super) fn fire(plan: &CoupledPlan<'_>, parts: &[Part]) -> Option<TokenStream
     let (next, indices) = (parts.iter().map(Part::next).collect::<Vec<_>>(), 0..parts.len());
     // Without couplings between components, the general case is as fast.
     let alone = (0..parts.len()).filter(|_| !influences.is_empty()).map(|index| {
-        let (due, fire) = (1_u32 << index, call(&parts[index], "__fire_field"));
-        let receivers = influences.iter().filter(|(from, _)| *from == index).map(|(_, to)| call(&parts[*to], "__receive_field"));
+        let (due, fire) = (1_u32 << index, call(&parts[index], "fire_field"));
+        let receivers = influences.iter().filter(|(from, _)| *from == index).map(|(_, to)| call(&parts[*to], "receive_field"));
         quote! {
             #due => {
                 #fire;
@@ -57,13 +57,13 @@ fn several(parts: &[Part], influences: &BTreeSet<(usize, usize)>) -> TokenStream
     let (mut outputs, mut transitions) = (TokenStream::new(), TokenStream::new());
     for (index, part @ Part { model, slot, name, .. }) in parts.iter().enumerate() {
         if influences.iter().any(|(_, to)| *to == index) {
-            let output = part
-                .try_call("__output_field", quote!(&mut #model, &mut #slot, #name, true, __step));
-            let transition = call(part, "__transition_field");
+            let output =
+                part.try_call("output_field", quote!(&mut #model, &mut #slot, #name, true, __step));
+            let transition = call(part, "transition_field");
             outputs.extend(quote!(#output;));
             transitions.extend(quote!(#transition;));
         } else {
-            let (due, fire) = (1_u32 << index, call(part, "__fire_field"));
+            let (due, fire) = (1_u32 << index, call(part, "fire_field"));
             outputs.extend(quote!(if __due & #due != 0 { #slot.fired = true; #fire; }));
             transitions.extend(quote!(#slot.fired = false;));
         }

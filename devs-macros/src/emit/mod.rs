@@ -9,7 +9,9 @@ mod fire;
 mod links;
 #[cfg(feature = "parameters")]
 pub(crate) mod parameters;
+mod part;
 mod ports;
+mod protocol;
 mod routing;
 mod wiring;
 #[cfg(feature = "world-views")]
@@ -49,8 +51,8 @@ fn near(span: Span) -> Span {
 /// A model's type, and the one place at which every error about it is shown.
 struct Blamed {
     span: Span,
-    /// `<Type as Model>`.
-    as_model: TokenStream,
+    /// `<Type as AsComponent>`.
+    as_component: TokenStream,
     model: TokenStream,
 }
 
@@ -62,7 +64,7 @@ impl Blamed {
         let first =
             tokens.clone().into_iter().next().map_or_else(Span::call_site, |tree| tree.span());
         let (span, model) = (near(first), relocated(tokens, near(first)));
-        Self { span, as_model: quote_spanned!(span=> <#model as __devs::Model>), model }
+        Self { span, as_component: quote_spanned!(span=> <#model as __p::AsComponent>), model }
     }
 }
 
@@ -124,46 +126,4 @@ fn name_hash(name: &str) -> u64 {
 /// would just make stack frames larger.
 fn always_inline() -> TokenStream {
     quote!(#[cfg_attr(not(debug_assertions), inline(always))])
-}
-
-/// The signature of both phases at once. Its parameters are `__companion`, `__output` and `__step`.
-fn fire_fn(inline: TokenStream, body: TokenStream) -> TokenStream {
-    quote! {
-        #inline
-        fn __fire(
-            &mut self,
-            __companion: &mut Self::__Companion,
-            __output: &mut <Self as __devs::Model>::Outputs,
-            __step: &mut __p::Step<()>,
-        ) -> __devs::Result<()> {
-            #body
-        }
-    }
-}
-
-/// The signatures of the two phases, shared by every kind of model. Their parameters are
-/// `__companion`, `__step`, `__output`, `__fired` and `__input`.
-fn phases(inline: TokenStream, output: TokenStream, transition: TokenStream) -> TokenStream {
-    quote! {
-        #inline
-        fn __output<__W: __devs::Watcher>(
-            &mut self,
-            __companion: &mut Self::__Companion,
-            __output: &mut <Self as __devs::Model>::Outputs,
-            __step: &mut __p::Step<__W>,
-        ) -> __devs::Result<()> {
-            #output
-        }
-
-        #inline
-        fn __transition<__W: __devs::Watcher>(
-            &mut self,
-            __companion: &mut Self::__Companion,
-            __fired: ::core::primitive::bool,
-            __input: &<Self as __devs::Model>::Inputs,
-            __step: &mut __p::Step<__W>,
-        ) -> __devs::Result<()> {
-            #transition
-        }
-    }
 }

@@ -11,10 +11,17 @@ use crate::errors::listed;
 use crate::parse::{Options, Port};
 
 pub(super) struct Ports {
-    /// Items beside the `impl Model`.
+    /// Items beside the impls of the protocol.
     pub(super) definitions: TokenStream,
-    /// Items inside it.
-    pub(super) model_items: TokenStream,
+    pub(super) model_items: PortItems,
+}
+
+/// What the impls of the protocol say of the ports.
+pub(super) struct PortItems {
+    /// The structs of bags: the inputs, then the outputs.
+    pub(super) types: [TokenStream; 2],
+    /// The bodies of the input and the output map.
+    pub(super) maps: [TokenStream; 2],
 }
 
 /// Emits the ports, and adds to `generics` what their message types need.
@@ -39,41 +46,23 @@ pub(super) fn ports(item: &DeriveInput, options: &Options, generics: &mut Generi
     let (input_map, output_map) = (inputs.map(options), outputs.map(options));
     Ports {
         definitions: quote!(#lookup #(#definitions)*),
-        model_items: model_items([input_type, output_type], [input_map, output_map]),
+        model_items: PortItems { types: [input_type, output_type], maps: [input_map, output_map] },
     }
 }
 
 /// The items of `Model` for one that has the ports of `base`.
-pub(super) fn ports_of(base: &Blamed) -> TokenStream {
-    let Blamed { span, as_model, .. } = base;
-    model_items(
-        [quote_spanned!(*span=> #as_model::Inputs), quote_spanned!(*span=> #as_model::Outputs)],
-        [
-            quote_spanned!(*span=> #as_model::__classify_input(__ports, __visitor);),
-            quote_spanned!(*span=> #as_model::__classify_output(__ports, __visitor);),
+pub(super) fn ports_of(base: &Blamed) -> PortItems {
+    let Blamed { span, as_component, model } = base;
+    // A pattern such as `Inputs::<Self> { job }` needs a type that rustc can name without inference.
+    PortItems {
+        types: [
+            quote_spanned!(*span=> <#model as __devs::Model>::Inputs),
+            quote_spanned!(*span=> <#model as __devs::Model>::Outputs),
         ],
-    )
-}
-
-fn model_items(
-    [inputs, outputs]: [TokenStream; 2],
-    [input_map, output_map]: [TokenStream; 2],
-) -> TokenStream {
-    let always_inline = super::always_inline();
-    quote! {
-        type Inputs = #inputs;
-        type Outputs = #outputs;
-        type __Member = Self;
-
-        #always_inline
-        fn __classify_input(__ports: &<Self as __devs::Model>::Inputs, __visitor: &mut impl __p::ClassVisitor) {
-            #input_map
-        }
-
-        #[inline]
-        fn __classify_output(__ports: &<Self as __devs::Model>::Outputs, __visitor: &mut impl __p::ClassVisitor) {
-            #output_map
-        }
+        maps: [
+            quote_spanned!(*span=> #as_component::classify_input(__ports, __visitor);),
+            quote_spanned!(*span=> #as_component::classify_output(__ports, __visitor);),
+        ],
     }
 }
 

@@ -4,8 +4,8 @@ use proc_macro2::TokenStream;
 use quote::{format_ident, quote, quote_spanned};
 use syn::{DeriveInput, Ident};
 
-use super::coupled::Part;
 use super::links::{Ends, Link, empty_set};
+use super::part::Part;
 use super::{name_hash, near};
 use crate::check::{CoupledPlan, Owner, Route, name};
 use crate::parse::Coupled;

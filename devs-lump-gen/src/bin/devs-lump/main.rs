@@ -27,7 +27,7 @@ fn main() -> ExitCode {
     match done {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
-            eprintln!("error: {}", printable(error));
+            eprintln!("error: {}", shown(error));
             ExitCode::FAILURE
         }
     }
@@ -106,7 +106,7 @@ fn print(json: bool, text: &impl Display, facts: &impl Serialize) -> Result<()> 
     let text = if json {
         serde_json::to_string(facts).map_err(|error| cannot(&error))?
     } else {
-        printable(text)
+        shown(text)
     };
     match writeln!(std::io::stdout(), "{text}") {
         // A reader such as `head` has seen what it wanted.
@@ -116,6 +116,6 @@ fn print(json: bool, text: &impl Display, facts: &impl Serialize) -> Result<()> 
 }
 
 /// Text from a file must not steer the terminal.
-fn printable(text: impl Display) -> String {
-    text.to_string().replace(|c: char| c.is_control() && c != '\n', "\u{fffd}")
+fn shown(text: impl Display) -> String {
+    text.to_string().split('\n').map(devs_core::__private::printable).collect::<Vec<_>>().join("\n")
 }

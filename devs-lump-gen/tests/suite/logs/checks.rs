@@ -107,7 +107,10 @@ fn a_rare_outcome_is_judged_by_its_own_size_and_by_chance() {
     // An unchanged log is never called wrong, though chance can leave the question open.
     let verdicts = (0..10).map(|seed| check(0.01, seed).comparison().verdict()).collect::<Vec<_>>();
     assert!(!verdicts.contains(&Verdict::NotValid), "{verdicts:?}");
-    assert!(verdicts.iter().filter(|verdict| **verdict == Verdict::Valid).count() > 5, "{verdicts:?}");
+    assert!(
+        verdicts.iter().filter(|verdict| **verdict == Verdict::Valid).count() > 5,
+        "{verdicts:?}"
+    );
 }
 
 #[test]

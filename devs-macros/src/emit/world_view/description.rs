@@ -7,7 +7,7 @@ use quote::{ToTokens, format_ident, quote};
 use syn::Type;
 
 use crate::analyse::{
-    Assumption, Class, Facts, Findings, Index, Needs, Place, Proof, Sequel, Step, Subject, Term,
+    Access, Assumption, Class, Facts, Findings, Index, Needs, Place, Proof, Sequel, Subject, Term,
 };
 use crate::check::name;
 use crate::parse::world_view::{Cluster, WorldView};
@@ -108,12 +108,12 @@ fn question(assumption: &Assumption) -> TokenStream {
 
 fn probe(place: &Place, class: TokenStream) -> TokenStream {
     let steps = place.0.iter().map(|step| match step {
-        Step::Field(field) => quote!(.#field),
-        Step::At(Index::Literal(position)) => {
+        Access::Field(field) => quote!(.#field),
+        Access::At(Index::Literal(position)) => {
             let position = Literal::i128_unsuffixed(*position);
             quote!([#position])
         }
-        Step::At(Index::Argument(key)) => {
+        Access::At(Index::Argument(key)) => {
             let ty = &key.ty;
             quote!([__w::any::<#ty>()])
         }

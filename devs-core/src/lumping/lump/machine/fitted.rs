@@ -1,0 +1,116 @@
+use std::fmt;
+
+use super::{Delay, Flow, Machine, Phase, Population};
+use crate::kernel::model::lumping::Lumping;
+use crate::kernel::model::{Behavior, Context, Inputs, Model, Next, Outputs};
+use crate::kernel::port::StorablePorts;
+use crate::lumping::lump::{Method, Unseen, v1};
+use crate::support::time::Time;
+
+/// A lumped model of `B` that was fitted while the program runs, by `devs-lump-gen`.
+///
+/// It behaves exactly as the generated source would, for when the data are not known at build
+/// time. It cannot be checkpointed.
+#[derive(crate::Atomic)]
+#[devs(like = B)]
+pub struct Lumped<B: Model>(#[devs(keep = Any::kept)] Any<B>);
+
+enum Any<B: Model> {
+    Phase(Machine<B, Phase>),
+    Population(Machine<B, Population<B>>),
+    Flow(Machine<B, Flow<B>>),
+    Delay(Machine<B, Delay<B>>),
+}
+
+/// Evaluates `$body` for the machine in `$any`, with `$wrap` as its variant.
+macro_rules! each_method {
+    ($any:expr, |$machine:ident $(, $wrap:ident)?| $body:expr) => {
+        match $any {
+            Any::Phase($machine) => { $(let $wrap = Any::Phase;)? $body }
+            Any::Population($machine) => { $(let $wrap = Any::Population;)? $body }
+            Any::Flow($machine) => { $(let $wrap = Any::Flow;)? $body }
+            Any::Delay($machine) => { $(let $wrap = Any::Delay;)? $body }
+        }
+    };
+}
+
+impl<B: Model> Any<B> {
+    fn kept(&self) -> Vec<u32> {
+        each_method!(self, |machine| machine.kept())
+    }
+}
+
+impl<B: Model> Lumped<B> {
+    #[doc(hidden)]
+    pub fn __of_automaton(tables: &v1::Automaton<'_>, method: Method, members: usize) -> Self
+    where
+        B::Outputs: StorablePorts,
+    {
+        Self(match method {
+            Method::Population => Any::Population(Machine::new(tables).with_members(members)),
+            _ => Any::Phase(Machine::new(tables)),
+        })
+    }
+
+    #[doc(hidden)]
+    pub fn __of_passage(tables: &v1::Passage<'_>, method: Method) -> Self {
+        Self(if method == Method::Flow {
+            Any::Flow(Machine::new(tables))
+        } else {
+            Any::Delay(Machine::new(tables))
+        })
+    }
+
+    /// Sets the number of members of a `population` model, which is at first the number observed.
+    /// Models of other methods have one size, and stay as they are.
+    #[must_use]
+    pub fn members(self, members: usize) -> Self {
+        match self.0 {
+            Any::Population(machine) => Self(Any::Population(machine.with_members(members))),
+            _ => self,
+        }
+    }
+
+    /// Says what to do on meeting something that was never observed.
+    #[must_use]
+    pub fn on_unseen(self, unseen: Unseen) -> Self {
+        Self(each_method!(self.0, |machine, wrap| wrap(machine.on_unseen(unseen))))
+    }
+}
+
+impl<B: Model> Behavior for Lumped<B> {
+    fn start(&mut self, cx: &mut Context) -> Next {
+        each_method!(&mut self.0, |machine| machine.start(cx))
+    }
+
+    #[inline]
+    fn output(&self, out: &mut Outputs<Self>) {
+        each_method!(&self.0, |machine| machine.output(out));
+    }
+
+    #[inline]
+    fn internal(&mut self, cx: &mut Context) -> Next {
+        each_method!(&mut self.0, |machine| machine.internal(cx))
+    }
+
+    #[inline]
+    fn external(&mut self, input: &Inputs<Self>, cx: &mut Context) -> Next {
+        each_method!(&mut self.0, |machine| machine.external(input, cx))
+    }
+
+    fn __lumping(&self, now: Time) -> Option<Lumping> {
+        each_method!(&self.0, |machine| machine.__lumping(now))
+    }
+}
+
+impl<B: Model> Clone for Lumped<B> {
+    fn clone(&self) -> Self {
+        Self(each_method!(&self.0, |machine, wrap| wrap(machine.clone())))
+    }
+}
+
+impl<B: Model> fmt::Debug for Lumped<B> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        each_method!(&self.0, |machine| machine.fmt(f))
+    }
+}

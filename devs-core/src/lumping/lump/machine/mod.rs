@@ -1,0 +1,308 @@
+//! What runs inside a lumped model: the rules of each method, on tables that instances share.
+
+mod automaton;
+mod class_cache;
+mod delay;
+mod fitted;
+mod flow;
+mod members;
+mod monitor;
+mod outline;
+mod phase;
+mod population;
+mod replay;
+pub(crate) mod rows;
+mod single_message;
+mod sojourn;
+
+use std::any::{Any, TypeId};
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::fmt;
+use std::sync::Arc;
+
+use serde::de::Error as _;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+pub use delay::Delay;
+pub use fitted::Lumped;
+pub use flow::Flow;
+pub use phase::Phase;
+pub use population::Population;
+pub use replay::Replay;
+pub use sojourn::MAX_INSIDE_INDEX;
+
+use super::{Method, Unseen, v1};
+use crate::kernel::model::lumping::Lumping;
+use crate::kernel::model::lumping::Outline;
+use crate::kernel::model::{Behavior, Context, Inputs, Model, Next, Outputs};
+use crate::kernel::port::set;
+use crate::support::digest;
+use crate::support::error::{Error, ErrorKind, Result};
+use crate::support::random::RandomStream;
+use crate::support::time::Time;
+use monitor::{Frame, Monitor};
+
+/// The state and the transitions of one method's models, for a base model `B`.
+pub trait Rules<B: Model>: Clone + Default + fmt::Debug + 'static {
+    const METHOD: Method;
+    /// The tables in the form that is fastest to run.
+    type Tables: Default + 'static;
+
+    fn start(&mut self, tables: &Self::Tables, step: &mut RuleContext) -> Result<Time>;
+    fn output(&self, tables: &Self::Tables, out: &mut B::Outputs);
+    fn internal(&mut self, tables: &Self::Tables, step: &mut RuleContext) -> Result<Time>;
+    fn external(
+        &mut self,
+        tables: &Self::Tables,
+        input: &B::Inputs,
+        elapsed: Time,
+        step: &mut RuleContext,
+    ) -> Result<Time>;
+
+    /// The number of states.
+    fn states(tables: &Self::Tables) -> usize;
+    /// The state map, so that a lumped model can be lumped again.
+    fn kept(&self) -> Vec<u32>;
+    /// Rebuilds what is not stored, and tells whether what is stored fits the tables.
+    fn revive(&mut self, tables: &Self::Tables) -> bool;
+}
+
+/// What a transition works with, beside its state and its tables.
+#[derive(Debug)]
+pub struct RuleContext<'a> {
+    now: Time,
+    random: &'a mut RandomStream,
+    monitor: &'a mut Monitor,
+}
+
+impl<'a> RuleContext<'a> {
+    #[inline(always)]
+    fn new(monitor: &'a mut Monitor, cx: &'a mut Context) -> Self {
+        Self { now: cx.now(), random: cx.rng(), monitor }
+    }
+
+    /// A copy for a call that is not inlined, so that the original can stay in registers.
+    #[inline(always)]
+    fn apart(&mut self) -> RuleContext<'_> {
+        RuleContext { now: self.now, random: self.random, monitor: self.monitor }
+    }
+}
+
+/// Tables as generated source has them, which can be made ready to run as `T`.
+pub trait Source<T>: fmt::Debug {
+    /// What was observed.
+    fn frame(&self) -> v1::Frame<'_>;
+    /// Checks the tables and builds their fast form.
+    fn prepare(&self) -> Result<T>;
+    /// Sums up tables that have been checked.
+    fn outline(&self) -> Outline;
+}
+
+/// All that the instances of one lumped model share.
+struct Shared<T> {
+    tables: T,
+    frame: Frame,
+    /// Tells a checkpoint of these tables from one of a model that was fitted anew.
+    fingerprint: u64,
+    /// Why the tables cannot be used. The model's start then fails.
+    problem: Option<Error>,
+    outline: Option<Arc<Outline>>,
+}
+
+/// A lumped model of `B` that follows the rules `R`.
+#[derive(crate::Atomic)]
+#[devs(like = B)]
+pub struct Machine<B: Model, R: Rules<B>> {
+    shared: Arc<Shared<R::Tables>>,
+    #[devs(keep = R::kept)]
+    state: R,
+    monitor: Monitor,
+}
+
+impl<B: Model, R: Rules<B>> Machine<B, R> {
+    fn new(source: &impl Source<R::Tables>) -> Self {
+        Self::sharing(Arc::new(Self::share(source)))
+    }
+
+    /// A model on generated tables, which are prepared once for each thread.
+    pub fn of_static<S: Source<R::Tables>>(source: &'static S) -> Self {
+        thread_local!(static PREPARED: RefCell<HashMap<(usize, TypeId), Box<dyn Any>>> = RefCell::default());
+        let key = (std::ptr::from_ref(source).addr(), TypeId::of::<Self>());
+        let known = PREPARED.with_borrow(|prepared| prepared.get(&key)?.downcast_ref().cloned());
+        Self::sharing(known.unwrap_or_else(|| {
+            let shared = Arc::new(Self::share(source));
+            PREPARED
+                .with_borrow_mut(|prepared| prepared.insert(key, Box::new(Arc::clone(&shared))));
+            shared
+        }))
+    }
+
+    fn share(source: &impl Source<R::Tables>) -> Shared<R::Tables> {
+        let (frame, fingerprint) =
+            (Frame::new(source.frame()), digest::of_name(&format!("{source:?}")));
+        match monitor::check_ports::<B>(source.frame()).and_then(|()| source.prepare()) {
+            Ok(tables) => {
+                let outline = cfg!(feature = "report").then(|| Arc::new(source.outline()));
+                Shared { tables, frame, fingerprint, problem: None, outline }
+            }
+            Err(error) => Shared {
+                tables: Default::default(),
+                frame,
+                fingerprint,
+                problem: Some(error),
+                outline: None,
+            },
+        }
+    }
+
+    fn sharing(shared: Arc<Shared<R::Tables>>) -> Self {
+        Self { shared, state: R::default(), monitor: Monitor::new::<B>() }
+    }
+
+    /// Says what to do on meeting something that was never observed.
+    #[must_use]
+    pub fn on_unseen(mut self, unseen: Unseen) -> Self {
+        self.monitor.policy = unseen;
+        self
+    }
+
+    /// The state map.
+    pub fn kept(&self) -> Vec<u32> {
+        self.state.kept()
+    }
+
+    /// Stores the state without the tables.
+    ///
+    /// # Errors
+    /// If the serializer fails.
+    pub fn save<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error>
+    where
+        R: Serialize,
+    {
+        (self.shared.fingerprint, &self.state, &self.monitor).serialize(serializer)
+    }
+
+    /// Takes up a stored state.
+    ///
+    /// # Errors
+    /// If it was stored with other tables.
+    pub fn restore<'de, D: Deserializer<'de>>(self, deserializer: D) -> Result<Self, D::Error>
+    where
+        R: Deserialize<'de>,
+    {
+        let (fingerprint, mut state, monitor) = <(u64, R, Monitor)>::deserialize(deserializer)?;
+        if let Some(problem) = &self.shared.problem {
+            return Err(D::Error::custom(problem));
+        }
+        if fingerprint != self.shared.fingerprint
+            || !state.revive(&self.shared.tables)
+            || !monitor.fits::<B>()
+        {
+            return Err(D::Error::custom(
+                "the lumped model was stored with other tables than it has now",
+            ));
+        }
+        Ok(Self { state, monitor, ..self })
+    }
+}
+
+impl<B: Model, R: Rules<B>> Behavior for Machine<B, R> {
+    fn start(&mut self, cx: &mut Context) -> Next {
+        self.monitor.start = cx.now();
+        match &self.shared.problem {
+            Some(problem) => problem.clone().into(),
+            None => answer(
+                self.state.start(&self.shared.tables, &mut RuleContext::new(&mut self.monitor, cx)),
+            ),
+        }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn output(&self, out: &mut Outputs<Self>) {
+        self.state.output(&self.shared.tables, out);
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn internal(&mut self, cx: &mut Context) -> Next {
+        self.monitor.transitions += 1;
+        answer(
+            self.state.internal(&self.shared.tables, &mut RuleContext::new(&mut self.monitor, cx)),
+        )
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn external(&mut self, input: &Inputs<Self>, cx: &mut Context) -> Next {
+        self.monitor.transitions += 1;
+        let (elapsed, mut step) = (cx.elapsed(), RuleContext::new(&mut self.monitor, cx));
+        let next = self.state.external(&self.shared.tables, input, elapsed, &mut step);
+        // Counted last: after a write to the heap, the messages would have to be loaded anew.
+        set::count_messages(input, &mut self.monitor.received);
+        answer(next)
+    }
+
+    fn __lumping(&self, now: Time) -> Option<Lumping> {
+        let Shared { tables, frame, outline, .. } = &*self.shared;
+        let lumping = self.monitor.report(R::METHOD, R::states(tables), frame, now);
+        Some(Lumping { outline: outline.clone(), ..lumping })
+    }
+}
+
+#[inline]
+fn answer(next: Result<Time>) -> Next {
+    next.map_or_else(Next::from, Next::at)
+}
+
+/// When an event is due that follows after `hold`. It stays finite, so it is never lost in silence.
+#[inline]
+fn due_after(now: Time, hold: Time) -> Time {
+    (now + hold).min(Time::MAX)
+}
+
+#[cold]
+fn unsound(what: &str) -> Error {
+    Error::new(
+        ErrorKind::Format,
+        format_args!("the lumped model's tables are unsound: {what}; generate it again"),
+    )
+}
+
+/// The part of `len` items that starts at `first` and holds `count`, which must be at least one.
+fn checked_span(first: u32, count: u32, len: usize) -> Result<()> {
+    if count > 0 && first as usize + count as usize <= len {
+        Ok(())
+    } else {
+        Err(unsound("samples are missing"))
+    }
+}
+
+/// For each weight, the highest 32-bit random number that chooses it.
+fn thresholds(weights: impl Iterator<Item = u64> + Clone) -> impl Iterator<Item = u32> {
+    let total: u128 = weights.clone().map(|weight| u128::from(weight.max(1))).sum();
+    weights.scan(0, move |sum: &mut u128, weight| {
+        *sum += u128::from(weight.max(1));
+        Some((*sum * u128::from(u32::MAX) / total) as u32)
+    })
+}
+
+/// One of `count` equally likely indices, from the low half of `random`.
+#[inline]
+fn pick(random: u64, count: u32) -> u32 {
+    (((random & 0xffff_ffff) * u64::from(count)) >> 32) as u32
+}
+
+impl<B: Model, R: Rules<B>> Clone for Machine<B, R> {
+    fn clone(&self) -> Self {
+        Self {
+            shared: Arc::clone(&self.shared),
+            state: self.state.clone(),
+            monitor: self.monitor.clone(),
+        }
+    }
+}
+
+impl<B: Model, R: Rules<B>> fmt::Debug for Machine<B, R> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.state.fmt(f)
+    }
+}

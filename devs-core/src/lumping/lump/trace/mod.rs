@@ -1,0 +1,220 @@
+//! The trace file: postcard records in checksummed blocks.
+//!
+//! The first block is the [`Header`] and the last the [`Summary`]; each between holds the number
+//! of one [`Stream`] and then [`Record`]s of it, so that a reader can skip the others.
+//! postcard numbers variants and fields by position, so within one version none may move.
+
+mod instant;
+pub(crate) mod messages;
+mod reader;
+mod writer;
+
+use serde::{Deserialize, Serialize};
+
+pub use reader::Trace;
+pub(super) use writer::TraceWriter;
+
+use crate::kernel::model::Model;
+use crate::kernel::model::node::signature;
+use crate::support::file::blocks::Format;
+use crate::support::time::Time;
+
+static FORMAT: Format = Format { name: "trace", magic: *b"DEVSTRC\n", version: 1 };
+
+/// The most classes of input, of output or of job that a trace may tell apart.
+pub const MAX_CLASSES: usize = 1_000;
+
+/// The name and the message type of each input, and of each output.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct PortList(pub [Vec<(String, String)>; 2]);
+
+impl PortList {
+    /// The ports of `M`.
+    pub fn of<M: Model>() -> Self {
+        Self(signature::<M>())
+    }
+}
+
+impl std::fmt::Display for PortList {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let [inputs, outputs] = self.0.each_ref().map(|ports| {
+            ports
+                .iter()
+                .map(|(name, message)| format!("{name}: {message}"))
+                .collect::<Vec<_>>()
+                .join(", ")
+        });
+        write!(f, "input({inputs}), output({outputs})")
+    }
+}
+
+/// What was observed.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Header {
+    /// The short name of the component's type.
+    pub model: String,
+    /// Its path in the model that ran.
+    pub path: String,
+    /// Its ports.
+    pub ports: PortList,
+    /// When observation began.
+    pub start: Time,
+}
+
+/// How the observation ended.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Summary {
+    /// When it ended.
+    pub end: Time,
+    /// The number of the component's transitions.
+    pub transitions: u64,
+    /// The number of messages at each input.
+    pub received: Vec<u64>,
+    /// For [`View::Whole`] and [`View::Members`]: what makes their number of states grow, or why
+    /// they were not recorded to the end.
+    pub automata: [Result<String, String>; 2],
+    /// Why jobs were not recorded to the end, if they were not.
+    pub jobs: Result<(), String>,
+}
+
+/// Whose states a record is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum View {
+    /// The component as one automaton.
+    Whole,
+    /// The members of a group, pooled.
+    Members,
+}
+
+/// A series of records that can be read by itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stream {
+    /// The records of [`View::Whole`].
+    Whole,
+    /// Those of [`View::Members`].
+    Members,
+    /// Those of jobs.
+    Jobs,
+}
+
+impl Stream {
+    /// Every stream, by its number.
+    pub const ALL: [Self; 3] = [Self::Whole, Self::Members, Self::Jobs];
+}
+
+impl From<View> for Stream {
+    #[inline]
+    fn from(view: View) -> Self {
+        Self::ALL[view as usize]
+    }
+}
+
+/// One item of a trace. States and classes are numbered from 0 in the order of their definition,
+/// apart for each view.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub enum Record<'a> {
+    /// Defines a state by its name.
+    State(View, &'a str),
+    /// Defines a class of input by its name.
+    Input(View, &'a str),
+    /// Defines a class of output by its name.
+    Output(View, &'a str),
+    /// A change of state.
+    Transition(View, #[serde(borrow)] Transition<'a>),
+    /// Defines a class of job by its name.
+    JobClass(&'a str),
+    /// A job enters or leaves.
+    Job(JobEvent),
+}
+
+impl Record<'_> {
+    #[inline]
+    fn stream(&self) -> Stream {
+        match *self {
+            Self::State(view, _)
+            | Self::Input(view, _)
+            | Self::Output(view, _)
+            | Self::Transition(view, _) => view.into(),
+            Self::JobClass(_) | Self::Job(_) => Stream::Jobs,
+        }
+    }
+}
+
+/// A change of state. A confluent one is recorded as an internal and an external one.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Transition<'a> {
+    /// When it happened, or `None` if a probe made it happen in a clone.
+    #[serde(with = "instant::optional")]
+    pub time: Option<Time>,
+    /// What caused it.
+    #[serde(borrow)]
+    pub cause: Cause<'a>,
+    /// The state after it.
+    pub to: u32,
+    /// What it did to the schedule.
+    pub schedule: Schedule,
+}
+
+/// The cause of a [`Transition`].
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub enum Cause<'a> {
+    /// Observation began.
+    Start,
+    /// The hold ended.
+    Internal {
+        /// The state before.
+        from: u32,
+        /// The class of what was sent.
+        output: u32,
+        /// The messages themselves: a line for each, with the port's name, a space, and RON.
+        messages: &'a str,
+    },
+    /// Input came.
+    External {
+        /// The state before.
+        from: u32,
+        /// The class of the input.
+        input: u32,
+        /// The time since the transition before.
+        elapsed: Time,
+    },
+}
+
+/// What a transition did to the schedule.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Schedule {
+    /// No event is scheduled.
+    Passive,
+    /// A new event is scheduled this far ahead.
+    Hold(Time),
+    /// The event that was last scheduled for a later time still stands, this far ahead. Holds of
+    /// zero in between do not cancel it.
+    Continue(Time),
+}
+
+/// A job at the component's boundary.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub enum JobEvent {
+    /// It enters.
+    Arrival {
+        /// When.
+        #[serde(with = "instant")]
+        time: Time,
+        /// Its class.
+        class: u32,
+    },
+    /// It leaves.
+    Departure {
+        /// When.
+        #[serde(with = "instant")]
+        time: Time,
+        /// By which output.
+        port: u32,
+        /// Its class.
+        class: u32,
+        /// Its time in system.
+        sojourn: Time,
+        /// How many others were inside when it came.
+        found: u32,
+    },
+}

@@ -1,0 +1,132 @@
+//! Collects jobs compactly, and puts them in order.
+
+use std::collections::HashMap;
+
+use super::row::Row;
+use super::{MAX_CLASSES, MAX_NAME_BYTES, Record, on_line};
+use crate::support::error::{ErrorKind, Result};
+use crate::support::text::quoted;
+use crate::support::time::Time;
+
+/// The distinct values of the class or the outcome column.
+pub(super) struct Labels {
+    role: &'static str,
+    column: Option<usize>,
+    indices: HashMap<String, u16>,
+}
+
+impl Labels {
+    pub(super) fn new(role: &'static str, column: Option<usize>) -> Self {
+        Self { role, column, indices: HashMap::new() }
+    }
+
+    pub(super) fn index(&mut self, row: &Row, names: &[String]) -> Result<u16> {
+        let Some(column) = self.column.filter(|&column| !row.cell(column).is_empty()) else {
+            return Ok(Record::UNLABELLED);
+        };
+        let (cell, next) = (row.cell(column), self.indices.len());
+        if let Some(&index) = self.indices.get(cell) {
+            return Ok(index);
+        }
+        if next == MAX_CLASSES || cell.len() > MAX_NAME_BYTES {
+            let cause = format_args!(
+                "the {role} column {} may have at most {MAX_CLASSES} different values, of at most \
+                 {MAX_NAME_BYTES} bytes; choose another with --{role}, or give --ignore-column",
+                quoted(&names[column]),
+                role = self.role
+            );
+            return Err(on_line(ErrorKind::Limit, row.line, cause));
+        }
+        self.indices.insert(cell.to_owned(), next as u16);
+        Ok(next as u16)
+    }
+
+    /// Sorts the names that jobs use and renumbers the jobs, so that the order of rows is lost.
+    pub(super) fn sort(
+        self,
+        jobs: &mut [Record],
+        field: fn(&mut Record) -> &mut u16,
+    ) -> Vec<String> {
+        let mut renumbered = vec![None; self.indices.len()];
+        for job in jobs.iter_mut() {
+            if let Some(used) = renumbered.get_mut(usize::from(*field(job))) {
+                *used = Some(0);
+            }
+        }
+        let mut names: Vec<_> = self.indices.into_iter().collect();
+        names.retain(|&(_, old)| renumbered[usize::from(old)].is_some());
+        names.sort_unstable();
+        for (new, &(_, old)) in (0..).zip(&names) {
+            renumbered[usize::from(old)] = Some(new);
+        }
+        for index in jobs.iter_mut().map(field) {
+            let new = renumbered.get(usize::from(*index)).copied().flatten();
+            *index = new.unwrap_or(Record::UNLABELLED);
+        }
+        names.into_iter().map(|(name, _)| name).collect()
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Jobs {
+    pub(super) records: Vec<Record>,
+    /// The number columns, job after job.
+    pub(super) numbers: Vec<f64>,
+    /// The arrivals of skipped rows.
+    pub(super) other_arrivals: Vec<Time>,
+    /// The first time in the file, and its line.
+    origin: Option<(i128, u64)>,
+}
+
+impl Jobs {
+    /// A time in 64 bits. The earliest is not yet known, so the file's first goes in the middle.
+    pub(super) fn place(&mut self, time: i128, line: u64) -> Result<Time> {
+        let (origin, origin_line) = *self.origin.get_or_insert((time, line));
+        let ticks = u64::try_from(time - origin + (1 << 63)).ok().map(Time::from_ticks);
+        ticks.filter(|ticks| ticks.is_finite() && time.abs() < 1 << 100).ok_or_else(|| {
+            let cause = format_args!(
+                "a time is more than 9.2 billion units (292 years of seconds) from that on line \
+                 {origin_line}; mend it, or give the right --time-unit"
+            );
+            on_line(ErrorKind::Limit, line, cause)
+        })
+    }
+
+    /// Counts times from the first arrival, sorts the jobs, and gives the number columns in the
+    /// same order.
+    pub(super) fn sort(&mut self, number_columns: usize) -> Vec<Vec<f64>> {
+        let arrivals = self.records.iter().map(Record::arrival);
+        let first = arrivals.chain(self.other_arrivals.iter().copied()).min().unwrap_or_default();
+        for job in &mut self.records {
+            (job.arrival, job.departure) = (job.arrival - first, job.departure - first);
+        }
+        for arrival in &mut self.other_arrivals {
+            *arrival = *arrival - first;
+        }
+        let columns =
+            if number_columns == 0 { Vec::new() } else { self.sorted_numbers(number_columns) };
+        self.records.sort_unstable();
+        columns
+    }
+
+    fn sorted_numbers(&mut self, width: usize) -> Vec<Vec<f64>> {
+        let numbers = std::mem::take(&mut self.numbers);
+        let of = |job: u32| &numbers[job as usize * width..][..width];
+        let bits = |job| of(job).iter().map(|value| value.to_bits());
+        let mut order: Vec<_> = (0..self.records.len() as u32).collect();
+        order.sort_unstable_by(|&one, &other| {
+            let by_record = self.records[one as usize].cmp(&self.records[other as usize]);
+            by_record.then_with(|| bits(one).cmp(bits(other)))
+        });
+        (0..width).map(|column| order.iter().map(|&job| of(job)[column]).collect()).collect()
+    }
+
+    /// All arrivals in order, if there are more than those of the jobs.
+    pub(super) fn all_arrivals(&mut self) -> Option<Vec<Time>> {
+        let mut all =
+            Some(std::mem::take(&mut self.other_arrivals)).filter(|all| !all.is_empty())?;
+        all.extend(self.records.iter().map(Record::arrival));
+        all.sort_unstable();
+        Some(all)
+    }
+}

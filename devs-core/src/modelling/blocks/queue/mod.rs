@@ -1,0 +1,187 @@
+mod behavior;
+mod line;
+
+use std::collections::VecDeque;
+
+use rand_distr::Exp;
+
+use super::meters::{Occupancy, Waits};
+use super::timers::Timers;
+use super::{Rule, capped};
+use crate::kernel::port::Message;
+use crate::modelling::frame::Job;
+use crate::support::time::Time;
+use line::Line;
+
+/// Servers with one waiting line between them. Jobs enter at `job`, and each leaves by `done`,
+/// `lost` or `reneged`.
+///
+/// By default there is one server, the room has no bound, and the first to come is the first to be
+/// served. The [`Rule`]s `S`, `R` and `P` give a job's service time, priority and patience.
+///
+/// At one instant, jobs finish before others renege, and both before new ones enter. All that
+/// finish or renege at one instant leave in its first step.
+///
+/// | Measure | Meaning |
+/// |---|---|
+/// | `utilization` | The mean share of the servers that are busy |
+/// | `length_mean` | The mean number of jobs that wait, not counting those in service |
+/// | `wait_mean` | The mean wait of the jobs that reached a server, with any after a pre-emption |
+/// | `lost_share` | With a [`capacity`](Self::capacity): the share of arrivals that found no room |
+/// | `reneged_share` | With a [`patience`](Self::patience): the share of arrivals that gave up |
+#[derive(crate::Atomic, Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[devs(input(job: J), output(done: J, lost: J, reneged: J))]
+pub struct Queue<J = Job, S = Exp<f64>, R = (), P = Exp<f64>>
+where
+    S: Rule<J, Time>,
+    R: Rule<J, i64>,
+    P: Rule<J, Time>,
+{
+    service: S,
+    priority: R,
+    patience: Option<P>,
+    #[devs(keep = Station::jobs)]
+    station: Station<J>,
+}
+
+/// All that does not depend on the rules.
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+struct Station<J> {
+    servers: usize,
+    capacity: usize,
+    /// The waiting jobs with their times of arrival, unless there is a `line`.
+    fifo: VecDeque<(Time, J)>,
+    /// The waiting jobs, under any option that a plain FIFO line cannot serve.
+    line: Option<Box<Line<J>>>,
+    serving: Timers<J>,
+    /// Jobs that found no room, and are sent in the next step. A checkpoint of version 1 may have
+    /// the other exits here too.
+    leaving: Vec<(Exit, J)>,
+    /// Whether the next event ends the earliest services. An output function has no clock to tell.
+    finishing: bool,
+    serial: u64,
+    waiting: Occupancy,
+    busy: Occupancy,
+    totals: Totals,
+}
+
+#[derive(Clone, Copy, Debug, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+enum Exit {
+    #[cfg_attr(not(feature = "serde"), expect(dead_code, reason = "only old checkpoints have it"))]
+    Done,
+    Lost,
+    Reneged,
+}
+
+#[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+struct Totals {
+    arrived: u64,
+    lost: u64,
+    reneged: u64,
+    waits: Waits,
+}
+
+/// The state map.
+#[derive(Debug, Hash)]
+struct Jobs {
+    serving: usize,
+    waiting: usize,
+    leaving: Option<Exit>,
+}
+
+impl<J> Station<J> {
+    fn jobs(&self) -> Jobs {
+        Jobs {
+            serving: self.busy.jobs(),
+            waiting: capped(self.waiting.jobs()),
+            leaving: self.leaving.first().map(|(exit, _)| *exit),
+        }
+    }
+
+    fn line(&mut self) -> &mut Line<J> {
+        self.line.get_or_insert_default()
+    }
+}
+
+impl<J: Message, S: Rule<J, Time>> Queue<J, S> {
+    /// A queue whose `service` rule is asked as each job first reaches a server.
+    pub fn new(service: S) -> Self {
+        let station = Station {
+            servers: 1,
+            capacity: usize::MAX,
+            fifo: VecDeque::new(),
+            line: None,
+            serving: Timers::default(),
+            leaving: Vec::new(),
+            finishing: false,
+            serial: 0,
+            waiting: Occupancy::default(),
+            busy: Occupancy::default(),
+            totals: Totals::default(),
+        };
+        Self { service, priority: (), patience: None, station }
+    }
+}
+
+impl<J: Message, S: Rule<J, Time>, R: Rule<J, i64>, P: Rule<J, Time>> Queue<J, S, R, P> {
+    /// Sets the number of servers. A queue with none is refused when its run starts.
+    #[must_use]
+    pub fn servers(mut self, servers: usize) -> Self {
+        self.station.servers = servers;
+        self
+    }
+
+    /// Leaves room for this many jobs in all, waiting or in service. A job that finds no room
+    /// leaves by `lost`, whatever its priority.
+    #[must_use]
+    pub fn capacity(mut self, jobs: usize) -> Self {
+        self.station.capacity = jobs;
+        self
+    }
+
+    /// Serves the latest to come first, among jobs of equal priority.
+    #[must_use]
+    pub fn lifo(mut self) -> Self {
+        self.station.line().lifo = true;
+        self
+    }
+
+    /// Serves the job of the highest priority first. The rule is asked as each job enters.
+    #[must_use]
+    pub fn priority<Q: Rule<J, i64>>(mut self, priority: Q) -> Queue<J, S, Q, P> {
+        self.station.line();
+        Queue { service: self.service, priority, patience: self.patience, station: self.station }
+    }
+
+    /// Lets a job that would go before one in service take its server: one of a higher priority,
+    /// or under [`lifo`](Self::lifo) a later one of the same. The job that would go last is put
+    /// back in the line, and later resumes where it stopped.
+    #[must_use]
+    pub fn preemptive(mut self) -> Self {
+        self.station.line().preemptive = true;
+        self
+    }
+
+    /// Lets a job leave by `reneged` if it has not reached a server after this long. The rule is
+    /// asked as each job enters.
+    #[must_use]
+    pub fn patience<Q: Rule<J, Time>>(mut self, patience: Q) -> Queue<J, S, R, Q> {
+        self.station.line();
+        let Self { service, priority, station, .. } = self;
+        Queue { service, priority, patience: Some(patience), station }
+    }
+
+    /// The number of jobs that wait.
+    pub fn waiting(&self) -> usize {
+        self.station.waiting.jobs()
+    }
+
+    /// The number of jobs in service.
+    pub fn serving(&self) -> usize {
+        self.station.busy.jobs()
+    }
+}

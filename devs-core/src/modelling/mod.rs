@@ -1,0 +1,9 @@
+//! Ways to write models, beyond the atomic and the coupled one.
+
+pub mod blocks;
+#[cfg(feature = "entity")]
+pub mod entity;
+pub mod frame;
+pub mod group;
+#[cfg(feature = "world-views")]
+pub mod world_view;

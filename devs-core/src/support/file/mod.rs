@@ -1,0 +1,23 @@
+//! What all stored formats share: atomic writing, checksummed blocks, and the text of a value.
+
+mod atomic;
+pub(crate) mod blocks;
+pub(crate) mod dependencies;
+#[cfg(any(feature = "entity", feature = "experiment"))]
+mod read;
+pub(crate) mod text;
+
+use std::fmt::Display;
+use std::path::Path;
+
+pub use atomic::AtomicFile;
+#[cfg(any(feature = "entity", feature = "experiment"))]
+pub(crate) use read::read_text;
+
+use crate::support::error::{Error, ErrorKind};
+
+/// An error that starts with the file's name.
+#[cold]
+pub(crate) fn problem(kind: ErrorKind, path: &Path, cause: impl Display) -> Error {
+    Error::new(kind, format_args!("{}: {cause}", path.display()))
+}

@@ -1,0 +1,17 @@
+//! What all other layers share: time, errors, random streams, statistics, parameters, files and text.
+
+pub(crate) mod digest;
+pub(crate) mod error;
+#[cfg(feature = "_files")]
+#[cfg_attr(not(any(feature = "checkpoint", feature = "lump")), allow(dead_code))]
+pub(crate) mod file;
+#[cfg(any(feature = "entity", feature = "experiment"))]
+pub mod parameters;
+pub(crate) mod path;
+pub(crate) mod random;
+#[cfg(feature = "serde")]
+pub(crate) mod serde_checks;
+pub mod stats;
+#[cfg_attr(not(feature = "experiment"), allow(dead_code, reason = "each feature uses a part"))]
+pub(crate) mod text;
+pub(crate) mod time;

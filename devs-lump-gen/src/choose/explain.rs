@@ -1,0 +1,101 @@
+//! Puts a choice, or the lack of one, into words.
+
+use devs_core::lump::Method;
+use devs_core::{Error, ErrorKind};
+
+use super::ranking::Reason;
+use crate::fit::Refusal;
+use crate::judge::Candidate;
+use crate::observe::Evidence;
+use crate::options::Options;
+use crate::report::FitReport;
+use crate::wording::percent;
+
+/// Why each of some methods gave no model.
+pub(super) type Refusals = [(Method, Refusal)];
+
+pub(super) fn no_model(refusals: &Refusals) -> Error {
+    let kind = refusals.last().map_or(ErrorKind::Setting, |(_, refusal)| refusal.kind);
+    Error::new(kind, refused(refusals).collect::<Vec<_>>().join("\n"))
+}
+
+fn refused(refusals: &Refusals) -> impl Iterator<Item = String> {
+    refusals
+        .iter()
+        .map(|(method, Refusal { reason, .. })| format!("`{method}` is not used: {reason}"))
+}
+
+pub(super) fn report(
+    (candidates, refusals): (&[Candidate], &Refusals),
+    (chosen, reason): (usize, Reason),
+    evidence: &Evidence,
+    options: &Options,
+) -> FitReport {
+    let line = |(index, Candidate { fit, judgement, .. }): (usize, &Candidate)| {
+        let mark = if index == chosen { mark(&reason) } else { "" };
+        format!("`{}`{}: {judgement}{mark}", fit.method, fit.variant)
+    };
+    let lines = candidates.iter().enumerate().map(line).chain(refused(refusals)).collect();
+    let chosen @ Candidate { fit, .. } = &candidates[chosen];
+    let (method, mut findings, mut warnings) =
+        (fit.method, fit.findings.clone(), fit.warnings.clone());
+    if options.method.is_none() && fit.tables.sends_many_different_messages() {
+        let flow = refusals.iter().find(|(refused, _)| *refused == Method::Flow);
+        warnings.push(format!(
+            "`{method}` sends recorded messages, so their identities and time stamps will be wrong{}",
+            flow.map(|(_, why)| format!(". `flow` and `delay` are not used: {}", why.reason)).unwrap_or_default()
+        ));
+    }
+    if let Some(labels) = &evidence.labels {
+        findings.notes.extend(labels.describe());
+        warnings.extend(labels.warnings.iter().cloned());
+    }
+    FitReport {
+        method,
+        states: fit.tables.states(),
+        observations: evidence.describe(),
+        candidates: lines,
+        findings,
+        held_out_error: chosen.error,
+        doubt: doubt(chosen, options),
+        warnings,
+    }
+}
+
+fn mark(reason: &Reason) -> &'static str {
+    match reason {
+        Reason::Alone => "",
+        Reason::ByOwnError => {
+            ". Chosen: none is shown to hold on the last quarter, so what they were fitted on decides"
+        }
+        Reason::WithinChance => {
+            ". Chosen: jobs kept their order, and chance explains what it lacks of the best"
+        }
+        Reason::Preferred => {
+            ". Chosen: it is within 2 points of the best, and assumes least about the load"
+        }
+        Reason::Best => ". Chosen: none does better",
+    }
+}
+
+/// The warning that the chosen model's error calls for.
+fn doubt(chosen: &Candidate, options: &Options) -> Option<String> {
+    let (&Candidate { error, chance, .. }, method) = (chosen, chosen.fit.method);
+    match error {
+        Some(error) if error > options.tolerance && error <= options.tolerance + chance => {
+            Some(format!(
+                "not shown to be valid: `{method}` is {} off on held-out observations, which may be chance; observe for longer",
+                percent(error)
+            ))
+        }
+        Some(error) if error > options.tolerance => Some(format!(
+            "not valid: `{method}` is {} off on held-out observations, and the tolerance is {}",
+            percent(error),
+            percent(options.tolerance)
+        )),
+        None if method != Method::Replay => {
+            Some("too little was observed to judge the model; observe for longer".to_owned())
+        }
+        _ => None,
+    }
+}

@@ -1,0 +1,231 @@
+//! The first stage: the traces or logs that one model is fitted on, each cut into warm-up, training and held-out time.
+
+pub(crate) mod job_log;
+#[cfg(feature = "records")]
+mod logs;
+pub(crate) mod sources;
+
+use std::rc::Rc;
+
+use devs_core::__private::trace::{JobEvent, PortList, Record, Stream, Trace};
+use devs_core::__private::v1;
+use devs_core::{Error, ErrorKind, Result, Time};
+use indexmap::IndexSet;
+use tempfile::TempDir;
+
+use crate::observe::job_log::{JobLog, Labels, NO_CLASS};
+
+/// The message type of a port that takes any.
+pub(crate) const ANY_TYPE: &str = "_";
+
+#[derive(Clone)]
+pub(crate) struct Evidence {
+    pub(crate) observations: Vec<Observation>,
+    pub(crate) ports: PortList,
+    /// Present if the observations are logs of a real system.
+    pub(crate) labels: Option<Labels>,
+    /// Holds the traces that exist only while fitting.
+    pub(crate) _scratch: Option<Rc<TempDir>>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Observation {
+    pub(crate) recording: Recording,
+    /// The end of the warm-up.
+    pub(crate) warm: Time,
+    /// The start of the last quarter after it, which is held out to judge the methods on.
+    pub(crate) held_out: Time,
+    /// The end of a trace, or the last arrival of a log.
+    pub(crate) end: Time,
+}
+
+#[derive(Clone)]
+pub(crate) enum Recording {
+    Trace(Box<Trace>),
+    Log(JobLog),
+}
+
+/// What the lumped model is told about its observation.
+#[derive(Clone, Debug)]
+pub(crate) struct Frame {
+    pub(crate) ports: PortList,
+    pub(crate) rates: Vec<(f64, f64)>,
+}
+
+impl Observation {
+    pub(crate) fn of_trace(trace: Trace, warm_up: Time) -> Result<Self> {
+        let (start, end) = (trace.header.start, trace.summary.end);
+        let warm = start + warm_up;
+        if warm >= end {
+            return Err(nothing_left("an observation", [start, end], warm_up));
+        }
+        let held_out = end - Time::from_ticks((end - warm).ticks() / 4);
+        Ok(Self { recording: Recording::Trace(Box::new(trace)), warm, held_out, end })
+    }
+
+    /// Real arrivals are uneven, so a log's last quarter is one of jobs and not of time.
+    pub(crate) fn of_log(log: JobLog, warm: Time) -> Result<Self> {
+        let (jobs, end) = (log.from(warm), log.last_arrival());
+        if warm >= end {
+            return Err(nothing_left(&log.title, [Time::ZERO, end], warm));
+        }
+        let held_out = jobs[jobs.len() * 3 / 4].arrival;
+        Ok(Self { recording: Recording::Log(log), warm, held_out, end })
+    }
+
+    /// Gives `visit` the records of one stream. A log has only jobs.
+    pub(crate) fn read(&self, stream: Stream, visit: impl FnMut(Record<'_>)) -> Result<()> {
+        match &self.recording {
+            Recording::Trace(trace) => trace.read(stream, visit),
+            Recording::Log(log) => {
+                if stream == Stream::Jobs {
+                    log.read(visit);
+                }
+                Ok(())
+            }
+        }
+    }
+
+    /// The arrivals and departures, with classes numbered as in `classes`.
+    pub(crate) fn job_events(
+        &self,
+        classes: &mut IndexSet<String>,
+        mut visit: impl FnMut(JobEvent),
+    ) -> Result<()> {
+        let mut numbers = Vec::new();
+        self.read(Stream::Jobs, |record| match record {
+            Record::JobClass(name) => numbers.push(classes.insert_full(name.to_owned()).0 as u32),
+            Record::Job(mut event) => {
+                let (JobEvent::Arrival { class, .. } | JobEvent::Departure { class, .. }) =
+                    &mut event;
+                *class = numbers[*class as usize];
+                visit(event);
+            }
+            _ => {}
+        })
+    }
+
+    /// The time after which no departure would have been recorded.
+    pub(crate) fn horizon(&self) -> Time {
+        match &self.recording {
+            Recording::Trace(_) => self.end,
+            Recording::Log(log) => log.horizon,
+        }
+    }
+
+    /// The rate of messages at an input.
+    fn rate(&self, port: usize) -> f64 {
+        match &self.recording {
+            Recording::Trace(trace) => {
+                trace.summary.received[port] as f64 / (self.end - trace.header.start).as_f64()
+            }
+            Recording::Log(log) => log.jobs().len() as f64 / self.end.as_f64(),
+        }
+    }
+
+    fn describe(&self) -> String {
+        let Self { warm, end, .. } = self;
+        match &self.recording {
+            Recording::Trace(trace) => {
+                let (header, transitions) = (&trace.header, trace.summary.transitions);
+                let place = if header.path.is_empty() {
+                    String::new()
+                } else {
+                    format!(" at `{}`", header.path)
+                };
+                format!(
+                    "`{}`{place} from time {warm} to {end}, of {transitions} transitions",
+                    header.model
+                )
+            }
+            Recording::Log(log) => {
+                format!(
+                    "{}: {} jobs that came from time {warm} to {end}",
+                    log.title,
+                    log.from(*warm).len()
+                )
+            }
+        }
+    }
+}
+
+fn nothing_left(what: &str, [start, end]: [Time; 2], warm_up: Time) -> Error {
+    let left = if warm_up == Time::ZERO {
+        "to fit on".to_owned()
+    } else {
+        format!("after a warm-up of {warm_up}")
+    };
+    let cause = format!("{what} lasts from time {start} to {end}, which leaves nothing {left}");
+    Error::new(ErrorKind::Setting, cause)
+}
+
+impl Evidence {
+    pub(crate) fn traces(&self) -> impl Iterator<Item = &Trace> {
+        self.observations.iter().filter_map(|observation| match &observation.recording {
+            Recording::Trace(trace) => Some(&**trace),
+            Recording::Log(_) => None,
+        })
+    }
+
+    pub(crate) fn logs(&self) -> impl Iterator<Item = (&Observation, &JobLog)> {
+        self.observations.iter().filter_map(|observation| match &observation.recording {
+            Recording::Trace(_) => None,
+            Recording::Log(log) => Some((observation, log)),
+        })
+    }
+
+    /// Whether only arrivals are known, or wanted.
+    pub(crate) fn is_generator(&self) -> bool {
+        self.ports.0[0].is_empty() && self.labels.is_some()
+    }
+
+    /// Whether a class of job may have tables of its own.
+    pub(crate) fn tells_apart(&self, class: u16) -> bool {
+        self.labels.is_none() || class != NO_CLASS
+    }
+
+    /// The same, to judge a model on what it was fitted on. Of a long log, a sample will do.
+    pub(crate) fn all_held_out(&self, most_inside: usize) -> Self {
+        let mut all = self.clone();
+        for Observation { recording, warm, held_out, end } in &mut all.observations {
+            if let Recording::Log(log) = recording
+                && let Some(thin) = log.thinned(*warm, most_inside)
+            {
+                (*warm, *end, *log) = (Time::ZERO, thin.last_arrival(), thin);
+            }
+            *held_out = *warm;
+        }
+        all
+    }
+
+    pub(crate) fn frame(&self) -> Frame {
+        let range = |port: usize| {
+            let rates = self.observations.iter().map(|observation| observation.rate(port));
+            rates
+                .fold((f64::INFINITY, 0.0_f64), |(low, high), rate| (low.min(rate), high.max(rate)))
+        };
+        Frame { ports: self.ports.clone(), rates: (0..self.ports.0[0].len()).map(range).collect() }
+    }
+
+    /// A line about each observation.
+    pub(crate) fn describe(&self) -> Vec<String> {
+        self.observations.iter().map(Observation::describe).collect()
+    }
+}
+
+impl Frame {
+    /// Lends the frame in the form of the tables.
+    pub(crate) fn lend<R>(&self, borrower: impl FnOnce(v1::Frame<'_>) -> R) -> R {
+        let [inputs, outputs] = self.ports.0.each_ref().map(|ports| {
+            ports
+                .iter()
+                .map(|(name, message)| (name.as_str(), message.as_str()))
+                .collect::<Vec<_>>()
+        });
+        borrower(v1::Frame { inputs: &inputs, outputs: &outputs, rates: &self.rates })
+    }
+}
+
+pub(crate) fn borrowed(texts: &[String]) -> Vec<&str> {
+    texts.iter().map(String::as_str).collect()
+}

@@ -1,0 +1,35 @@
+//! Numbers and users' text, as reports show them.
+
+/// Users' text ends up in comments and in messages to Cargo, and must not break out of its line.
+pub(crate) fn one_line(text: &str) -> String {
+    let mut line = String::new();
+    for character in text.chars() {
+        match character {
+            '"' | '\'' | '\\' => line.push(character),
+            _ => line.extend(character.escape_debug()),
+        }
+    }
+    line
+}
+
+/// The size of a model's error as a share of the actual value, or 1 if there is no such share.
+pub(crate) fn relative_error(own: f64, actual: f64) -> f64 {
+    match (own / actual - 1.0).abs() {
+        _ if own == actual => 0.0,
+        error if error.is_finite() => error,
+        _ => 1.0,
+    }
+}
+
+/// A share as a percentage.
+pub(crate) fn percent(share: f64) -> String {
+    format!("{:.1}%", 100.0 * share)
+}
+
+/// The start of a long name.
+pub(crate) fn abridged(name: &str) -> String {
+    const SHOWN: usize = 300;
+    name.char_indices()
+        .nth(SHOWN)
+        .map_or_else(|| name.to_owned(), |(end, _)| format!("{} ...", &name[..end]))
+}
