@@ -38,7 +38,7 @@ pub use crate::modelling::group::topology::{Rewire, Topology};
 pub use crate::modelling::group::wiring::{EditingPorts, SelectMember, SpecialInputs};
 #[cfg(feature = "_files")]
 pub use crate::support::file::{AtomicFile, dependencies::files_read};
-pub use crate::support::path::Segment;
+pub use crate::support::path::{Segment, short_name_of};
 pub use crate::support::text::{debug_text, printable};
 
 /// The trace format, for `devs-lump-gen`, which depends on this very version.
@@ -64,11 +64,6 @@ pub mod world_view {
 pub mod entity {
     pub use crate::modelling::entity::typed::describe::*;
     pub use crate::modelling::entity::typed::transform::{Reader, Writer};
-}
-
-/// A type's name without module paths.
-pub fn short_name_of<T>() -> String {
-    crate::support::path::short_type_name(std::any::type_name::<T>())
 }
 
 /// The state of a generic struct. Whether all of it is `Debug` may depend on its type parameters,

@@ -55,6 +55,11 @@ pub(crate) fn short_type_name(full: &str) -> String {
     short
 }
 
+/// A type's name without module paths.
+pub fn short_name_of<T>() -> String {
+    short_type_name(std::any::type_name::<T>())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -92,16 +92,23 @@ pub(crate) fn print_line(text: impl Display) -> crate::support::error::Result<()
 
 /// The start of a text from outside, on one line and fit for a terminal.
 pub(crate) fn excerpt(text: impl Display, letters: usize) -> String {
-    let text = text.to_string();
-    match text.char_indices().nth(letters) {
-        Some((end, _)) => format!("{}...", printable(&text[..end])),
-        None => printable(&text),
-    }
+    shortened(&text.to_string(), letters, printable)
 }
 
-/// A user's text for a message: an excerpt in backticks.
+/// A name that a user gave, for a message: an excerpt in backticks.
 pub(crate) fn quoted(text: &str) -> String {
     format!("`{}`", excerpt(text, 100))
+}
+
+/// Text from a data file, for a message. As a string literal it shows every space and odd character.
+pub(crate) fn literal(text: &str) -> String {
+    shortened(text, 60, |start| format!("{start:?}"))
+}
+
+fn shortened(text: &str, letters: usize, show: impl Fn(&str) -> String) -> String {
+    text.char_indices()
+        .nth(letters)
+        .map_or_else(|| show(text), |(end, _)| show(&text[..end]) + "...")
 }
 
 /// Pairs that serde writes as a map, in their own order.

@@ -1,6 +1,7 @@
 //! The second stage: each method makes tables from the evidence.
 //!
-//! A method is a folder with one function of the type [`Fitter`], and a line in [`FAMILIES`].
+//! A method is a folder with one function of the type [`Fitter`], a variant of `Method`, and a line in
+//! [`FAMILIES`]. Only one that needs a new form of [`Tables`] also needs code to run and to emit them.
 
 pub(crate) mod arrivals;
 pub(crate) mod automaton;

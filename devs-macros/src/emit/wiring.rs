@@ -18,9 +18,11 @@ struct Party {
 impl Party {
     /// With a `parameter`, the impl is for any model with the ports of `base`.
     fn new(base: &Type, parameter: Option<Ident>, generics: &mut Generics) -> Self {
-        let Blamed { span, as_component, model } = Blamed::new(base);
-        let (inputs, outputs) =
-            (quote_spanned!(span=> #as_component::In), quote_spanned!(span=> #as_component::Out));
+        let Blamed { span, model, .. } = Blamed::new(base);
+        let (inputs, outputs) = (
+            quote_spanned!(span=> <#model as __devs::Model>::Inputs),
+            quote_spanned!(span=> <#model as __devs::Model>::Outputs),
+        );
         let Some(parameter) = parameter else { return Self { model, inputs, outputs } };
         generics.params.push(parse_quote!(#parameter: __devs::Like<#base>));
         Self { model: quote!(#parameter), inputs, outputs }

@@ -100,10 +100,11 @@ pub trait Model:
 /// How the engine runs a model.
 #[doc(hidden)]
 pub trait Stepping: Sized + 'static {
-    /// The same as [`Model::Inputs`], which a supertrait cannot name.
-    type __Inputs: Ports;
+    /// The same as [`Model::Inputs`], which a supertrait cannot name. With the bound `Ports`, a
+    /// message that is not `Clone` would give a second error.
+    type __Inputs: Default;
     /// The same as [`Model::Outputs`].
-    type __Outputs: Ports;
+    type __Outputs;
     /// Clocks, random streams and inner bags: all that the simulator keeps for this model.
     type __Companion: Clone + 'static;
 
@@ -180,7 +181,10 @@ pub trait Abstraction: Stepping {
         input: &Self::__Inputs,
         shared: &mut Self::__Inputs,
         _mailboxes: &mut impl Mailboxes<Self::__Inputs>,
-    ) -> Result<()> {
+    ) -> Result<()>
+    where
+        Self::__Inputs: Ports,
+    {
         set::append(shared, input);
         Ok(())
     }

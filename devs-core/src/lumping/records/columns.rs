@@ -9,7 +9,7 @@ use super::scale::{self, Spelling};
 use super::table::Layout;
 use super::{Columns, Format, Reader, malformed};
 use crate::support::error::{Error, ErrorKind, Result};
-use crate::support::text::quoted;
+use crate::support::text::literal;
 
 impl Roles {
     pub(super) fn detect(
@@ -115,14 +115,14 @@ impl Chooser<'_> {
         let column = names::position(self.names.iter().map(String::as_str), name)
             .or_else(|| by_number().filter(|&column| column < self.names.len()));
         column.ok_or_else(|| {
-            let cause = format_args!("there is no column {}; {}", quoted(name), self.listing());
+            let cause = format_args!("there is no column {}; {}", literal(name), self.listing());
             Error::new(ErrorKind::Setting, cause)
         })
     }
 
     fn listing(&self) -> String {
         const SHOWN: usize = 30;
-        let shown: Vec<_> = self.names.iter().take(SHOWN).map(|name| quoted(name)).collect();
+        let shown: Vec<_> = self.names.iter().take(SHOWN).map(|name| literal(name)).collect();
         let more = if self.names.len() > SHOWN { ", ..." } else { "" };
         format!("the columns are {}{more}", shown.join(", "))
     }
@@ -172,7 +172,7 @@ impl Chooser<'_> {
         if let [(best, one), (next, other), ..] = ranked[..]
             && best == next
         {
-            let (one, other) = (quoted(&self.names[one]), quoted(&self.names[other]));
+            let (one, other) = (literal(&self.names[one]), literal(&self.names[other]));
             let role = flag.trim_start_matches('-');
             return Err(malformed(format_args!(
                 "either {one} or {other} could be the {role}; choose one with {flag}"
@@ -243,7 +243,7 @@ impl Chooser<'_> {
             if let (Some(column), None) = (roles.duration, roles.wait) {
                 notes.push(format!(
                     "{} is taken as the whole time in system; --wait adds a column of waits",
-                    quoted(&self.names[column])
+                    literal(&self.names[column])
                 ));
             }
         }
@@ -256,7 +256,7 @@ impl Chooser<'_> {
                     || names::rank(&self.names[column], names::DEPARTURE).is_some()
             };
             notes.extend(self.free().find(could_end).map(|column| {
-                let name = quoted(&self.names[column]);
+                let name = literal(&self.names[column]);
                 format!("{name} is not used; if it holds departures, name it with --departure")
             }));
         }
@@ -279,7 +279,7 @@ impl Chooser<'_> {
         } else if repeats {
             notes.push(format!(
                 "values of {} repeat, yet each row is taken as a job; --case joins such rows",
-                quoted(&self.names[column])
+                literal(&self.names[column])
             ));
         }
     }

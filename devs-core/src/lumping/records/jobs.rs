@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::row::Row;
 use super::{MAX_CLASSES, MAX_NAME_BYTES, Record, on_line};
 use crate::support::error::{ErrorKind, Result};
-use crate::support::text::quoted;
+use crate::support::text::literal;
 use crate::support::time::Time;
 
 /// The distinct values of the class or the outcome column.
@@ -32,7 +32,7 @@ impl Labels {
             let cause = format_args!(
                 "the {role} column {} may have at most {MAX_CLASSES} different values, of at most \
                  {MAX_NAME_BYTES} bytes; choose another with --{role}, or give --ignore-column",
-                quoted(&names[column]),
+                literal(&names[column]),
                 role = self.role
             );
             return Err(on_line(ErrorKind::Limit, row.line, cause));

@@ -9,7 +9,7 @@ use super::scale::looks_like_time;
 use super::table::{Layout, Table};
 use super::{DecimalMark, Format, MAX_COLUMNS, Reader, malformed, names, number, on_line};
 use crate::support::error::{Error, ErrorKind, Result};
-use crate::support::text::quoted;
+use crate::support::text::literal;
 
 /// The fields of the Standard Workload Format.
 const SWF_COLUMNS: [&str; 18] = [
@@ -173,7 +173,7 @@ impl Attempt {
             format!("line {} looks like a row, but is above the header and is not read", row.line)
         }));
         if self.known_names == 0 {
-            let (line, text) = (header.line, quoted(&header.source));
+            let (line, text) = (header.line, literal(&header.source));
             layout.notes.push(format!("line {line} ({text}) is taken as the header"));
         }
         let mut below = self.rows[index + 1..].iter().peekable();
@@ -220,7 +220,7 @@ fn delimited(lines: &Lines, options: &Reader) -> Result<Layout> {
         if options.decimal_mark.is_none() && best.rows.iter().all(is_pair) {
             let cause = format_args!(
                 "{} is one number or two; give --decimal-mark comma, or --delimiter ,",
-                quoted(&best.rows[0].source)
+                literal(&best.rows[0].source)
             );
             return Err(on_line(ErrorKind::Format, best.rows[0].line, cause));
         }
@@ -236,7 +236,7 @@ fn with_times(attempt: Attempt) -> Result<Layout> {
                 "no times were found up to line {}, which reads {}; a log needs a column of \
                  numbers or dates, and an unusual file its --delimiter or --encoding",
                 row.line,
-                quoted(&row.source)
+                literal(&row.source)
             )))
         }
         Some(_) => Err(malformed("there are no rows below the header")),

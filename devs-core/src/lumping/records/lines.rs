@@ -10,7 +10,7 @@ use flate2::read::MultiGzDecoder;
 
 use super::{MAX_LINE_BYTES, MAX_LINES, malformed, on_line};
 use crate::support::error::{Error, ErrorKind, Result};
-use crate::support::text::quoted;
+use crate::support::text::literal;
 
 /// How many lines are read ahead for detection.
 const HEAD_LINES: usize = 1_000;
@@ -162,7 +162,7 @@ fn encoding_named(name: &str) -> Result<&'static Encoding> {
     };
     Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| {
         let known = "utf-8, utf-16le, windows-1251, shift_jis or gbk";
-        let cause = format_args!("--encoding {} is unknown; try one like {known}", quoted(name));
+        let cause = format_args!("--encoding {} is unknown; try one like {known}", literal(name));
         Error::new(ErrorKind::Setting, cause)
     })
 }

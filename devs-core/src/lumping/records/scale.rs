@@ -7,7 +7,7 @@ use super::row::{Row, is_missing};
 use super::table::Layout;
 use super::{Format, Reader, Unit, date, malformed, names, number};
 use crate::support::error::Result;
-use crate::support::text::quoted;
+use crate::support::text::literal;
 
 /// The epoch seconds of the years 1979 to 2103.
 pub(super) const EPOCH_SECONDS: RangeInclusive<f64> = 3e8..=4.2e9;
@@ -152,7 +152,7 @@ impl Evidence<'_> {
     }
 
     fn name(&self, column: usize) -> String {
-        quoted(&self.layout.names[column])
+        literal(&self.layout.names[column])
     }
 
     fn stated_unit(&self, column: usize) -> Option<Unit> {
@@ -233,7 +233,7 @@ impl Evidence<'_> {
         if let Some(cell) = values(self.sample, column).find(|&cell| lacks_a_part(cell)) {
             return Err(malformed(format_args!(
                 "{} in {name} may start with hours or with minutes; give --duration-unit h or min",
-                quoted(cell)
+                literal(cell)
             )));
         }
         match (arrival.unit(), unit) {

@@ -5,7 +5,7 @@ use std::fmt;
 use serde::Serialize;
 
 use super::Format;
-use crate::support::text::quoted;
+use crate::support::text::literal;
 
 /// What was understood of a log. Each row is either used or skipped.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -130,7 +130,7 @@ impl Skipped {
         const LINES_KEPT: usize = 5;
         match all.iter_mut().find(|skipped| skipped.reason == reason) {
             None => {
-                all.push(Self { reason, rows: 1, first_lines: vec![line], example: quoted(text) })
+                all.push(Self { reason, rows: 1, first_lines: vec![line], example: literal(text) })
             }
             Some(skipped) => {
                 skipped.rows += 1;
@@ -165,7 +165,7 @@ impl Summary {
 impl fmt::Display for Columns {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let first = if self.case.is_some() { "time" } else { "arrival" };
-        write!(f, "{first} {}", quoted(&self.arrival))?;
+        write!(f, "{first} {}", literal(&self.arrival))?;
         [
             ("departure", &self.departure),
             ("wait", &self.wait),
@@ -177,7 +177,7 @@ impl fmt::Display for Columns {
         ]
         .into_iter()
         .filter_map(|(role, name)| Some((role, name.as_ref()?)))
-        .try_for_each(|(role, name)| write!(f, ", {role} {}", quoted(name)))
+        .try_for_each(|(role, name)| write!(f, ", {role} {}", literal(name)))
     }
 }
 

@@ -10,7 +10,7 @@ use super::row::{Row, is_missing};
 use super::scale::{EPOCH_SECONDS, Scale, Scales};
 use super::{DateOrder, DecimalMark, Format, Reader, SkipReason, Unit, date, layout};
 use crate::support::error::{Error, ErrorKind, Result};
-use crate::support::text::quoted;
+use crate::support::text::literal;
 
 /// The times of one row in nanoseconds, or in billionths of the log's own unit.
 #[derive(Clone, Copy)]
@@ -62,7 +62,7 @@ impl Values {
             // The machine's database may be newer than ours, but it may also be missing or partial.
             TimeZone::get(name).or_else(|_| TimeZoneDatabase::bundled().get(name)).map_err(|_| {
                 let known = "try one like UTC or Europe/Stockholm";
-                let cause = format_args!("--time-zone {} is unknown; {known}", quoted(name));
+                let cause = format_args!("--time-zone {} is unknown; {known}", literal(name));
                 Error::new(ErrorKind::Setting, cause)
             })
         });

@@ -3,6 +3,7 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::{Agreement, Comparison, Runs, Verdict};
+use crate::kernel::model::lumping::Lumping;
 use crate::support::stats::Estimate;
 use crate::support::text::printable;
 
@@ -125,7 +126,7 @@ impl Agreement {
 
 fn lumping(f: &mut Formatter<'_>, runs: &Runs) -> fmt::Result {
     let Some(lumping) = runs.lumping() else { return Ok(()) };
-    let crate::Lumping { method, states, transitions, unseen, outside_frame, .. } = lumping;
+    let Lumping { method, states, transitions, unseen, outside_frame, .. } = lumping;
     let plural = if *states == 1 { "" } else { "s" };
     write!(
         f,

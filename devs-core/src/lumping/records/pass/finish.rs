@@ -4,7 +4,7 @@ use super::Pass;
 use crate::lumping::records::table::Table;
 use crate::lumping::records::{Format, Log, Record, SkipReason, Summary, malformed, names};
 use crate::support::error::Result;
-use crate::support::text::quoted;
+use crate::support::text::literal;
 use crate::support::time::Time;
 
 impl Pass<'_> {
@@ -14,7 +14,10 @@ impl Pass<'_> {
         const STRAY_ROWS: u64 = 5;
         let keys = &self.table.layout.keys;
         if let Some(&column) = keys.awaited.first() {
-            return Err(malformed(format_args!("there is no key {}", quoted(&keys.names[column]))));
+            return Err(malformed(format_args!(
+                "there is no key {}",
+                literal(&keys.names[column])
+            )));
         }
         let Some(worst) = self.skipped.iter().max_by_key(|skipped| skipped.rows) else {
             return if self.rows_used > 0 { Ok(()) } else { Err(malformed("there are no rows")) };
@@ -113,7 +116,7 @@ impl Pass<'_> {
         let late_keys = layout.keys.names.iter().skip(layout.names.len());
         let late_keys = late_keys.filter(|key| names::is_known(key, self.options));
         self.notes.extend(late_keys.take(5).map(|key| {
-            format!("the key {} appears too late to be detected; name it to use it", quoted(key))
+            format!("the key {} appears too late to be detected; name it to use it", literal(key))
         }));
     }
 }

@@ -16,7 +16,7 @@ use super::values::{Flaw, Times, Values};
 use super::{Format, Log, Reader, Record, SkipReason, Skipped};
 use super::{layout, on_line};
 use crate::support::error::{ErrorKind, Result};
-use crate::support::text::quoted;
+use crate::support::text::literal;
 use crate::support::time::Time;
 
 pub(super) fn read(path: &Path, options: &Reader) -> Result<Log> {
@@ -97,9 +97,9 @@ impl Pass<'_> {
                     let cell = row.cell(column);
                     if !matches!(doubt, Doubt::Ambiguous(question) if self.settle(question, cell)?)
                     {
-                        let name = quoted(&self.table.layout.names[column]);
+                        let name = literal(&self.table.layout.names[column]);
                         let cause =
-                            format_args!("{} in {name} {}", quoted(cell), doubt.explanation());
+                            format_args!("{} in {name} {}", literal(cell), doubt.explanation());
                         return Err(on_line(ErrorKind::Format, row.line, cause));
                     }
                 }
@@ -131,7 +131,7 @@ impl Pass<'_> {
             }
         }
         if question == Question::DecimalMark && self.table.layout.delimiter == b';' {
-            let cell = quoted(cell);
+            let cell = literal(cell);
             self.notes.push(format!("{cell} is taken to have a decimal point; see --decimal-mark"));
         }
         Ok(conventions.assume(question, cell))
@@ -179,7 +179,7 @@ impl Pass<'_> {
         let reason = if is_header { SkipReason::NotData } else { reason };
         let text = column.map_or(row.source.as_str(), |column| row.cell(column));
         if self.options.strict_rows {
-            let cause = format_args!("{reason} ({}), which --strict-rows refuses", quoted(text));
+            let cause = format_args!("{reason} ({}), which --strict-rows refuses", literal(text));
             return Err(on_line(ErrorKind::Format, row.line, cause));
         }
         Skipped::count(&mut self.skipped, reason, row.line, text);

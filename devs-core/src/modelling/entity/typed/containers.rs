@@ -2,7 +2,6 @@
 
 use super::describe::{entity, named_entity, total};
 use super::{Entity, Reader, Writer};
-use crate::__private::short_name_of;
 use crate::kernel::model::Model;
 use crate::kernel::port::Ports;
 use crate::modelling::entity::Item;
@@ -11,6 +10,7 @@ use crate::modelling::entity::item::{MEMBER, PARTS};
 use crate::modelling::entity::layout::{Arrangement, Layout, ORIGIN_ONLY};
 use crate::modelling::group::{Broadcast, Control, Controlled, Group, Wiring};
 use crate::support::error::Result;
+use crate::support::path::short_name_of;
 
 const PRESENCE: &str = "presence";
 const PRESENT: &str = "present";

@@ -2,7 +2,6 @@
 
 use std::ops::{Bound, RangeBounds};
 
-use crate::__private::short_name_of;
 use crate::kernel::model::Model;
 use crate::kernel::port::Ports;
 use crate::modelling::entity::item::{ASPECT, PARTS};
@@ -11,6 +10,7 @@ use crate::modelling::entity::{Item, Topology, Variable};
 use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::parameters::definition::Field;
 use crate::support::parameters::{Domain, Value};
+use crate::support::path::short_name_of;
 
 /// The name of the choice between an entity's aspects.
 pub const ASPECT_CHOICE: &str = ASPECT;
