@@ -37,7 +37,7 @@ impl Effect {
 pub(super) struct Action {
     pub(super) effects: Vec<Effect>,
     pub(super) reads: BTreeSet<Place>,
-    /// What it lends by `&`, and so may change if that holds a cell.
+    /// What it lends by `&`, and so may change if that contains a cell.
     pub(super) lent: Vec<Place>,
     /// The last segment of each alarm's path.
     pub(super) alarms: BTreeSet<String>,
@@ -66,9 +66,12 @@ struct Walk<'a> {
 impl Walk<'_> {
     fn record(&mut self, effect: Effect) {
         let place = effect.place();
+        // The empty place is all of `self`, which includes the agenda.
         if place.0.first().is_none_or(is_agenda) {
             self.action.may_set_any_alarm = true;
         }
+        // A write that may not happen, or whose index is unknown, says only that the old value is
+        // lost.
         let is_sure = self.unsure == 0 && !self.may_have_left && place.is_exact();
         let effect = if is_sure { effect } else { Effect::Change(place.clone()) };
         self.action.effects.push(effect);
@@ -112,6 +115,8 @@ impl Walk<'_> {
     }
 
     fn matched<'p>(&mut self, expr: &Expr, patterns: impl IntoIterator<Item = &'p Pat>) {
+        // `ref mut` borrows the matched place without any `&mut` in the expression, and a macro in
+        // a pattern may expand to that.
         let may_borrow = |pattern: &Pat| {
             words(pattern).contains("ref") || has_mark(pattern.to_token_stream(), '!')
         };
@@ -193,6 +198,7 @@ impl Walk<'_> {
             }
             Expr::Binary(binary) if matches!(binary.op, BinOp::And(_) | BinOp::Or(_)) => {
                 self.value(&binary.left);
+                // The right side may be short-circuited.
                 self.unsurely(|walk| walk.value(&binary.right));
             }
             Expr::MethodCall(call) => self.call(call),
@@ -265,6 +271,7 @@ impl Walk<'_> {
                 }
             }
             Expr::Closure(closure) => {
+                // A closure may run any number of times, or never.
                 self.scope.shadow(&closure.inputs);
                 self.unsurely(|walk| walk.value(&closure.body));
             }
@@ -302,6 +309,8 @@ impl Walk<'_> {
         match self.scope.callee(call).filter(|_| self.calls <= MAX_CALLS) {
             Some((_, false, _)) => self.action.lent.push(Place::default()),
             Some((function, true, scope)) => {
+                // The callee's body is walked in place. A `return` in it leaves only the callee, so
+                // the flag is restored afterwards.
                 let (outer, may_have_left) =
                     (std::mem::replace(&mut self.scope, scope), self.may_have_left);
                 self.block(&function.block);

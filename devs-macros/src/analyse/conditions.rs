@@ -33,6 +33,8 @@ pub(super) fn clusters(model: &WorldView) -> Vec<Meaning> {
 }
 
 fn meaning(model: &WorldView, cluster: &Cluster) -> Meaning {
+    // The prefix makes the arguments of `any` different terms from those of `own`: an action on one
+    // member must be checked against the condition of every member.
     let (own, any) = (scope(model, cluster, ""), scope(model, cluster, "any "));
     let variable = |scope: &Scope| {
         let (variable, _) =
@@ -40,6 +42,7 @@ fn meaning(model: &WorldView, cluster: &Cluster) -> Meaning {
         let Term::Argument(argument) = scope.names.get(&name(variable))? else { return None };
         Some(argument.clone())
     };
+    // A `mut` parameter may no longer have the value that the condition saw.
     let mut body = own.clone();
     cluster
         .named(&[Role::Value])
@@ -109,6 +112,7 @@ fn variants(pattern: &Pat) -> Option<Vec<String>> {
         Pat::Ident(plain) if plain.subpat.is_none() => Some(name(&plain.ident)),
         _ => None,
     };
+    // A name in lower case is a binding, which matches any alarm.
     variant.filter(|variant| variant.starts_with(char::is_uppercase)).map(|variant| vec![variant])
 }
 
@@ -127,6 +131,7 @@ pub(super) fn findings(model: &WorldView, meanings: &[Meaning]) -> Findings {
                     clusters[from].untouched |= 1 << slot;
                     clusters[from].writes_need.extend(needs);
                 }
+                // Past the budget the edge is kept, which is always safe.
                 None if attempts.next().is_none() => {}
                 None => {
                     let claims = claims(model, meanings, from, to).into_iter();
@@ -150,6 +155,7 @@ pub(super) fn findings(model: &WorldView, meanings: &[Meaning]) -> Findings {
 fn facts(model: &WorldView, meanings: &[Meaning], at: usize) -> Facts {
     let Meaning { action, own, alarms, .. } = &meanings[at];
     let is_handled = |alarm: &String| meanings.iter().any(|other| other.alarms.contains(alarm));
+    // A name that no pattern has may be a variable or a function, and so stand for any alarm.
     let may_set_any = action.may_set_any_alarm || !action.alarms.iter().all(is_handled);
     let is_scheduled = |&to: &usize| {
         let handled = &meanings[to].alarms;
@@ -161,6 +167,7 @@ fn facts(model: &WorldView, meanings: &[Meaning], at: usize) -> Facts {
     let tested = own.as_ref().map(Term::reads).unwrap_or_default();
     if let Some(own) = own {
         let mut state = State::new(oracle, &[], None);
+        // Evaluated only to collect the assumptions that reading the condition needs.
         state.value(own, 0);
         oracle = state.oracle;
     }
@@ -216,6 +223,8 @@ fn claims(
         && let Some(others) =
             (Question { distinct: Some([member, variable]), ..stays_false }).prove()
     {
+        // The condition stays false for all other members. If it does for the action's own member
+        // too, the two proofs together cover the whole collection.
         let mut scope = scope(model, &model.clusters[to], "any ");
         let is_variable = |term: &&mut Term| matches!(term, Term::Argument(own) if own == variable);
         scope

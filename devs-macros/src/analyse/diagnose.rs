@@ -22,6 +22,8 @@ pub(super) fn diagnose(
             continue;
         };
         let is_repeated = cluster.alarm.is_none() && cluster.stop.is_none();
+        // A cell can change through `&`. No probe can rule that out in time for an error, so
+        // whatever is lent counts as changed.
         let lent = meaning.action.lent.iter().cloned().map(Effect::Change);
         let effects: Vec<Effect> = meaning.action.effects.iter().cloned().chain(lent).collect();
         if is_impossible(&[], own, own) {
@@ -39,7 +41,8 @@ pub(super) fn diagnose(
     unset_alarms(model, findings, errors);
 }
 
-/// Whether `after` cannot hold after the effects if `before` did before them, whatever the types.
+/// Whether `after` cannot be true after the effects if `before` was true before them, whatever the
+/// types.
 fn is_impossible(effects: &[Effect], before: &Term, after: &Term) -> bool {
     // No float is compared with an integer literal, and for floats `!(a < b)` is not `b <= a`.
     let mut integers = BTreeSet::new();
@@ -92,6 +95,7 @@ fn unset_alarms(model: &WorldView, findings: &Findings, errors: &mut Errors) {
     let setters = |to: usize| {
         all.clone().filter(move |&from| findings.clusters[from].schedules.contains(&to))
     };
+    // Clusters without an alarm are the roots: they can run without being scheduled.
     let mut reached = BTreeSet::new();
     all.clone()
         .filter(|&at| model.clusters[at].alarm.is_none())

@@ -10,7 +10,7 @@ pub(super) struct Logic<'a> {
     pub(super) oracle: Oracle<'a>,
     numbers: BTreeMap<Term, usize>,
     flags: BTreeMap<Term, usize>,
-    /// What holds of the numbers and flags in any state.
+    /// What is true of the numbers and flags in any state.
     pub(super) axioms: Vec<Formula>,
 }
 
@@ -28,12 +28,15 @@ impl<'a> Logic<'a> {
             }
             Term::Apply(operator, operands) if matches!(&**operator, "&&" | "||") => {
                 let parts = operands.iter().map(|operand| self.formula(operand, outcome)).collect();
+                // De Morgan's laws push negation down to the leaves, so a formula needs no `Not`.
                 if (&**operator == "&&") == outcome {
                     Formula::All(parts)
                 } else {
                     Formula::Any(parts)
                 }
             }
+            // Nothing follows from either outcome. A flag would be wrong, since two unknown terms
+            // that look alike need not be equal.
             _ if !term.is_known() => Formula::constant(true),
             _ => match self.evaluated(term) {
                 Some(flag) => Formula::constant(flag == outcome),
@@ -76,6 +79,7 @@ impl<'a> Logic<'a> {
             return flag;
         }
         let flag = self.flags.len();
+        // `x == A` and `x == B` exclude each other, provided that rustc confirms `A != B`.
         if let Some((held @ Term::Held(place, _), value)) = equated(term) {
             for (other, &rival) in &self.flags {
                 if let Some((_, other)) = equated(other).filter(|(own, _)| *own == held)
@@ -109,6 +113,7 @@ impl<'a> Logic<'a> {
             return None;
         }
         let (left, right) = (self.sum(left)?, self.sum(right)?);
+        // Over the integers `a < b` is `a <= b - 1`, so the solver needs only one relation.
         Some(match (&**operator, outcome) {
             ("==", true) => Formula::All(vec![left.at_most(&right, 0), right.at_most(&left, 0)]),
             ("==", false) => Formula::Any(vec![left.at_most(&right, -1), right.at_most(&left, -1)]),
@@ -149,6 +154,7 @@ impl<'a> Logic<'a> {
             _ => return None,
         };
         let (sum, is_new) = self.number(term);
+        // A length or an unsigned integer is at least zero. One axiom for each variable is enough.
         if is_new && is_unsigned {
             self.axioms.push(Sum::constant(0).at_most(&sum, 0));
         }

@@ -2,7 +2,14 @@
 //!
 //! A macro sees no types, so `self.x += 1` may mean anything. Every finding therefore lists the
 //! [`Assumption`]s that it rests on. The generated code puts them to rustc, and uses only the
-//! findings whose assumptions hold. Code that is not understood can change everything it reaches.
+//! findings whose assumptions are true. Code that is not understood can change all it reaches.
+//!
+//! A finding lets the model skip the test of a condition. A missed one only costs time, but a wrong
+//! one changes the run, so every limit and every doubt must lead to "may be true".
+//!
+//! `read` turns conditions into terms, and `action` turns bodies into effects. `state` expresses a
+//! term after those effects in terms of the state before. `logic` makes a formula of it, and
+//! `solver` tries to refute that. `prove` drives the last three.
 
 mod action;
 mod components;

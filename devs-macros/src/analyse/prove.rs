@@ -1,5 +1,5 @@
 //! Rules R1 to R3 of Nance, Overstreet and Page (1999), as one question with fewer or more premises:
-//! can this condition hold after this action?
+//! can this condition be true after this action?
 
 use super::action::Effect;
 use super::logic::Logic;
@@ -12,13 +12,13 @@ use super::{Needs, Rule};
 #[derive(Clone, Copy)]
 pub(super) struct Question<'a> {
     pub(super) effects: &'a [Effect],
-    /// The action's own condition, which held before it.
+    /// The action's own condition, which was true before it.
     pub(super) own: Option<&'a Term>,
     /// How many of the effects belong to an event before the action, which made `own` true.
     pub(super) event: Option<usize>,
     /// A condition that was false before it.
     pub(super) false_before: Option<&'a Term>,
-    /// A condition that holds after it.
+    /// A condition that is true after it.
     pub(super) true_after: &'a Term,
     /// The action's key and the condition's, if they differ.
     pub(super) distinct: Option<[&'a Argument; 2]>,
@@ -32,6 +32,7 @@ impl<'a> Question<'a> {
     /// The assumptions under which the answer is no.
     pub(super) fn refute(&self, is_allowed: &dyn Fn(&Assumption) -> bool) -> Option<Needs> {
         let mut state = State::new(Oracle::new(is_allowed), self.effects, self.distinct);
+        // Each premise is a condition, the number of effects done when it is read, and its outcome.
         let premises = [
             (self.own, self.event.unwrap_or(0), true),
             (self.event.and(self.own), 0, false),
@@ -52,6 +53,8 @@ impl<'a> Question<'a> {
 
     /// The first rule that answers no, with as few doubtful assumptions as it can do with.
     pub(super) fn prove(self) -> Option<(Rule, Needs)> {
+        // The strongest form comes first: if it fails, no rule applies. The proof is R3 only if it
+        // fails without the action's own condition.
         let needs = self.refute(&|_| true)?;
         let without_own = Question { own: None, ..self };
         let (rule, question, needs) = match self.own.map(|_| without_own.refute(&|_| true)) {
@@ -75,6 +78,7 @@ impl<'a> Question<'a> {
             _ => true,
         };
         let doubtful: Vec<Assumption> = needs.iter().filter(is_doubtful).cloned().collect();
+        // Greedy: drop one assumption at a time, and keep the smaller set if the proof survives.
         for spared in &doubtful {
             if needs.contains(spared)
                 && let Some(fewer) = self.refute(&|need| need != spared && needs.contains(need))

@@ -142,6 +142,7 @@ impl<'a> Scope<'a> {
         match self.names.get(&last).filter(|_| path.get_ident().is_some()) {
             _ if path.is_ident("None") => Term::None,
             Some(value) => value.clone(),
+            // A macro cannot resolve names, so it goes by Rust's naming convention.
             None if last.starts_with(char::is_uppercase) => Term::Constant(Code::new(path)),
             None => Term::Unknown,
         }
@@ -151,6 +152,7 @@ impl<'a> Scope<'a> {
         match operator {
             BinOp::Eq(_) => self.equal(left, right),
             BinOp::Ne(_) => self.equal(left, right).negated(),
+            // Mirrored, not negated: with NaN, `a > b` is `b < a` but is not `!(a <= b)`.
             BinOp::Gt(_) => Term::apply("<", [self.term(right), self.term(left)]),
             BinOp::Ge(_) => Term::apply("<=", [self.term(right), self.term(left)]),
             _ if is_assignment(operator) => Term::Unknown,
@@ -161,6 +163,8 @@ impl<'a> Scope<'a> {
     fn equal(&self, left: &Expr, right: &Expr) -> Term {
         let operands = [self.term(left), self.term(right)];
         match &operands {
+            // Stated through `is_some`, so that these relate to `take()` and to assignments of
+            // `Some`.
             [Term::Read(place), Term::None] => Term::Read(place.with(Access::IsSome)).negated(),
             [Term::Read(place), Term::Some(_)] => Term::apply(
                 "&&",
@@ -173,6 +177,7 @@ impl<'a> Scope<'a> {
     fn method(&self, call: &ExprMethodCall) -> Term {
         if self.place(&call.receiver).is_some_and(|place| place.0.is_empty()) {
             return match self.callee(call) {
+                // A `&self` helper whose body is one expression is inlined. Any other is unknown.
                 Some((function, false, scope)) => match function.block.stmts.as_slice() {
                     [Stmt::Expr(body, None)] => scope.term(body),
                     _ => Term::Unknown,

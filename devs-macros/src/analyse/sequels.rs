@@ -1,6 +1,6 @@
 //! What is known after two actions in a row, of which the first answers an alarm or an input.
 //!
-//! No condition holds before such an event. So if one job arrives and `waiting > 0 && idle > 0`
+//! No condition is true before such an event. So if one job arrives and `waiting > 0 && idle > 0`
 //! turns true, it is false again after one service has begun, which neither action shows alone.
 
 use std::collections::BTreeSet;
@@ -35,6 +35,7 @@ pub(super) fn sequels(model: &WorldView, meanings: &[Meaning], findings: &Findin
             let [first, second] = [event, from].map(|at| &meanings[at].action.effects[..]);
             let effects = [first, second].concat();
             for (slot, &to) in slots.iter().enumerate() {
+                // Slots are tested in order, so those before `rank` were dismissed before it acted.
                 let may_be_pending = has_edge(from, slot) || (slot > rank && has_edge(event, slot));
                 if let Some(any) = &meanings[to].any
                     && may_be_pending

@@ -18,6 +18,7 @@ pub(super) enum Formula {
 
 impl Formula {
     pub(super) fn constant(value: bool) -> Self {
+        // An empty conjunction is true, and an empty disjunction is false.
         if value { Self::All(Vec::new()) } else { Self::Any(Vec::new()) }
     }
 
@@ -52,6 +53,7 @@ impl Sum {
     /// `self <= other + slack`.
     pub(super) fn at_most(&self, other: &Self, slack: i128) -> Formula {
         let excess = self.plus(-1, other).and_then(|sum| sum.plus(-1, &Self::constant(slack)));
+        // On overflow the constraint is dropped, which can only prevent a refutation.
         excess.map_or(Formula::constant(true), Formula::AtMostZero)
     }
 
@@ -60,7 +62,7 @@ impl Sum {
     }
 }
 
-/// What is taken to hold in one branch of the search.
+/// What is taken to be true in one branch of the search.
 #[derive(Clone, Default)]
 struct Case<'a> {
     flags: Vec<(usize, bool)>,
@@ -78,6 +80,8 @@ impl<'a> Case<'a> {
         {
             return true;
         }
+        // Disjunctions are split last, and each option must be refuted. With none left to split,
+        // the case may be satisfiable.
         self.choices
             .pop()
             .is_some_and(|options| options.iter().all(|option| self.clone().refutes(option, cases)))
@@ -116,5 +120,7 @@ fn contradict(inequalities: &[&Sum]) -> bool {
             }
         }
     }
+    // Only constants are left. The elimination is over the rationals, so it can miss a
+    // contradiction among integers but never invents one.
     sums.iter().any(|sum| sum.factor(0) > 0)
 }

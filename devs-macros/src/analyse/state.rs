@@ -61,6 +61,7 @@ impl<'a> State<'a> {
 
     fn read(&mut self, place: &Place, done: usize) -> Term {
         self.reads += 1;
+        // Backwards, to the last effect that may have written the place.
         for (at, effect) in self.effects[..done].iter().enumerate().rev() {
             let relation = self.relation(effect.place(), place);
             let value = match effect {
@@ -71,6 +72,8 @@ impl<'a> State<'a> {
                 Effect::Call(receiver, method) => self.called(receiver, method, place, at),
                 Effect::Change(_) => Term::Unknown,
             };
+            // An unknown value gets a name for this write, as in static single assignment. Two
+            // reads after the same write are then still equal.
             return if value.is_known() { value } else { Term::Held(place.clone(), at + 1) };
         }
         Term::Held(place.clone(), 0)
@@ -81,6 +84,7 @@ impl<'a> State<'a> {
             (Some(Access::IsSome), Term::Some(_)) => Term::Bool(true),
             (Some(Access::IsSome), Term::None) => Term::Bool(false),
             (None | Some(Access::Shape), _) => match self.value(value, at) {
+                // A literal's type depends on where it is stored, so the place is kept with it.
                 value if value.is_constant() => Term::Stored(target.clone(), Box::new(value)),
                 value if value.is_typed() => value,
                 _ => Term::Unknown,
@@ -132,10 +136,13 @@ impl<'a> State<'a> {
                 {
                     return Relation::Overlapping;
                 }
+                // Writing to a member cannot change the collection's length.
                 (Access::At(_), Access::Length) => return Relation::Apart,
                 (Access::At(one), Access::At(other)) if self.differ(one, other) => {
                     return Relation::Apart;
                 }
+                // The keys may be equal or not. A later step can still show that the places are
+                // apart.
                 (Access::At(one), Access::At(other)) => is_exact &= one == other,
                 _ => return Relation::Overlapping,
             }

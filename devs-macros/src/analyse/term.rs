@@ -187,7 +187,7 @@ impl Term {
         (last.starts_with(char::is_uppercase) && !last.contains(char::is_lowercase)).then_some(code)
     }
 
-    /// The name of a constant that may be a `static`, which no type can hold.
+    /// The name of a constant that may be a `static`, which cannot belong to a type.
     pub(super) fn as_static(&self) -> Option<&Code> {
         let is_type = |owner: &str| owner.trim().starts_with(char::is_uppercase);
         self.as_limit().filter(|code| !code.text().rsplit("::").nth(1).is_some_and(is_type))
@@ -227,7 +227,7 @@ pub(crate) enum Subject {
 }
 
 /// The classes of `devs_core`'s probes, with `Direct` for what is no `Pointer`. A proof tries to do
-/// without them in this order, which has those first that are least likely to hold.
+/// without them in this order, which has those first that are least likely to apply.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Class {
     Unsigned,

@@ -11,6 +11,7 @@ use crate::parse::Alternatives;
 pub(crate) fn alternatives(item: &DeriveInput, model: &Alternatives) -> TokenStream {
     let ident = &item.ident;
     let mut generics = static_generics(item);
+    // A default such as `S = Server` implies the bound `S: Like<Server>`.
     for (parameter, _) in open_parameters(item, &model.variants) {
         if let (ident, Some((_, base))) = (&parameter.ident, &parameter.default) {
             generics.make_where_clause().predicates.push(parse_quote!(#ident: __devs::Like<#base>));
@@ -43,6 +44,8 @@ pub(crate) fn alternatives(item: &DeriveInput, model: &Alternatives) -> TokenStr
     );
     let shape = each(quote!(shape(__model, __inner)));
     let reset = each(quote!(reset_measures(__model, ::core::option::Option::None, __now)));
+    // Variants that were reported as mistakes are left out. This arm keeps the matches exhaustive,
+    // so that rustc adds no error of its own.
     let refused = model.incomplete.then(|| quote!(_ => ::core::unreachable!(),));
     let dispatch = |call: Vec<TokenStream>| {
         quote! {
@@ -112,6 +115,8 @@ pub(crate) fn alternatives(item: &DeriveInput, model: &Alternatives) -> TokenStr
         abstraction: TokenStream::new(),
     };
     let impls = protocol.impls(ident, &generics, model_items);
+    // `__Never` uses every generic parameter, as an enum must, and cannot be constructed. `Clone`
+    // is written out because a derive would require it of those parameters.
     let items = quote! {
         #[allow(clippy::large_enum_variant)]
         pub enum #companion #parameters #bounds {

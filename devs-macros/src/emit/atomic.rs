@@ -27,6 +27,8 @@ pub(crate) fn atomic(item: &DeriveInput, atomic: &Atomic) -> TokenStream {
     let reset = simulate(quote!(forget_measures(self, __now)));
     let state_by_fields = state_by_fields(item);
     let state_map = state_map(item, &atomic.kept);
+    // `(&MaybeDebug(x)).debug()` is autoref specialisation: method lookup finds `ViaDebug` if the
+    // type is `Debug` and `ViaNothing` otherwise, so a model need not be `Debug`.
     let protocol = Protocol {
         stepping: quote! {
             type __Companion = __p::Clock;
@@ -79,6 +81,8 @@ pub(crate) fn atomic(item: &DeriveInput, atomic: &Atomic) -> TokenStream {
 
 fn state_by_fields(item: &DeriveInput) -> TokenStream {
     match &item.data {
+        // Autoref specialisation sees only the declared bounds, so a generic model seldom counts as
+        // `Debug`. Its fields of concrete types still do.
         Data::Struct(data) if item.generics.type_params().next().is_some() => {
             let (title, members) = (name(&item.ident), data.fields.members());
             let labels = data.fields.members().map(|member| label(&member));
@@ -105,6 +109,7 @@ fn state_map(item: &DeriveInput, kept: &[KeptField]) -> TokenStream {
                 data.variants.iter().map(|v| (&v.ident, name(&v.ident))).unzip();
             quote!(__visit("phase", &__p::ByText(&::core::format_args!("{}", match self { #(Self::#variants { .. } => #names,)* })));)
         }
+        // An explicit `keep` on the field `phase` replaces this default.
         Data::Struct(data) if !kept.iter().any(|field| is_phase(&field.member)) => {
             let keep = |member| {
                 quote! {

@@ -96,6 +96,8 @@ pub(crate) fn coupled(item: &DeriveInput, model: &Coupled, plan: &CoupledPlan<'_
         abstraction: TokenStream::new(),
     };
     let impls = protocol.impls(ident, &generics, model_items);
+    // All routing is in one function, so that rustc checks each coupling once. It is inlined into
+    // callers that pass a constant `Routing`, which leaves only the couplings that they need.
     let items = quote! {
         #definitions
         #companion_items
@@ -126,6 +128,8 @@ fn companion_items(
     let fields = parts.iter().map(|Part { field, blamed: Blamed { span, as_component, .. }, .. }| {
         quote_spanned!(*span=> #field: __p::Slot<#as_component::Companion, #as_component::In, #as_component::Out>)
     });
+    // `Clone` is written out because a derive would require it of the generic components, and not
+    // just of their companions.
     let clones = parts.iter().map(|part @ Part { field, slot, .. }| {
         let clone = part.call("clone_field", quote!(&#slot));
         quote!(#field: #clone)
@@ -184,6 +188,7 @@ fn output_phase(model: &Coupled, plan: &CoupledPlan<'_>, parts: &[Part]) -> Toke
         }
         _ => quote!(__p::Choice::by_priority(&[#(#priority),*], &[#(#next),*], __step.now())),
     };
+    // Routing follows all outputs and goes by field order, which fixes the order in each bag.
     let outputs = parts.iter().enumerate().map(|(index, part @ Part { model, slot, name, .. })| {
         part.try_call(
             "output_field",
@@ -199,6 +204,8 @@ fn output_phase(model: &Coupled, plan: &CoupledPlan<'_>, parts: &[Part]) -> Toke
 }
 
 fn transition_phase(parts: &[Part]) -> TokenStream {
+    // Every component is visited: `transition_field` skips an idle one, but still returns its next
+    // time for the minimum.
     let transitions = parts.iter().map(|part @ Part { model, slot, name, .. }| {
         part.try_call("transition_field", quote!(&mut #model, &mut #slot, #name, __step))
     });

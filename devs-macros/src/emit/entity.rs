@@ -43,6 +43,8 @@ pub(crate) fn entity(item: &DeriveInput, entity: &Entity, plan: &EntityPlan<'_>)
             const _: ::core::primitive::usize = <#ident as __devs::entity::Entity>::__NO_ENTITY_MAY_HOLD_ITSELF;
         }
     });
+    // The constant sums those of the parts. A type that contains itself makes that a cycle, which
+    // rustc reports with the constant's name.
     let size = quote_spanned! {near(ident.span())=>
         const __NO_ENTITY_MAY_HOLD_ITSELF: ::core::primitive::usize = {
             #assertions
@@ -226,6 +228,7 @@ fn alternatives(plan: &EntityPlan<'_>) -> Functions {
             _ => (made(planned), quote!()),
         };
         let variant = &part.member;
+        // The last arm is `_`, to make the match on an integer exhaustive.
         let pattern = if index + 1 == plan.parts.len() { quote!(_) } else { quote!(#index) };
         let note =
             is_chosen.then(|| quote!(__writer.value(#choice, ::core::convert::From::from(#name));));

@@ -39,6 +39,8 @@ pub(super) fn fire(plan: &CoupledPlan<'_>, parts: &[Part]) -> Option<TokenStream
         }
     });
     let several = several(parts, &influences);
+    // `__due` has a bit for each component that is due. A single bit selects an arm that knows the
+    // sender and its possible receivers, and routes and advances only those.
     let body = quote! {
         let __due = 0_u32 #(| ((#next == __step.now()) as ::core::primitive::u32) << #indices)*;
         match __due {
@@ -64,6 +66,8 @@ fn several(parts: &[Part], influences: &BTreeSet<(usize, usize)>) -> TokenStream
             transitions.extend(quote!(#transition;));
         } else {
             let (due, fire) = (1_u32 << index, call(part, "fire_field"));
+            // `fired` tells `__route` to carry its output. No `transition_field` follows to clear
+            // the flag, so that is done here.
             outputs.extend(quote!(if __due & #due != 0 { #slot.fired = true; #fire; }));
             transitions.extend(quote!(#slot.fired = false;));
         }

@@ -20,7 +20,7 @@ pub(super) struct Ends {
     defined: Vec<Ident>,
 }
 
-/// The variables that hold a coupling's ends.
+/// The variables for a coupling's ends.
 pub(super) struct Link<'a> {
     from: Ident,
     pub(super) to: Ident,
@@ -38,6 +38,8 @@ impl Ends {
         let source = self.source(&coupling.from.component, &coupling.from.port, from);
         let found = self.look_up("in", &coupling.to.component, &coupling.to.port, to);
         let span = near(coupling.to.port.span());
+        // The target is checked only if the source passed, so a reversed coupling gives one error
+        // and not one at each end.
         let found = self.define(span, quote!(__p::then(#source, #found)));
         Link {
             from: source,
@@ -67,6 +69,7 @@ impl Ends {
     ) -> Ident {
         self.labels.insert(name(port));
         self.cached((side, owner, port), |span| {
+            // Raw, since a port may be named after a keyword.
             let label = Ident::new_raw(&name(port), span);
             quote_spanned!(span=> #set.__port::<__ports::#label, _>())
         })
@@ -138,6 +141,8 @@ impl Link<'_> {
         };
         let span = near(self.coupling.to.port.span());
         let how = Ident::new(how, span);
+        // The pair is bound first, so that both message types are inferred before `Fits` is
+        // checked.
         quote_spanned! {span=> {
             let __pair = (#messages, __p::bag_mut(#target, &mut #to));
             __p::#how(__pair);

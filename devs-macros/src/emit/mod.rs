@@ -1,4 +1,7 @@
 //! From a checked description to Rust.
+//!
+//! Spans here decide which errors the user sees. rustc prints identical errors at one place once,
+//! so all code that depends on one of the user's types is given that type's span: see [`Blamed`].
 
 mod alternatives;
 mod atomic;
@@ -117,6 +120,7 @@ fn companion_name(item: &DeriveInput, suffix: &str) -> Ident {
 
 /// The type that stands for a port's name: see `devs_core::__private::Name`.
 fn name_hash(name: &str) -> u64 {
+    // FNV-1a. Separate expansions must agree on the hash, so it cannot be a randomly keyed one.
     name.bytes().fold(0xcbf2_9ce4_8422_2325, |hash, byte| {
         (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
     })

@@ -42,6 +42,8 @@ pub(super) fn definition(field: &Parameter) -> TokenStream {
 /// The default that is written on the field, as a value of its type.
 pub(super) fn default(field: &Parameter) -> Option<TokenStream> {
     field.default.as_ref().map(|default| match default {
+        // Only a string is converted, to `String` or `PathBuf`. A number must infer its type from
+        // the field, which `From` would prevent.
         Expr::Lit(ExprLit { lit: Lit::Str(_), .. }) => {
             quote!(::core::convert::From::from(#default))
         }

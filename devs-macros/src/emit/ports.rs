@@ -26,6 +26,8 @@ pub(super) struct PortItems {
 
 /// Emits the ports, and adds to `generics` what their message types need.
 pub(super) fn ports(item: &DeriveInput, options: &Options, generics: &mut Generics) -> Ports {
+    // `like` reuses the other model's structs of bags. That identity of types is what makes two
+    // models interchangeable.
     if let Some(like) = &options.like {
         return Ports {
             definitions: TokenStream::new(),
@@ -238,6 +240,8 @@ impl<'a> Side<'a> {
             let (field, text) = (&port.name, name(&port.name));
             let (hash, fed) = (name_hash(&text), format_ident!("__Feeds_{direction}_{text}"));
             let owner = if *direction == "input" { "component" } else { "self" };
+            // A trait for each port, because the text of `on_unimplemented` is fixed for a trait
+            // and must name the port.
             let complaint = format!("nothing feeds the {direction} `{text}` of this `{model}`");
             let remedy = format!(
                 "couple something to it, or write `#[devs(unfed({owner}.{text}))]` if that is meant"
@@ -269,6 +273,8 @@ impl<'a> Side<'a> {
             });
             fed_traits.push(fed);
         }
+        // The ports of the other direction resolve too, as `Misdirected`, so that the error is
+        // "wrong direction" and not "unknown port".
         let is_here =
             |port: &&Port| self.ports.iter().any(|own| name(&own.name) == name(&port.name));
         for hash in self

@@ -35,6 +35,9 @@ pub(super) fn routing(
             plan.routes.iter().zip(&links).filter(|(route, _)| route.from == owner).collect();
         let carry = |(position, (route, link)): (usize, &(&Route<'_>, &Link<'_>))| {
             let port = name(&route.coupling.from.port);
+            // Routes are sorted by sender and port, so only the next one can read this port again.
+            // The last reader moves the messages, except from the parent's input, which is only
+            // borrowed.
             let read_again = routes
                 .get(position + 1)
                 .is_some_and(|(next, _)| name(&next.coupling.from.port) == port);
@@ -92,6 +95,8 @@ fn fed_checks(
         if plan.excused_owners.contains(&owner) {
             continue;
         }
+        // The marker implements `Feeds` for each port that is fed, and `__all_fed` requires that
+        // for each port that exists. Only rustc knows both lists.
         let (span, marker) = (near(ident.span()), format_ident!("__Couplings{number}"));
         let mut checked = ends.define(span, quote!(__p::End::<#marker>::HERE));
         for (_, end) in mentions.iter().filter(|(mentioned, _)| *mentioned == owner) {
@@ -115,6 +120,8 @@ struct Sets<'a> {
 
 impl Sets<'_> {
     fn sending(&self, owner: Owner) -> TokenStream {
+        // Seen from inside, the parent's inputs send and its outputs receive. Only one of the two
+        // is at hand in a phase, so the checks use an empty set of the same type.
         self.bags(owner, "output").unwrap_or_else(|| empty_set(quote!(__devs::Inputs<Self>)))
     }
 

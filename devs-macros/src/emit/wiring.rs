@@ -127,6 +127,8 @@ fn control(
 /// Carries messages from `__output` to `__input`.
 fn carry(couplings: &[&Coupling]) -> TokenStream {
     let mut ends = Ends::default();
+    // Messages are never moved here: the same output may go on to other members, or out of the
+    // group.
     let statement = |coupling: &&Coupling| {
         let code = ends.link(coupling, &quote!(__output), &quote!(__input)).carry(
             &quote!(*__output),

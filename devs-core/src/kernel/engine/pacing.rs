@@ -10,7 +10,7 @@ use crate::kernel::port::set;
 use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::time::{IntoTime, Time};
 
-/// Holds a run back so that it keeps pace with the wall clock, and takes input while it waits.
+/// Slows a run down so that it keeps pace with the wall clock, and takes input while it waits.
 ///
 /// Input arrives at the simulated time that the wall clock then stands for. A model too slow for
 /// the pace runs as fast as it can, and no event is skipped.
@@ -57,12 +57,15 @@ impl<M: Model> Pacer<M> {
                 return Ok(stop);
             }
             let target = simulator.next_time().min(end);
+            // Deadlines count from the start of the call, so late wake-ups do not add up to drift.
             let due =
                 Duration::try_from_secs_f64((target - origin).as_f64() * self.unit.as_secs_f64());
             let wait = || due.as_ref().unwrap_or(&Duration::MAX).saturating_sub(began.elapsed());
             reached = match self.inputs.recv_timeout(wait()) {
                 Ok(input) => {
                     let time = match Time::new(began.elapsed().div_duration_f64(self.unit)) {
+                        // If the run lags, the wall clock is past events that are still to come.
+                        // The input is then dated no later than the next of them.
                         Ok(passed) => (origin + passed).clamp(simulator.now(), target),
                         Err(_) if target.is_finite() => target,
                         Err(error) => return Err(error.into()),

@@ -28,6 +28,7 @@ impl Instant {
     /// Called before each step of an instant that has passed its limit of events.
     #[cold]
     pub(super) fn check(&mut self, root: Node<'_>, now: Time) -> Result<(), Error> {
+        // A stale suspicion is dropped here, so that moving the clock need not look at it.
         self.suspicion.take_if(|suspicion| suspicion.time != now);
         let suspicion = self.suspicion.get_or_insert_with(|| {
             let mut atomics = 0;
@@ -35,6 +36,8 @@ impl Instant {
             let free_steps = FREE_STEPS_PER_ATOMIC * atomics;
             Box::new(Suspicion { time: now, free_steps, steps_watched: 0, components: Vec::new() })
         });
+        // A finite cascade through a large model can pass any fixed limit, so the allowance grows
+        // with the model. Counting its atomic models is a full walk, made once in an instant.
         if self.steps <= suspicion.free_steps {
             return Ok(());
         }

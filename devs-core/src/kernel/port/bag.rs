@@ -19,7 +19,7 @@ pub struct Bag<T> {
     rest: Option<Box<Vec<T>>>,
 }
 
-/// Most bags never hold more than one message. They never touch the heap, and one tag tells the
+/// Most bags never contain more than one message. They never touch the heap, and one tag tells the
 /// compiler all about them, so it can often pass the message in a register.
 #[derive(Clone)]
 enum Head<T> {
@@ -82,6 +82,7 @@ impl<T> Bag<T> {
     /// Removes every message.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn clear(&mut self) {
+        // Only `First` has anything in `rest`. Its allocation is kept for the next step.
         if let (Head::First(_), Some(rest)) = (&self.head, &mut self.rest) {
             rest.clear();
         }
@@ -97,6 +98,7 @@ impl<T> Bag<T> {
     /// Visits each message, with no loop where there is one.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn each(&self, mut visit: impl FnMut(&T)) {
+        // Out of line, so that the loop is not copied into every place that inlines `each`.
         #[inline(never)]
         fn several<T>(bag: &Bag<T>, visit: impl FnMut(&T)) {
             bag.iter().for_each(visit);
@@ -147,6 +149,7 @@ impl<T> Bag<T> {
     #[inline(never)]
     fn move_several(&mut self, first: T, target: &mut Self) {
         target.send(first);
+        // `append` leaves `rest` empty, as the `Empty` head now requires, and keeps its capacity.
         target.overflow().append(self.rest.get_or_insert_default());
     }
 
@@ -162,6 +165,8 @@ impl<T> Bag<T> {
     /// Where the messages after the first go. The bag must not be empty.
     #[inline]
     fn overflow(&mut self) -> &mut Vec<T> {
+        // Changing the variant means moving the message out and back. The first test keeps
+        // `replace` from dropping the message of a head that is `First` already.
         if let Head::Only(_) = self.head
             && let Head::Only(first) = std::mem::replace(&mut self.head, Head::Empty)
         {
@@ -220,6 +225,7 @@ impl<'a, T> IntoIterator for &'a Bag<T> {
 /// The messages of a [`Bag`], in order.
 #[derive(Debug)]
 pub struct BagIter<'a, T> {
+    /// One message ahead of `rest`, so that the head needs no special case in `next`.
     next: Option<&'a T>,
     rest: std::slice::Iter<'a, T>,
 }

@@ -11,6 +11,9 @@ use std::marker::PhantomData;
 use super::{Bag, Message};
 
 /// A port's name as a type: the hash of its text.
+///
+/// A `&str` cannot be a const parameter. The derives of two models compute the same hash, and so
+/// agree on a type without seeing each other.
 #[derive(Debug)]
 pub struct Name<const HASH: u64>;
 
@@ -56,6 +59,7 @@ impl<E> End<E> {
     pub const HERE: Self = Self(PhantomData);
 }
 
+// By hand, because a derive would require `E: Clone` of a mere marker.
 impl<E> Clone for End<E> {
     fn clone(&self) -> Self {
         *self
@@ -66,7 +70,7 @@ impl<E> Copy for End<E> {}
 
 /// A checked end of a coupling.
 pub trait Port {
-    /// The set that holds the port.
+    /// The set that contains the port.
     type Set;
     /// The type of the port's messages.
     type Message;
@@ -105,6 +109,7 @@ pub trait Source {
     type Port: Port;
 }
 
+// `Misdirected` implements neither `Source` nor `Target`, which is what gives "wrong direction".
 #[diagnostic::do_not_recommend]
 impl<P: HasPort<HASH, T>, const HASH: u64, T> Source for Found<P, HASH, T> {
     type Port = Self;
@@ -132,11 +137,13 @@ pub trait Then<T> {
     type Next;
 }
 
+// Not a blanket impl: rustc must know `Self` to find `Next`. If an earlier check failed it does
+// not, and the later check stays silent.
 impl<P, const HASH: u64, M, T> Then<T> for Found<P, HASH, M> {
     type Next = T;
 }
 
-/// Holds when a message of type `Self` fits a port of type `Expected`.
+/// Implemented when a message of type `Self` fits a port of type `Expected`.
 #[diagnostic::on_unimplemented(
     message = "the message types differ: the coupling carries `{Self}`, but this port takes `{Expected}`",
     label = "takes `{Expected}`",
@@ -149,6 +156,8 @@ pub trait Fits<Expected> {
         Self: Sized;
 }
 
+// The only impl, so `Fits` is type equality with an error message of our own. `bag` is the
+// identity, and lets generic code use that equality without a cast.
 #[diagnostic::do_not_recommend]
 impl<T> Fits<T> for T {
     #[cfg_attr(not(debug_assertions), inline(always))]

@@ -25,6 +25,7 @@ struct Entry {
     member_and_tie: u32,
 }
 
+// Its 24 bytes are aligned to 32, so that each level of an update touches one cache line.
 #[derive(Clone, Copy, Debug)]
 #[repr(align(32))]
 struct Match {
@@ -41,6 +42,7 @@ impl Default for Entry {
 impl Entry {
     #[inline(always)]
     fn of(member: u32, time: Time) -> Self {
+        // `MAX_MEMBERS` leaves room for the shift.
         Self { time, member_and_tie: member << 1 }
     }
 
@@ -49,6 +51,8 @@ impl Entry {
         let loses = rival.time < self.time;
         let winner = select_unpredictable(loses, rival.member_and_tie, self.member_and_tie);
         let time = select_unpredictable(loses, rival.time, self.time);
+        // The winner keeps its own tie bit, and a loser's is dropped with it. Which member wins a
+        // draw does not matter: once the bit is set, readers search the tree instead.
         Self { time, member_and_tie: winner | u32::from(rival.time == self.time) }
     }
 
@@ -75,6 +79,7 @@ impl Match {
 impl Schedule {
     /// A schedule with each member due at the given time.
     pub(crate) fn of(times: impl ExactSizeIterator<Item = Time>) -> Self {
+        // Spare leaves are never due. With at least two leaves, there is always a final.
         let leaves = times.len().next_power_of_two().max(2);
         let mut matches =
             vec![Match { times: [Time::INFINITY; 2], members_and_ties: [0; 2] }; leaves];
@@ -82,6 +87,7 @@ impl Schedule {
             matches[(leaves + member) / 2].play(member % 2, Entry::of(member as u32, time));
         }
         let mut winner = Entry::default();
+        // Children before parents, in O(n). The final's winner lands in match 0, which is unused.
         for number in (1..leaves).rev() {
             winner = matches[number].side(0).versus(matches[number].side(1));
             matches[number / 2].play(number % 2, winner);
@@ -108,6 +114,7 @@ impl Schedule {
         }
         let matches = self.matches.as_mut_slice();
         let (mut node, mut best) = (matches.len() + member as usize, Entry::of(member, time));
+        // Always to the root: a test for an early exit would be an unpredictable branch.
         while node > 1 {
             best = matches[node / 2].play(node % 2, best);
             node /= 2;
@@ -131,12 +138,16 @@ impl Schedule {
             if let Some(member) = entry.sole_member() {
                 return member;
             }
+            // Lower indices are on side 0. A leaf has no tie bit, so the descent ends there at the
+            // latest.
             let side = usize::from(self.matches[number].times[0] != entry.time);
             (number, entry) = (2 * number + side, self.matches[number].side(side));
         }
     }
 
     fn collect_in(&self, number: usize, due: &mut Vec<u32>) {
+        // Only subtrees with a tie are entered, and side 0 first, which yields the members in
+        // order.
         for side in (0..2).filter(|side| self.matches[number].times[*side] == self.next()) {
             match self.matches[number].side(side).sole_member() {
                 Some(member) => due.push(member),
@@ -151,6 +162,7 @@ impl Schedule {
             let leaf = self.matches.get((self.matches.len() + member) / 2);
             leaf.map_or(Time::INFINITY, |leaf| leaf.times[member % 2])
         };
+        // `of` rounds up to a power of two, so growth costs amortised O(1) for each member.
         *self = Self::of((0..members).map(time_of));
     }
 }

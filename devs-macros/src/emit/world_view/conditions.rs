@@ -25,6 +25,7 @@ pub(super) fn parts(model: &WorldView, findings: &Findings) -> Parts {
     let arms = clusters.filter_map(|(index, cluster)| {
         let pattern = cluster.alarm.as_ref()?;
         Some(match (0_u32..).zip(&slots).find(|(_, own)| **own == index) {
+            // An alarm with a condition does not act yet. It waits in its slot for the scan.
             Some((slot, _)) => quote!(#pattern => self.agenda.__wait(#slot, __alarm),),
             None => {
                 let action = &actions[index];
@@ -104,6 +105,8 @@ fn test(slot: u32, cluster: &Cluster, when: &When, action: &TokenStream) -> Test
         },
         None => quote!(let __position = 0; #search),
     };
+    // A slot stays pending after its action, as the condition may be true again. It is dismissed
+    // here when a search finds nothing, or was narrowed to a single member.
     let (keys, before, after) = match (&when.some, &cluster.alarm) {
         (Some(_), None) => (
             quote!(self.agenda.__scan.keys(#slot)),

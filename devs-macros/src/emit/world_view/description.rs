@@ -17,6 +17,8 @@ pub(super) fn describe(model: &WorldView, findings: &Findings) -> TokenStream {
         findings.clusters.iter().flat_map(|facts| [&facts.writes_need, &facts.reads_need]);
     let needs = of_clusters.chain(findings.proofs.iter().map(|proof| &proof.needs));
     let needs = needs.chain(findings.sequels.iter().map(|sequel| &sequel.needs));
+    // Each distinct assumption is put to rustc once. Findings refer to it by its index in this
+    // sorted list.
     let assumptions: Vec<&Assumption> =
         needs.flatten().collect::<BTreeSet<_>>().into_iter().collect();
     let numbered = |needs: &Needs| {

@@ -27,11 +27,11 @@ struct Parts {
 }
 
 struct Test {
-    /// A function that holds the user's condition.
+    /// A function that contains the user's condition.
     finder: TokenStream,
-    /// Whether it holds, for the members with the keys `__keys`.
+    /// Whether it is true, for the members with the keys `__keys`.
     holds: TokenStream,
-    /// Tests it, runs the action if it holds, and gives whether it did.
+    /// Tests it, runs the action if it is true, and gives whether it did.
     attempt: TokenStream,
 }
 
@@ -49,6 +49,7 @@ pub(crate) fn world_view(model: &WorldView, findings: &Findings) -> TokenStream 
     let each_port =
         quote_spanned!(model.item.impl_token.span=> __devs::Inputs::<Self> { #(#ports: #bags),* });
     let slots: Vec<u32> = (0..tests.len() as u32).collect();
+    // A set of slots is a bit mask. The check stage allows at most 64 of them.
     let all_slots: u64 = slots.iter().map(|slot| 1 << slot).sum();
     let (finders, holds, attempts) = (
         tests.iter().map(|test| &test.finder),
@@ -60,6 +61,8 @@ pub(crate) fn world_view(model: &WorldView, findings: &Findings) -> TokenStream 
     let (describe, measures) = (description::describe(model, findings), measures(model, all_slots));
     let (ty, inline) = (&model.item.self_ty, always_inline());
     let (parameters, _, bounds) = model.item.generics.split_for_impl();
+    // `__settle` starts again from the first slot after every action, so the order of the slots is
+    // their priority.
     let items = quote! {
         use __p::world_view as __w;
         use __w::Otherwise as _;

@@ -18,6 +18,8 @@ impl<M: Model, T: Topology<M>, W: Wiring<M>> Group<M, T, W> {
         output: &mut M::Outputs,
         step: &mut Step<()>,
     ) -> Result<()> {
+        // The group is due, so with `ready` empty the earliest in the schedule is due now. Changes
+        // of structure are left to the general path, which collects their requests.
         let sole = co
             .schedule
             .sole_earliest()
@@ -25,6 +27,8 @@ impl<M: Model, T: Topology<M>, W: Wiring<M>> Group<M, T, W> {
         let Some(member) = sole else { return self.fire_in_phases(co, output, step) };
         let (index, slot) = (member as usize, &mut co.slots[member as usize]);
         co.sent.__clear();
+        // No other member sends in this step, so this one gets no input and can make its transition
+        // before its output is routed.
         let fired = self.members[index].__fire(&mut slot.companion, &mut co.sent, step);
         fired.map_err(|error| error.within(Segment::Member(index)))?;
         if slot.reschedule(member, M::__next(&slot.companion), &mut co.schedule, step) {
@@ -59,6 +63,7 @@ impl<M: Model, T: Topology<M>, W: Wiring<M>> Group<M, T, W> {
             && slot.receive(model, neighbor as u32, Some(&co.linked), &mut co.schedule, step)?
         {
             co.ready.push(neighbor as u32);
+            // The list has at most the sender and this neighbour.
             co.ready.sort_unstable();
         }
         co.linked.__clear();
@@ -73,6 +78,7 @@ impl<M: Model, T: Topology<M>, W: Wiring<M>> Group<M, T, W> {
         step: &mut Step<()>,
     ) -> Result<()> {
         self.route(sender, co, step)?;
+        // The sender has made its transition, so only the receivers are left.
         self.advance_touched(co, 0, step)
     }
 

@@ -1,4 +1,12 @@
 //! The coordinator of a group. Its cost in a step follows the members that fire or get input.
+//!
+//! Between steps:
+//!
+//! - A member that is not passive is in `ready` or has a finite time in `schedule`, never both.
+//!   Zero holds are common, and `ready` spares them two O(log n) updates of the schedule.
+//! - `ready` is sorted. Members send in that order, which fixes the order of messages in a bag.
+//! - `touched`, `requests` and all input bags are empty.
+//! - `next` is the time of the last step if `ready` has a member, or else the schedule's earliest.
 
 mod alone;
 mod output;
@@ -60,6 +68,8 @@ struct MemberSlot<C, I> {
 impl<C, I> MemberSlot<C, I> {
     #[inline]
     fn list(&mut self, member: usize, touched: &mut Vec<u32>) {
+        // One flag serves both lists, so a member that fires and gets input is not also in
+        // `touched`. It makes one transition, the confluent one.
         if !self.listed {
             self.listed = true;
             touched.push(member as u32);
@@ -104,6 +114,7 @@ impl<M: Model, T: Topology<M>, W: Wiring<M>> Group<M, T, W> {
         let mut start =
             start.child(self.roster.stream_name(member, self.topology.place(member)))?;
         let vacant = self.roster.is_vacant(member);
+        // A removed member keeps a passive slot, so that the indices of the others do not change.
         if vacant {
             start.origin = Origin::Vacant;
         }
@@ -162,6 +173,7 @@ impl<M: Model, T: Topology<M>, W: Wiring<M>> Stepping for Group<M, T, W> {
 
     fn __start(&mut self, mut start: Start<'_>) -> Result<Self::__Companion> {
         self.check()?;
+        // The model may come from an earlier run. Only a resumed run keeps the times of joining.
         if matches!(start.origin, Origin::Fresh { .. }) {
             self.roster.joined.clear();
         }
@@ -169,6 +181,7 @@ impl<M: Model, T: Topology<M>, W: Wiring<M>> Stepping for Group<M, T, W> {
         for member in 0..self.members.len() {
             slots.push(self.slot(member, &mut start)?);
         }
+        // The tree is built on first use, which may never come.
         let schedule = match slots.iter().any(|slot| slot.scheduled) {
             true => Schedule::of(slots.iter().map(|slot| M::__next(&slot.companion))),
             false => Schedule::default(),

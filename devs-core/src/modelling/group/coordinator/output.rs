@@ -23,16 +23,21 @@ impl<M: Model, T: Topology<M>, W: Wiring<M>> Group<M, T, W> {
         if step.classic {
             Self::select(co)?;
         } else if co.schedule.next() == step.now {
+            // Members whose positive hold ends now join those with a zero hold. Their entries stay
+            // in the schedule until the transition phase overwrites them.
             let already_listed = co.ready.len();
             co.schedule.collect_earliest(&mut co.ready);
             for member in &co.ready[already_listed..] {
                 co.slots[*member as usize].listed = true;
             }
+            // Each of the two parts is sorted, so only a mixture needs sorting.
             if already_listed > 0 {
                 co.ready.sort_unstable();
             }
         }
         step.work += co.ready.len() as u64;
+        // By position, because routing borrows all of `co`. Each member's output is routed before
+        // the next one's is made, so one set of output bags serves all members.
         for position in 0..co.ready.len() {
             let member = co.ready[position] as usize;
             let slot = &mut co.slots[member];
@@ -52,6 +57,7 @@ impl<M: Model, T: Topology<M>, W: Wiring<M>> Group<M, T, W> {
                 let mut detect = Detect { ports: &co.sent, found: false };
                 W::__editing_outputs(&mut detect);
                 if detect.found {
+                    // The structure changes only after all transitions of this step.
                     co.requests.push((member, co.sent.clone()));
                 }
             }
@@ -64,6 +70,7 @@ impl<M: Model, T: Topology<M>, W: Wiring<M>> Group<M, T, W> {
     fn select(co: &mut CoordinatorOf<M>) -> Result<()> {
         let mut chosen = co.schedule.lowest_earliest() as usize;
         if let Some(select) = W::__SELECT {
+            // In Classic DEVS `ready` is empty between steps, so it can serve as scratch space.
             co.schedule.collect_earliest(&mut co.ready);
             if co.ready.len() > 1 {
                 let due: Vec<usize> = co.ready.iter().map(|member| *member as usize).collect();
@@ -90,6 +97,8 @@ impl<M: Model, T: Topology<M>, W: Wiring<M>> Group<M, T, W> {
         if T::COMPLETE {
             return Self::route_to_all(sender, co);
         }
+        // A neighbour is created only when a message would reach it. This trial translation finds
+        // that out, and the delivery below then treats the new member like any other.
         let mut from = 0;
         while let Some(label) = self.topology.unborn_neighbor(sender, from) {
             W::__link(&co.sent, label, &mut co.linked);
@@ -102,6 +111,7 @@ impl<M: Model, T: Topology<M>, W: Wiring<M>> Group<M, T, W> {
         let mut deliver = |label: usize, neighbor: usize| {
             let slot = &mut co.slots[neighbor];
             W::__link(&co.sent, label, &mut slot.input);
+            // A filter or a label may have let nothing through, and a transition needs a message.
             if !slot.input.is_empty() {
                 slot.list(neighbor, &mut co.touched);
             }
@@ -114,6 +124,8 @@ impl<M: Model, T: Topology<M>, W: Wiring<M>> Group<M, T, W> {
     }
 
     fn route_to_all(sender: usize, co: &mut CoordinatorOf<M>) -> Result<()> {
+        // All neighbours have label 0, so one translation serves them all. Addressed messages go
+        // straight to their members, and only the rest cost a pass over the group.
         W::__link(&co.sent, 0, &mut co.linked);
         let mut inboxes =
             Inboxes { slots: &mut co.slots, touched: &mut co.touched, sender: Some(sender) };

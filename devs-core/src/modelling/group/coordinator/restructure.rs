@@ -53,7 +53,9 @@ impl<M: Model, T: Topology<M>, W: Wiring<M>> Group<M, T, W> {
         W::__special_inputs(&mut Apply { ports: input, editor: &mut editor });
         let Editor { changed, result, .. } = editor;
         result?;
+        // A changed index is vacant or has a new member, which `reseat` enters in the schedule.
         co.ready.retain(|member| !changed.contains(&(*member as usize)));
+        // In ascending order, so that each index past the end is the next one to be pushed.
         changed.into_iter().try_for_each(|member| self.reseat(member, co, step))
     }
 

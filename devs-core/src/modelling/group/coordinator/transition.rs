@@ -22,6 +22,8 @@ impl<M: Model, T: Topology<M>, W: Wiring<M>> Group<M, T, W> {
         input: &M::Inputs,
         step: &mut Step<X>,
     ) -> Result<()> {
+        // `take_input` may append members that become ready. They fire in the next step, not this
+        // one.
         let fired = co.ready.len();
         if !input.is_empty() {
             self.take_input(co, input, step)?;
@@ -40,12 +42,15 @@ impl<M: Model, T: Topology<M>, W: Wiring<M>> Group<M, T, W> {
                 kept += 1;
             }
         }
+        // The list is now: ready again (`..kept`), stale (`kept..fired`), newly ready (`fired..`).
         if co.ready.len() == fired {
             co.ready.truncate(kept);
         } else {
             co.ready.drain(kept..fired);
         }
         self.advance_touched(co, kept, step)?;
+        // Last, so that every message of this step is delivered under the old structure. The
+        // constants remove the test from a group whose wiring never changes it.
         if !W::__EDITING_INPUTS.is_empty() && !input.is_empty()
             || W::__HAS_EDITING_OUTPUTS && !co.requests.is_empty()
         {
@@ -100,6 +105,7 @@ impl<M: Model, T: Topology<M>, W: Wiring<M>> Group<M, T, W> {
         };
         let mut deliver =
             |member: usize, model: &mut M, slot: &mut MemberSlot<M::__Companion, M::Inputs>| {
+                // A listed member makes its transition later, and must see all its input at once.
                 if slot.listed {
                     set::append(&mut slot.input, input);
                 } else if !slot.vacant
@@ -151,6 +157,8 @@ impl<C, I> MemberSlot<C, I> {
             step,
         )?;
         let next = M::__next(&self.companion);
+        // The schedule is still right, so an input that leaves the next event where it was costs no
+        // update.
         if next == before {
             self.listed = false;
             return Ok(false);
@@ -167,9 +175,11 @@ impl<C, I> MemberSlot<C, I> {
         schedule: &mut Schedule,
         step: &Step<X>,
     ) -> bool {
+        // Classic DEVS selects among all that are due, so it keeps zero holds in the schedule too.
         let ready = next == step.now && !step.classic;
         let entry = if ready { Time::INFINITY } else { next };
         self.listed = ready;
+        // A member that alternates between passive and ready never touches the tree.
         if self.scheduled || entry.is_finite() {
             self.scheduled = entry.is_finite();
             schedule.set(member, entry);
