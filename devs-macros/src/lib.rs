@@ -44,9 +44,11 @@ pub fn derive_coupled(item: TokenStream) -> TokenStream {
     expand(item.into(), coupled).into()
 }
 
-/// Makes an enum a model that behaves as whichever variant it holds.
+/// Makes an enum a model that behaves as its current variant.
 ///
-/// Each variant holds one model, and all have the ports of the first, or of `#[devs(like = Model)]`.
+/// Each variant contains one model. All must have the ports of the first, or of the model that
+/// `#[devs(like = Model)]` on the enum names. So the other variants' models need `like` too, in
+/// place of ports of their own: equal port names and message types are not enough.
 #[proc_macro_derive(Alternatives, attributes(devs))]
 pub fn derive_alternatives(item: TokenStream) -> TokenStream {
     expand(item.into(), alternatives).into()
@@ -103,7 +105,7 @@ pub fn derive_parameter(item: TokenStream) -> TokenStream {
 /// | Attribute on the `impl` | The model is |
 /// |---|---|
 /// | `#[world_view(conditions)]` | A Condition Specification |
-/// | `#[world_view(activity_scanning)]` | Made of components that act when due and their condition holds |
+/// | `#[world_view(activity_scanning)]` | Made of components that act when due and their condition is true |
 /// | `#[world_view(next_event)]` | Made of components that act when due |
 /// | `#[world_view(next_event, proper)]` | The same, and none may activate another at once |
 /// | `#[world_view(.., crate = path)]` | In a crate that has renamed `devs-core` |
@@ -112,9 +114,9 @@ pub fn derive_parameter(item: TokenStream) -> TokenStream {
 /// |---|---|
 /// | `#[start]` | When the run starts |
 /// | `#[input(port)]` | For each message at the port |
-/// | `#[when(condition)]` | While the condition holds |
-/// | `#[when(some i in self.things, condition)]` | While it holds for a member (`conditions`) |
-/// | `#[alarm(Pattern)]` | When such an alarm goes off; with `when`, once that holds too (`conditions`) |
+/// | `#[when(condition)]` | While the condition is true |
+/// | `#[when(some i in self.things, condition)]` | While it is true for a member (`conditions`) |
+/// | `#[alarm(Pattern)]` | When such an alarm goes off; with `when`, once that is true too (`conditions`) |
 /// | `#[stop]` | As its other attributes say, and ends the run (`conditions`) |
 /// | `#[active]` | When the field of its name is due (the other views) |
 #[cfg(feature = "world-views")]

@@ -59,6 +59,8 @@ impl<M: Model<Inputs: StorablePorts> + Serialize + DeserializeOwned, W: Watcher>
     /// Writes the run to a file for [`Simulator::resume`]: the model, its clocks and random
     /// streams, the settings, the time, and the inputs still to come. The watcher is not saved.
     ///
+    /// Needs the Cargo feature `checkpoint`.
+    ///
     /// # Errors
     /// If the run has failed, the model is too large or too deeply nested, its state could not be
     /// read back, or the file cannot be written. Any old file is then as it was.
@@ -116,6 +118,8 @@ impl<M: Model<Inputs: StorablePorts> + Serialize, W: Watcher> Simulator<M, W> {
 
 impl<M: Model<Inputs: StorablePorts> + DeserializeOwned> Simulator<M> {
     /// Takes up the run that [`Simulator::save`] wrote. No model's `start` is called again.
+    ///
+    /// Needs the Cargo feature `checkpoint`.
     ///
     /// # Errors
     /// If the file cannot be read, is truncated, corrupt or of a newer version, or belongs to

@@ -4,6 +4,8 @@ use crate::support::text::{csv_field, is_unprintable, printable};
 use crate::support::time::Time;
 
 /// How an [`EventLog`](super::EventLog) is written.
+///
+/// Needs the Cargo feature `inspect`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum EventFormat {

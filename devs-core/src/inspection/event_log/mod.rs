@@ -25,6 +25,8 @@ use crate::support::time::Time;
 /// [`Simulator::watch`](crate::Simulator::watch), and end the run with
 /// [`Simulator::finish`](crate::Simulator::finish).
 ///
+/// Needs the Cargo feature `inspect`.
+///
 /// ```
 /// use devs_core::frame::Generator;
 /// use devs_core::{EventLog, EventFormat, Simulator};

@@ -1,4 +1,5 @@
-//! The components and couplings of any model, to read, draw and compare.
+//! The components and couplings of any model, to read, draw and compare. Needs the Cargo feature
+//! `inspect`.
 //!
 //! ```
 //! use devs_core::frame::{Generator, Transducer};

@@ -1,7 +1,18 @@
 /// How a model is run: its random numbers and its formalism.
 ///
+/// The same seed and replication give the same run. For independent runs, keep the seed and vary
+/// the replication.
+///
 /// ```
-/// let settings = devs_core::Settings::new().seed(7).replication(2).classic();
+/// use devs_core::frame::Generator;
+/// use devs_core::prelude::*;
+///
+/// let first_arrival =
+///     |settings| Simulator::with_settings(Generator::poisson(1.0)?, settings)?.step();
+/// let settings = Settings::new().seed(7);
+/// assert_eq!(first_arrival(settings.clone())?, first_arrival(settings.clone())?);
+/// assert_ne!(first_arrival(settings.clone())?, first_arrival(settings.replication(1))?);
+/// # Ok::<(), devs_core::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
@@ -37,7 +48,7 @@ impl Settings {
         self
     }
 
-    /// Sets how many events one instant may hold before they count as a cycle of zero delays.
+    /// Sets how many events one instant may have before they count as a cycle of zero delays.
     ///
     /// The default is 1,000,000. Whatever the limit, an instant may take four steps for each
     /// atomic model, so that a cascade can always cross a large model.

@@ -14,6 +14,28 @@ use crate::support::time::{IntoTime, Time};
 
 /// A run of the model `M`, watched by `W`.
 ///
+/// Give it input with [`inject`](Self::inject), advance it with [`step`](Self::step) or a `run`
+/// method, and read its [`model`](Self::model), [`outputs`](Self::outputs) and
+/// [`measures`](Self::measures) at any point.
+///
+/// ```
+/// use devs_core::Stop;
+/// use devs_core::blocks::Delay;
+/// use devs_core::prelude::*;
+///
+/// let belt: Delay<&str, Time> = Delay::new(Time::new(5)?);
+/// let mut sim = Simulator::new(belt)?;
+/// sim.inject(1, |input| input.job.send("parcel"))?;
+///
+/// assert_eq!(sim.run_to(3)?, Stop::Time);
+/// assert_eq!(sim.model().inside(), 1);
+///
+/// assert_eq!(sim.step()?, Some(Time::new(6)?));
+/// assert_eq!(sim.outputs().done.first(), Some(&"parcel"));
+/// assert_eq!(sim.run()?, Stop::Passive);
+/// # Ok::<(), devs_core::Error>(())
+/// ```
+///
 /// After an error the model may be half-way through a step. Its state can still be read, but every
 /// later call to run it returns the same error. Cloning a simulator forks the run, random streams
 /// included.
@@ -39,6 +61,7 @@ pub(crate) struct Run<M: Model> {
 impl<M: Model> Run<M> {
     #[inline]
     fn next_input(&self) -> Time {
+        // `NAMES` is a constant, so a model without inputs pays nothing for this in each step.
         let next = self.injected.front().filter(|_| !M::Inputs::NAMES.is_empty());
         next.map_or(Time::INFINITY, |(time, _)| *time)
     }
@@ -52,7 +75,7 @@ pub enum Stop {
     Time,
     /// The steps asked for are done.
     Steps,
-    /// The condition holds.
+    /// The condition is true.
     Condition,
     /// No event is scheduled and no input is waiting.
     Passive,
@@ -201,6 +224,7 @@ impl<M: Model, W: Watcher> Simulator<M, W> {
             injected.insert(index, (time, Default::default()));
         }
         fill(&mut injected[index].1);
+        // An empty entry would cause an external transition without a message.
         if injected[index].1.is_empty() {
             injected.remove(index);
         }
@@ -212,6 +236,7 @@ impl<M: Model, W: Watcher> Simulator<M, W> {
     /// # Errors
     /// If a model fails, asks for an invalid time, or is caught in a cycle of zero delays.
     pub fn step(&mut self) -> Result<Option<Time>> {
+        // A stop that a model requested in `start` must not keep this step from being taken.
         self.step.stop = false;
         Ok((self.run_steps(1)? != Stop::Passive).then_some(self.now()))
     }
@@ -265,7 +290,7 @@ impl<M: Model, W: Watcher> Simulator<M, W> {
         })
     }
 
-    /// Runs until `condition` holds, which is tested now and after each step.
+    /// Runs until `condition` is true. It is tested now and after each step.
     ///
     /// # Errors
     /// As for [`Simulator::step`].
@@ -307,6 +332,7 @@ impl<M: Model, W: Watcher> Simulator<M, W> {
             let cause = format!("cannot run to time {end}, which is in the past");
             return Err(Error::new(ErrorKind::InvalidTime, cause).at(self.now()));
         }
+        // A passive model is due at infinity, which must count as past the end of an endless run.
         let last = end.min(Time::MAX);
         while !self.step.stop {
             let time = self.next_time();
@@ -318,14 +344,18 @@ impl<M: Model, W: Watcher> Simulator<M, W> {
                 return Ok(Stop::Time);
             }
             if let Err(error) = self.step_at(time) {
+                // The step is half done and cannot be repeated, so the error is kept for later
+                // calls.
                 return Err(self.run.failure.insert(error.at(time)).clone());
             }
+            // A model's request to stop takes precedence over the caller's reason.
             if let Some(stop) = after_step(&self.run.model, time, &self.run.output)
                 && !self.step.stop
             {
                 return Ok(stop);
             }
         }
+        // The request is consumed, so that the next call resumes the run.
         self.step.stop = false;
         Ok(Stop::Requested)
     }
@@ -341,6 +371,9 @@ impl<M: Model, W: Watcher> Simulator<M, W> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn step_at(&mut self, time: Time) -> Result<()> {
+        // Only steps that leave the clock where it is can form a cycle. Groups add the members that
+        // they fire to `work`, so that a cycle of wide steps reaches the limit as soon as a cycle
+        // of narrow ones.
         if time == self.step.now {
             self.run.instant.steps += 1;
             self.step.work += 1;
@@ -353,6 +386,8 @@ impl<M: Model, W: Watcher> Simulator<M, W> {
         self.move_clock(time);
         let Self { run, step } = self;
         run.output.__clear();
+        // The fast path runs both phases at once. It has no hooks for a watcher, no `select`, and
+        // no input from outside.
         match W::__unwatched(step) {
             Some(step) if !step.classic && run.next_input() != time => {
                 run.model.__fire(&mut run.companion, &mut run.output, step)
@@ -368,6 +403,8 @@ impl<M: Model, W: Watcher> Simulator<M, W> {
         if fired {
             run.model.output_watched(&mut run.companion, &mut run.output, step)?;
         }
+        // Classic DEVS has no confluent transition, so input waits for a step in which nothing is
+        // due.
         if !(fired && step.classic)
             && let Some((_, input)) = run.injected.pop_front_if(|(at, _)| *at == time)
         {

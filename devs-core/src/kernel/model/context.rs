@@ -6,6 +6,36 @@ use crate::support::random::RandomStream;
 use crate::support::time::Time;
 
 /// What a transition can ask of the engine: the clock, its own schedule and its random stream.
+///
+/// ```
+/// use devs_core::prelude::*;
+///
+/// /// Runs for a random time of 10 to 20 units, unless it is interrupted.
+/// #[derive(Atomic, Default)]
+/// #[devs(input(interrupt: ()))]
+/// struct Task {
+///     done: Time,
+///     left: Time,
+/// }
+///
+/// impl Behavior for Task {
+///     fn start(&mut self, cx: &mut Context) -> Next {
+///         Next::after(cx.rng().random_range(10.0..20.0))
+///     }
+///
+///     fn external(&mut self, _: &Inputs<Self>, cx: &mut Context) -> Next {
+///         (self.done, self.left) = (cx.elapsed(), cx.remaining());
+///         Next::never()
+///     }
+/// }
+///
+/// let mut sim = Simulator::new(Task::default())?;
+/// sim.inject(4, |input| input.interrupt.send(()))?;
+/// sim.run()?;
+/// assert_eq!(sim.model().done, Time::new(4)?);
+/// assert!((6.0..=16.0).contains(&sim.model().left.as_f64()));
+/// # Ok::<(), devs_core::Error>(())
+/// ```
 #[derive(Debug)]
 pub struct Context<'a> {
     pub(super) now: Time,

@@ -10,6 +10,35 @@ use crate::support::time::Time;
 ///
 /// A measure goes by its own name, such as `throughput`. Where several components report the same
 /// name, each goes by its path and name, such as `sinks[2].throughput`.
+///
+/// ```
+/// use devs_core::prelude::*;
+///
+/// #[derive(Atomic)]
+/// #[devs(input(sale: f64))]
+/// struct Till(f64);
+///
+/// impl Behavior for Till {
+///     fn external(&mut self, input: &Inputs<Self>, _: &mut Context) -> Next {
+///         self.0 += input.sale.iter().sum::<f64>();
+///         Next::never()
+///     }
+///
+///     fn measure(&self, measures: &mut Measures) {
+///         measures.report("revenue_rate", self.0 / measures.span().as_f64());
+///     }
+///
+///     fn reset_measures(&mut self, _: Time) {
+///         self.0 = 0.0;
+///     }
+/// }
+///
+/// let mut sim = Simulator::new(Till(0.0))?;
+/// sim.inject(1, |input| input.sale.extend([30.0, 50.0]))?;
+/// sim.run_to(8)?;
+/// assert_eq!(sim.measures().get("revenue_rate"), Some(10.0));
+/// # Ok::<(), devs_core::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Measures {
     since: Time,

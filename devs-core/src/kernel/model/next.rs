@@ -7,6 +7,34 @@ use crate::support::time::{IntoTime, Time};
 ///
 /// It takes the place of the formalism's time-advance function. The engine keeps the schedule, so
 /// a model never subtracts the elapsed time from its hold.
+///
+/// This watchdog expires ten units after the last heartbeat. Other messages leave its deadline
+/// where it was:
+///
+/// ```
+/// use devs_core::prelude::*;
+///
+/// #[derive(Atomic)]
+/// #[devs(input(heartbeat: (), chatter: ()))]
+/// struct Watchdog;
+///
+/// impl Behavior for Watchdog {
+///     fn external(&mut self, input: &Inputs<Self>, _: &mut Context) -> Next {
+///         if input.heartbeat.is_empty() { Next::unchanged() } else { Next::after(10) }
+///     }
+///
+///     fn internal(&mut self, _: &mut Context) -> Next {
+///         Next::fail("no heartbeat")
+///     }
+/// }
+///
+/// let mut sim = Simulator::new(Watchdog)?;
+/// sim.inject(0, |input| input.heartbeat.send(()))?;
+/// sim.inject(4, |input| input.heartbeat.send(()))?;
+/// sim.inject(9, |input| input.chatter.send(()))?;
+/// assert_eq!(sim.run().unwrap_err().time(), Some(Time::new(14)?));
+/// # Ok::<(), devs_core::Error>(())
+/// ```
 #[derive(Debug)]
 #[must_use = "a transition must return its `Next` to the engine"]
 pub struct Next(Answer);
@@ -90,6 +118,7 @@ impl Next {
     pub(crate) fn resolve(self, now: Time, scheduled: Time) -> Result<Time> {
         match self.0 {
             Answer::After(Time::ZERO) => Ok(now),
+            // `!now` is `u64::MAX - now`, so one comparison rules out both overflow and infinity.
             Answer::After(delay) if delay.ticks() < !now.ticks() => {
                 Ok(Time::from_ticks(now.ticks() + delay.ticks()))
             }

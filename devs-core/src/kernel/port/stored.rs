@@ -6,6 +6,8 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use super::{Bag, Message, Ports};
 
 /// [`Ports`] whose messages all implement serde's `Serialize` and `Deserialize`.
+///
+/// Needs the Cargo feature `serde`.
 #[diagnostic::on_unimplemented(
     message = "the messages of `{Self}` cannot be stored",
     note = "add `#[derive(serde::Serialize, serde::Deserialize)]` to each message type"

@@ -1,4 +1,5 @@
-//! Reads the log of a real system as jobs with arrival and departure times.
+//! Reads the log of a real system as jobs with arrival and departure times. Needs the Cargo feature
+//! `records`.
 //!
 //! [`Log::read`] detects the format, the encoding, the columns and the spelling of times. A
 //! [`Reader`] settles what a file leaves open, and the [`Summary`] says what was understood and

@@ -2,6 +2,27 @@ use super::{Agreement, DEFAULT_TOLERANCE, Runs, Tolerance, Verdict};
 use crate::support::error::{Error, ErrorKind, Result};
 
 /// The outcome of a [`Validation`](super::Validation). It prints as a table and serialises as JSON.
+///
+/// ```
+/// use devs_core::validation::{Validation, Verdict};
+/// # use devs_core::frame::{Generator, Transducer};
+/// # use devs_core::prelude::*;
+/// # #[derive(Coupled, Clone)]
+/// # #[couple(source.job -> sink.done)]
+/// # struct Stream { source: Generator, sink: Transducer }
+/// # let stream = |rate| Generator::poisson(rate).map(|source| Stream { source, sink: Transducer::new() });
+///
+/// // `stream(rate)` is a Poisson generator coupled to a transducer.
+/// let validation = Validation::until(1000)?.tolerance("throughput", 0.05);
+/// let comparison = validation.compare(&stream(1.0)?, &stream(1.2)?)?;
+/// println!("{comparison}");
+///
+/// assert_eq!(comparison.verdict(), Verdict::NotValid);
+/// let throughput = comparison.agreement("throughput").unwrap();
+/// assert!((throughput.error.mean - 0.2).abs() < 0.03);
+/// assert_eq!(comparison.speedup(), None);
+/// # Ok::<(), devs_core::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Comparison {

@@ -1,4 +1,5 @@
-//! Says whether one model can stand in for another within an experimental frame.
+//! Says whether one model can stand in for another within an experimental frame. Needs the Cargo
+//! feature `lump`, `report` or `cli`.
 //!
 //! ```
 //! use devs_core::frame::{Generator, Transducer};
@@ -48,6 +49,42 @@ pub const DEFAULT_TOLERANCE: f64 = 0.05;
 /// The two are whole models, frame included, and differ in the component that was lumped. They are
 /// compared on the [`Measures`] that both report. Replication by replication they
 /// share their random numbers, wherever their components have the same paths.
+///
+/// Any two models can be compared. With 20 servers hardly a job waits, so a plain delay can stand
+/// in for this queue:
+///
+/// ```
+/// use devs_core::blocks::{Delay, Queue};
+/// use devs_core::frame::{Generator, Transducer};
+/// use devs_core::prelude::*;
+/// use devs_core::rand_distr::Exp;
+/// use devs_core::validation::Validation;
+///
+/// #[derive(Coupled, Clone)]
+/// #[couple(door.job -> desk.job, desk.done -> exit.done)]
+/// struct Detailed {
+///     door: Generator,
+///     desk: Queue,
+///     exit: Transducer,
+/// }
+///
+/// #[derive(Coupled, Clone)]
+/// #[couple(door.job -> desk.job, desk.done -> exit.done)]
+/// struct Simple {
+///     door: Generator,
+///     desk: Delay,
+///     exit: Transducer,
+/// }
+///
+/// let (door, service, exit) = (Generator::poisson(5.0)?, Exp::new(1.0)?, Transducer::new());
+/// let desk = Queue::new(service).servers(20);
+/// let detailed = Detailed { door: door.clone(), desk, exit: exit.clone() };
+/// let simple = Simple { door, desk: Delay::new(service), exit };
+///
+/// let validation = Validation::until(500)?.warm_up(50)?.tolerance("sojourn_mean", 0.02);
+/// assert!(validation.compare(&detailed, &simple)?.is_valid());
+/// # Ok::<(), devs_core::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Validation {

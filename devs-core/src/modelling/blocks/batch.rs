@@ -13,6 +13,22 @@ use crate::support::time::{IntoTime, Time};
 /// |---|---|
 /// | `size_mean` | The mean number of jobs in a batch |
 /// | `length_mean` | The mean number of jobs that wait for their batch to close |
+///
+/// ```
+/// use devs_core::blocks::Batch;
+/// use devs_core::prelude::*;
+///
+/// let mut sim = Simulator::new(Batch::<char>::of(2).timeout(5)?)?;
+/// sim.inject(1, |input| input.job.extend(['a', 'b', 'c']))?;
+///
+/// let mut sent = Vec::new();
+/// sim.run_receiving(10, |time, out| {
+///     sent.extend(out.batch.iter().map(|batch| (time.as_f64(), batch.clone())));
+/// })?;
+/// // The full batch leaves at once, and the other at its timeout.
+/// assert_eq!(sent, [(1.0, vec!['a', 'b']), (6.0, vec!['c'])]);
+/// # Ok::<(), devs_core::Error>(())
+/// ```
 #[derive(crate::Atomic, Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[devs(input(job: J), output(batch: Vec<J>))]

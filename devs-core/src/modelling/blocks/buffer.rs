@@ -20,6 +20,28 @@ use crate::support::time::{IntoTime, Time};
 /// | `length_mean` | The mean number of jobs that it stores |
 /// | `wait_mean` | The mean time for which it stored the jobs sent on `next` |
 /// | `lost_share` | With a [`capacity`](Self::capacity): the share of arrivals that left by `lost` |
+///
+/// ```
+/// use devs_core::blocks::{Buffer, Processor};
+/// use devs_core::prelude::*;
+///
+/// #[derive(Coupled)]
+/// #[devs(input(job: u32), unfed(buffer.pause))]
+/// #[couple(self.job -> buffer.job, buffer.next -> processor.job, processor.done -> buffer.ready)]
+/// struct Station {
+///     buffer: Buffer<u32>,
+///     processor: Processor<u32, Time>,
+/// }
+///
+/// let processor = Processor::new(Time::new(5)?);
+/// let mut sim = Simulator::new(Station { buffer: Buffer::new(), processor })?;
+/// sim.inject(0, |input| input.job.extend([1, 2, 3]))?;
+/// sim.run()?;
+/// // The jobs wait for 0, 5 and 10 units.
+/// assert_eq!(sim.now(), Time::new(15)?);
+/// assert_eq!(sim.measures().get("wait_mean"), Some(5.0));
+/// # Ok::<(), devs_core::Error>(())
+/// ```
 #[derive(crate::Atomic, Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[devs(input(job: J, ready: J, pause: bool), keep(pause))]
@@ -102,7 +124,7 @@ impl<J: Message> Buffer<J> {
 
     /// Makes it an *active* buffer, which takes this long to pass on a job that finds no room.
     ///
-    /// Such a job leaves by `unsolved`. A second that comes meanwhile holds up the first, and leaves
+    /// Such a job leaves by `unsolved`. A second that comes meanwhile delays the first, and leaves
     /// by `interrupted`. A third that comes during the second's transfer leaves by `lost`.
     ///
     /// # Errors

@@ -9,10 +9,26 @@ use crate::modelling::frame::Job;
 use crate::support::error::Result;
 use crate::support::time::Time;
 
-/// Holds each job that enters at `job` for the time that the [`Rule`] `S` gives, and sends it on
+/// Delays each job that enters at `job` for the time that the [`Rule`] `S` gives, and sends it on
 /// `done`. No job waits for another. Those due together leave in one bag, in the order they came.
 ///
-/// Its measure `inside_mean` is the mean number of jobs that it holds.
+/// Its measure `inside_mean` is the mean number of jobs inside it.
+///
+/// Here each word is delayed by its length, so a short one overtakes a long one:
+///
+/// ```
+/// use devs_core::blocks::{ByJob, Delay};
+/// use devs_core::prelude::*;
+///
+/// let delay = Delay::new(ByJob::new(|word: &&str, _| word.len() as f64));
+/// let mut sim = Simulator::<Delay<&str, _>>::new(delay)?;
+/// sim.inject(0, |input| input.job.extend(["tortoise", "hare"]))?;
+///
+/// let mut order: Vec<&str> = Vec::new();
+/// sim.run_receiving(10, |_, out| order.extend(&out.done))?;
+/// assert_eq!(order, ["hare", "tortoise"]);
+/// # Ok::<(), devs_core::Error>(())
+/// ```
 #[derive(crate::Atomic, Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[devs(input(job: J), output(done: J))]
@@ -33,7 +49,7 @@ impl<J: Message, S: Rule<J, Time>> Delay<J, S> {
         Self { time, held, leaving: Vec::new(), serial: 0, inside }
     }
 
-    /// The number of jobs that it holds.
+    /// The number of jobs inside it.
     pub fn inside(&self) -> usize {
         self.inside.jobs()
     }

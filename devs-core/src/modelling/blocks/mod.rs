@@ -4,7 +4,7 @@
 //! | Block | Inputs | Outputs | Does |
 //! |---|---|---|---|
 //! | [`Queue`] | `job` | `done`, `lost`, `reneged` | Lets jobs wait for its servers |
-//! | [`Delay`] | `job` | `done` | Holds each job for a time of its own |
+//! | [`Delay`] | `job` | `done` | Delays each job for a time of its own |
 //! | [`Router`] | `job`, `left` | `routed` | Gives each job a route |
 //! | [`Batch`] | `job` | `batch` | Gathers jobs |
 //! | [`Split`] | `batch` | `job` | Takes a batch apart |

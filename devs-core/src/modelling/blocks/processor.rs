@@ -17,6 +17,20 @@ use crate::support::time::Time;
 /// |---|---|
 /// | `utilization` | The share of the time in which it is busy |
 /// | `lost_share` | The share of arrivals that found it busy |
+///
+/// ```
+/// use devs_core::blocks::Processor;
+/// use devs_core::prelude::*;
+///
+/// let processor: Processor<&str, Time> = Processor::new(Time::new(3)?);
+/// let mut sim = Simulator::new(processor)?;
+/// sim.inject(0, |input| input.job.send("served"))?;
+/// sim.inject(1, |input| input.job.send("turned away"))?;
+/// sim.run()?;
+/// assert_eq!(sim.outputs().done.first(), Some(&"served"));
+/// assert_eq!(sim.measures().get("lost_share"), Some(0.5));
+/// # Ok::<(), devs_core::Error>(())
+/// ```
 #[derive(crate::Atomic, Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[devs(input(job: J), output(done: J, lost: J))]

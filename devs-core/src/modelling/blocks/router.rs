@@ -16,6 +16,32 @@ use crate::support::time::Time;
 /// Couple `routed` to a group with the wiring [`ByRoute`], or to single components through
 /// [`Routed::on`]. The input `left` takes the route of each job that has left its destination. Only
 /// [`shortest_queue`](Self::shortest_queue) needs it; otherwise list it as `unfed`.
+///
+/// ```
+/// use devs_core::blocks::{Router, Sink};
+/// use devs_core::frame::Generator;
+/// use devs_core::prelude::*;
+///
+/// #[derive(Coupled)]
+/// #[devs(unfed(router.left))]
+/// #[couple(
+///     source.job -> router.job,
+///     router.routed -> filter_map(|job| job.on(0)) -> first.job,
+///     router.routed -> filter_map(|job| job.on(1)) -> second.job,
+/// )]
+/// struct Fork {
+///     source: Generator,
+///     router: Router,
+///     first: Sink,
+///     second: Sink,
+/// }
+///
+/// let (source, router) = (Generator::every(1)?, Router::round_robin(2)?);
+/// let mut sim = Simulator::new(Fork { source, router, first: Sink::new(), second: Sink::new() })?;
+/// sim.run_to(5)?;
+/// assert_eq!((sim.model().first.count(), sim.model().second.count()), (3, 2));
+/// # Ok::<(), devs_core::Error>(())
+/// ```
 #[derive(crate::Atomic, Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[devs(input(job: J, left: usize), output(routed: Routed<J>), keep(left, routed = Routed::route))]

@@ -9,6 +9,18 @@ use crate::support::time::Time;
 ///
 /// Its measure `rate` is their number in each unit of time. For times in system, use a
 /// [`Transducer`](crate::frame::Transducer).
+///
+/// ```
+/// use devs_core::blocks::Sink;
+/// use devs_core::prelude::*;
+///
+/// let mut sim = Simulator::new(Sink::<&str>::new())?;
+/// sim.inject(1, |input| input.job.extend(["bolt", "nut"]))?;
+/// sim.run_to(4)?;
+/// assert_eq!(sim.model().count(), 2);
+/// assert_eq!(sim.measures().get("rate"), Some(0.5));
+/// # Ok::<(), devs_core::Error>(())
+/// ```
 #[derive(crate::Atomic, Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[devs(input(job: J))]

@@ -7,6 +7,17 @@ use crate::modelling::frame::Job;
 ///
 /// To split one job into parts, make the batch on the way:
 /// `source.job -> map(|job| vec![*job; 3]) -> split.batch`.
+///
+/// ```
+/// use devs_core::blocks::Split;
+/// use devs_core::prelude::*;
+///
+/// let mut sim = Simulator::new(Split::<u32>::new())?;
+/// sim.inject(1, |input| input.batch.send(vec![1, 2, 3]))?;
+/// sim.run()?;
+/// assert!(sim.outputs().job.iter().eq(&[1, 2, 3]));
+/// # Ok::<(), devs_core::Error>(())
+/// ```
 #[derive(crate::Atomic, Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[devs(input(batch: Vec<J>), output(job: J), keep(batch = |batch| capped(batch.len())))]
@@ -16,7 +27,7 @@ pub struct Split<J = Job> {
 }
 
 impl<J: Message> Split<J> {
-    /// A split that holds nothing.
+    /// An empty split.
     pub fn new() -> Self {
         Self { leaving: Vec::new() }
     }

@@ -1,4 +1,5 @@
-//! System entity structures: one description of a whole family of designs.
+//! System entity structures: one description of a whole family of designs. Needs the Cargo feature
+//! `entity`.
 //!
 //! With [`derive@Entity`], a coupled struct is an aspect, an enum of alternatives a specialisation, a
 //! group a multiple entity, and a field with a default or a range an attached variable. A
@@ -53,6 +54,33 @@ use std::fmt;
 use std::sync::Arc;
 
 pub use crate::support::parameters::definition::Variable;
+/// Derives [`trait@Entity`] for a model, so that its designs can be listed and built.
+///
+/// A variable without a default ranges over all its values, and one with a default stays at that.
+///
+/// ```
+/// use devs_core::entity::{EntityStructure, Pruning};
+/// use devs_core::prelude::*;
+///
+/// #[derive(Entity, Atomic)]
+/// struct Timer {
+///     #[devs(one_of = [10, 20, 30])]
+///     minutes: u32,
+/// }
+///
+/// impl Behavior for Timer {
+///     fn start(&mut self, _: &mut Context) -> Next {
+///         Next::after(self.minutes)
+///     }
+/// }
+///
+/// assert_eq!(EntityStructure::of::<Timer>()?.family().designs()?.count(), 3);
+/// let timer = Timer::from_pruning(&Pruning::new().set("minutes", 20))?;
+/// assert_eq!(Simulator::new(timer)?.next_time(), Time::new(20)?);
+/// # Ok::<(), devs_core::Error>(())
+/// ```
+///
+/// # Reference
 pub use devs_macros::Entity;
 pub use item::{Item, ItemKind};
 pub use layout::Topology;

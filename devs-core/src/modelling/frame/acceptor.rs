@@ -8,6 +8,20 @@ use crate::support::time::Time;
 /// Stops the run once enough messages have reached its input `job`.
 ///
 /// To wait for messages of some kind, put a `filter` on its coupling.
+///
+/// ```
+/// use devs_core::Stop;
+/// use devs_core::frame::Acceptor;
+/// use devs_core::prelude::*;
+///
+/// let mut sim = Simulator::new(Acceptor::<u32>::after(2))?;
+/// for time in 1..=5 {
+///     sim.inject(time, |input| input.job.send(time))?;
+/// }
+/// assert_eq!(sim.run()?, Stop::Requested);
+/// assert_eq!(sim.now(), Time::new(2)?);
+/// # Ok::<(), devs_core::Error>(())
+/// ```
 #[derive(crate::Atomic, Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[devs(input(job: J))]

@@ -11,9 +11,38 @@ use crate::support::time::{IntoTime, Time};
 /// Of jobs that are drawn without a gap between them.
 const MOST_IN_A_BAG: usize = 1 << 20;
 
-/// Sends jobs on its output `job`. `F` makes them, and `D` is the law of the gaps between them.
+/// Sends jobs on its output `job`. `F` makes them, and `D` is the distribution of the *gaps*, or
+/// interarrival times.
 ///
 /// The first job comes after one gap. Jobs with no gap between them leave in one bag.
+///
+/// Plain `Generator` is short for `Generator<Jobs, Exp<f64>>`. It is the type that
+/// [`poisson`](Self::poisson), [`varying`](Self::varying), [`every`](Self::every) and
+/// [`recorded`](Self::recorded) return. With [another distribution](Self::with_gaps) or
+/// [your own jobs](Self::making), a field's type must name them:
+///
+/// ```
+/// use devs_core::frame::{Generator, Jobs, Maker};
+/// use devs_core::prelude::*;
+/// use devs_core::rand_distr::Gamma;
+///
+/// let poisson: Generator = Generator::poisson(2.0)?;
+/// let mut sim = Simulator::new(poisson)?;
+/// sim.run_to(1000)?;
+/// assert!((1800..2200).contains(&sim.model().sent()));
+///
+/// let erlang: Generator<Jobs, Gamma<f64>> = Generator::with_gaps(Gamma::new(2.0, 0.5)?);
+/// let mut sim = Simulator::new(erlang)?;
+/// sim.run_to(1000)?;
+/// assert!((900..1100).contains(&sim.model().sent()));
+///
+/// let orders: Generator<Maker<String>> =
+///     Generator::every(5)?.making(Maker::new(|serial, _| format!("order {serial}")));
+/// let mut sim = Simulator::new(orders)?;
+/// assert_eq!(sim.step()?, Some(Time::new(5)?));
+/// assert_eq!(sim.outputs().job.first().unwrap(), "order 0");
+/// # Ok::<(), devs_core::Error>(())
+/// ```
 #[derive(crate::Atomic, Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[devs(output(job: F::Job))]

@@ -12,6 +12,20 @@ use crate::support::time::Time;
 /// | `throughput` | Jobs in each unit of time |
 /// | `sojourn_mean` | Their mean time in system |
 /// | `sojourn_p95` | Its 95th percentile |
+///
+/// ```
+/// use devs_core::frame::{Job, Transducer};
+/// use devs_core::prelude::*;
+///
+/// let mut sim = Simulator::new(Transducer::<Job>::new())?;
+/// // Two jobs that were created at time 0 finish at 2 and 4.
+/// sim.inject(2, |input| input.done.send(Job::new(0, Time::ZERO)))?;
+/// sim.inject(4, |input| input.done.send(Job::new(1, Time::ZERO)))?;
+/// sim.run()?;
+/// assert_eq!(sim.measures().get("sojourn_mean"), Some(3.0));
+/// assert_eq!(sim.measures().get("throughput"), Some(0.5));
+/// # Ok::<(), devs_core::Error>(())
+/// ```
 #[derive(crate::Atomic, Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[devs(input(done: J))]

@@ -1,4 +1,5 @@
-//! Models stated as "when this holds, do that", and compiled to ordinary atomic models.
+//! Models stated as "when this is true, do that", and compiled to ordinary atomic models. Needs the
+//! Cargo feature `world-views`.
 //!
 //! Derive `Atomic` for a struct that has an [`Agenda`] in a field named `agenda`, and put
 //! [`macro@world_view`] on an `impl` of it. The macro writes the model's `Behavior`. It works out
@@ -66,6 +67,42 @@ mod successors;
 pub use active::Active;
 pub use agenda::{Agenda, NoAlarm};
 pub use description::Rule;
+/// Turns actions, each with the condition or event that triggers it, into an atomic model.
+///
+/// ```
+/// use devs_core::prelude::*;
+/// use devs_core::world_view::{Agenda, NoAlarm, world_view};
+///
+/// #[derive(Atomic, Default)]
+/// #[devs(input(eggs: u32))]
+/// struct Packer {
+///     agenda: Agenda<Self, NoAlarm>,
+///     loose: u32,
+///     boxes: u32,
+/// }
+///
+/// #[world_view(conditions)]
+/// impl Packer {
+///     #[input(eggs)]
+///     fn receive(&mut self, eggs: u32) {
+///         self.loose += eggs;
+///     }
+///
+///     #[when(self.loose >= 6)]
+///     fn pack(&mut self) {
+///         self.loose -= 6;
+///         self.boxes += 1;
+///     }
+/// }
+///
+/// let mut sim = Simulator::new(Packer::default())?;
+/// sim.inject(1, |input| input.eggs.send(20))?;
+/// sim.run()?;
+/// assert_eq!((sim.model().boxes, sim.model().loose), (3, 2));
+/// # Ok::<(), devs_core::Error>(())
+/// ```
+///
+/// # Reference
 pub use devs_macros::world_view;
 pub use graph::{Edge, EdgeKind, IncidenceGraph};
 pub use objects::{Id, Objects};

@@ -1,4 +1,5 @@
-//! The command line of a program that compares a base model with a lumped one.
+//! The command line of a program that compares a base model with a lumped one. Needs the Cargo
+//! feature `cli`.
 //!
 //! An experiment has a command line of its own, and `records::Reader` gives the flags for a log.
 

@@ -8,7 +8,8 @@ use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::parameters::Value;
 
 impl Experiment {
-    /// An experiment with a point for each design of `family`, transformed into an `E`.
+    /// An experiment with a point for each design of `family`, transformed into an `E`. Needs the
+    /// Cargo feature `entity`.
     ///
     /// [`Experiment::set`] and [`Experiment::sweep`] then act as the family's own do. A point's
     /// parameters are its name, as `design`, and its whole pruning. The command line also gets
@@ -34,6 +35,8 @@ impl Experiment {
     }
 
     /// Runs only this many designs of the family, drawn as by [`Designs::sample`].
+    ///
+    /// Needs the Cargo feature `entity`.
     ///
     /// # Errors
     /// If this is no experiment on a family.

@@ -1,4 +1,5 @@
 //! Experiments: replications of a model at many parameter values, on all cores or many machines.
+//! Needs the Cargo feature `experiment`.
 //!
 //! ```
 //! use devs_core::experiment::Experiment;
@@ -99,7 +100,7 @@ impl Experiment {
     }
 
     /// As [`Experiment::new`], for a model that serde can store, so that its command line can save
-    /// and resume a run.
+    /// and resume a run. Needs the Cargo feature `checkpoint`.
     ///
     /// # Errors
     /// As for [`Experiment::new`].

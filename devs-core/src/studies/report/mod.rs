@@ -1,4 +1,5 @@
-//! Results to look at: one HTML file that holds no script and loads nothing.
+//! Results to look at: one HTML file that contains no script and loads nothing. Needs the Cargo
+//! feature `report`.
 //!
 //! ```
 //! use devs_core::report::{Edge, Graph, Mark, Plot, Report, Series, Table};

@@ -1,4 +1,5 @@
-//! Named, typed settings of a model, with their defaults and what each allows.
+//! Named, typed settings of a model, with their defaults and what each allows. Needs the Cargo
+//! feature `experiment` or `entity`.
 //!
 //! An experiment sets and sweeps them, and an entity structure attaches them to its entities.
 //!
@@ -38,7 +39,45 @@ mod stored;
 mod value;
 
 pub use definition::Definition;
-pub use devs_macros::{Parameter, Parameters};
+/// Derives [`trait@Parameter`] for an enum, so that a choice can be set by name.
+///
+/// ```
+/// use devs_core::parameters::{Parameter, Value};
+///
+/// #[derive(Parameter, Debug, PartialEq)]
+/// enum Routing {
+///     RoundRobin,
+///     ShortestQueue,
+/// }
+///
+/// assert_eq!(Routing::RoundRobin.to_value(), Value::from("round_robin"));
+/// assert_eq!(Routing::from_value(&Value::from("shortest_queue")), Some(Routing::ShortestQueue));
+/// ```
+///
+/// # Reference
+pub use devs_macros::Parameter;
+/// Derives [`trait@Parameters`] for a struct, so that an experiment can set and sweep its fields.
+///
+/// ```
+/// use devs_core::parameters::{Parameters, Value};
+///
+/// #[derive(Parameters)]
+/// struct Bank {
+///     /// Customers per minute
+///     #[devs(default = 2.4, above = 0.0)]
+///     arrival_rate: f64,
+///     #[devs(default = 3, range = 1..=100)]
+///     tellers: usize,
+/// }
+///
+/// let bank = Bank::from_values([("tellers", Value::from(5))])?;
+/// assert_eq!((bank.arrival_rate, bank.tellers), (2.4, 5));
+/// assert!(Bank::from_values([("tellers", Value::from(0))]).is_err());
+/// # Ok::<(), devs_core::Error>(())
+/// ```
+///
+/// # Reference
+pub use devs_macros::Parameters;
 pub use domain::Domain;
 pub use parameter::Parameter;
 pub use value::Value;

@@ -8,7 +8,8 @@ const BATCHES_IN_AN_INTERVAL: usize = 20;
 /// A series whose observations depend on each other, such as the waits of successive jobs, kept as
 /// the means of consecutive batches. It gives the series' warm-up, and an interval from one run.
 ///
-/// A batch holds five observations at first, and twice as many each time that 2,048 are full.
+/// Feed it in order with [`record`](Self::record), `extend` or `collect`. A batch has five
+/// observations at first, and twice as many each time that 2,048 batches are full.
 ///
 /// ```
 /// use devs_core::stats::BatchMeans;

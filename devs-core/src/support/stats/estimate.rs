@@ -1,6 +1,18 @@
 use std::fmt;
 
 /// A mean with its 95% confidence interval.
+///
+/// It comes from a [`Tally`](super::Tally) of independent observations, such as one from each
+/// replication, or from the [`BatchMeans`](super::BatchMeans) of one long run.
+///
+/// ```
+/// use devs_core::stats::Tally;
+///
+/// let replications: Tally = [9.8, 10.1, 10.4, 9.9, 9.8].into_iter().collect();
+/// let estimate = replications.estimate();
+/// assert_eq!(format!("{estimate:.2}"), "10.00 ± 0.32");
+/// assert!(estimate.covers(10.2) && !estimate.covers(10.5));
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
@@ -17,7 +29,7 @@ impl Estimate {
         Self { mean, half_width: half_width.filter(|half_width| half_width.is_finite()) }
     }
 
-    /// Whether the interval holds `value`. Without an interval, it does not.
+    /// Whether the interval contains `value`. Without an interval, it does not.
     pub fn covers(&self, value: f64) -> bool {
         self.half_width.is_some_and(|half_width| (self.mean - value).abs() <= half_width)
     }

@@ -4,7 +4,9 @@ use crate::support::error::{Error, ErrorKind, Result};
 
 const MAX_BINS: usize = 1 << 20;
 
-/// Counts of observations in bins of equal width. Each bin holds its lower end and not its upper.
+/// Counts of observations in bins of equal width. A bin includes its lower end and not its upper.
+///
+/// Feed it with [`record`](Self::record).
 ///
 /// ```
 /// let mut waits = devs_core::stats::Histogram::new(0.0..10.0, 5)?;

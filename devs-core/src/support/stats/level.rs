@@ -20,7 +20,21 @@ pub(crate) fn joining<T>(start: impl FnOnce() -> T) -> T {
     start()
 }
 
-/// A quantity that holds its value between changes, such as a queue's length, averaged over time.
+/// The time-weighted mean of a piecewise constant quantity, such as a queue's length.
+///
+/// Call [`set`](Self::set) whenever the quantity changes. In a transition, pass it `cx.now()`.
+///
+/// ```
+/// use devs_core::Time;
+/// use devs_core::stats::Level;
+///
+/// let mut length = Level::new(0.0);
+/// length.set(Time::new(2)?, 3.0);
+/// length.set(Time::new(6)?, 1.0);
+/// // It was 0 for two units, 3 for four, and 1 for four.
+/// assert_eq!(length.mean(Time::new(10)?), 1.6);
+/// # Ok::<(), devs_core::Error>(())
+/// ```
 #[derive(Clone, Debug, Default, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Level {

@@ -1,5 +1,17 @@
 //! Statistics in constant memory. Reading one never changes it.
 //!
+//! | Type | Feed it with | Gives |
+//! |---|---|---|
+//! | [`Tally`] | `record(value)` | Mean, variance and range; an [`Estimate`] from independent observations |
+//! | [`Histogram`] | `record(value)` | Counts in bins of equal width |
+//! | [`Quantiles`] | `record(value)` | Any quantile, within 0.8% |
+//! | [`BatchMeans`] | `record(value)` | The warm-up and an [`Estimate`] from autocorrelated observations |
+//! | [`Level`] | `set(now, value)` | A time-weighted mean |
+//!
+//! Keep one in a field of an atomic model, feed it in the transitions, report it in
+//! [`Behavior::measure`](crate::Behavior::measure), and reset it in
+//! [`Behavior::reset_measures`](crate::Behavior::reset_measures).
+//!
 //! A value that is not defined, such as the mean of nothing, is NaN.
 
 mod batches;

@@ -7,6 +7,17 @@ const LAST_BIN: u32 = (f64::MAX.to_bits() >> DROPPED_BITS) as u32;
 ///
 /// Observations are counted in bins of equal relative width, so memory depends on how many
 /// doublings they span (1 KiB for each) and not on their number.
+///
+/// Feed it with [`record`](Self::record).
+///
+/// ```
+/// let mut latencies = devs_core::stats::Quantiles::new();
+/// for latency in 1..=1000 {
+///     latencies.record(f64::from(latency));
+/// }
+/// assert!((latencies.quantile(0.95) / 950.0 - 1.0).abs() < 0.008);
+/// assert!((latencies.share_up_to(500.0) - 0.5).abs() < 0.01);
+/// ```
 #[derive(Clone, Default, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Quantiles {

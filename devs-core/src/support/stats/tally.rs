@@ -1,6 +1,16 @@
 use super::Estimate;
 
 /// The count, mean, variance and range of a series of observations.
+///
+/// Feed it with [`record`](Self::record), `extend` or `collect`.
+///
+/// ```
+/// let mut waits = devs_core::stats::Tally::new();
+/// waits.record(2.0);
+/// waits.extend([4.0, 6.0]);
+/// assert_eq!((waits.count(), waits.mean(), waits.variance()), (3, 4.0, 4.0));
+/// assert_eq!((waits.min(), waits.max()), (2.0, 6.0));
+/// ```
 #[derive(Clone, Debug, Default, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Tally {
@@ -69,7 +79,7 @@ impl Tally {
 
     /// The mean with its 95% confidence interval by Student's t.
     ///
-    /// The interval holds only for independent observations, such as one from each replication.
+    /// The interval is valid only for independent observations, such as one from each replication.
     /// Successive jobs of one run are not independent.
     pub fn estimate(&self) -> Estimate {
         self.estimate_among(1)

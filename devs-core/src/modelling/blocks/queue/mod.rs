@@ -29,6 +29,30 @@ use line::Line;
 /// | `wait_mean` | The mean wait of the jobs that reached a server, with any after a pre-emption |
 /// | `lost_share` | With a [`capacity`](Self::capacity): the share of arrivals that found no room |
 /// | `reneged_share` | With a [`patience`](Self::patience): the share of arrivals that gave up |
+///
+/// Three jobs arrive together at one server, with room for two and a fixed service time:
+///
+/// ```
+/// use devs_core::blocks::Queue;
+/// use devs_core::prelude::*;
+///
+/// let desk: Queue<char, Time> = Queue::new(Time::new(2)?).capacity(2);
+/// let mut sim = Simulator::new(desk)?;
+/// sim.inject(0, |input| input.job.extend(['a', 'b', 'c']))?;
+///
+/// let (mut done, mut lost) = (String::new(), String::new());
+/// sim.run_receiving(10, |_, out| {
+///     done.extend(&out.done);
+///     lost.extend(&out.lost);
+/// })?;
+/// assert_eq!((done.as_str(), lost.as_str()), ("ab", "c"));
+/// assert_eq!(sim.measures().get("wait_mean"), Some(1.0));
+/// assert_eq!(sim.measures().get("utilization"), Some(0.4));
+/// # Ok::<(), devs_core::Error>(())
+/// ```
+///
+/// Plain `Queue` has exponential service times. For another distribution, name it in the type, as
+/// in `Queue<Job, Gamma<f64>>`.
 #[derive(crate::Atomic, Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[devs(input(job: J), output(done: J, lost: J, reneged: J))]

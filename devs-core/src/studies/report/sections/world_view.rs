@@ -6,7 +6,7 @@ use crate::studies::report::{Edge, Graph, Mark, Node, Report};
 
 impl Report {
     /// Adds a model's action clusters with the edges that data flow leaves, and marks those that a
-    /// rule prunes.
+    /// rule prunes. Needs the Cargo feature `world-views`.
     pub fn incidence_graph(self, graph: &IncidenceGraph) -> Self {
         let edge = |edge: &world_view::Edge| {
             let arrow = Edge::new(edge.from, edge.to);
