@@ -1,0 +1,78 @@
+//! What came of lumping one model.
+
+use devs_core::Result;
+use devs_core::validation::{Agreement, Comparison, Verdict};
+
+use crate::Condition;
+
+/// One fit, and how it fared at each condition.
+#[derive(Debug)]
+pub struct Assessment {
+    /// The model's name.
+    pub model: &'static str,
+    /// The method that the generator chose, unless it refused.
+    pub method: Option<&'static str>,
+    /// The generator's report, unless it refused.
+    pub report: Option<String>,
+    /// The wall-clock time of observing and fitting.
+    pub fit_seconds: f64,
+    /// One for each condition, the observed one first.
+    pub rows: Vec<Row>,
+}
+
+/// How a lumped model fared at one condition.
+#[derive(Debug)]
+pub struct Row {
+    /// The condition.
+    pub condition: Condition,
+    /// There is none if the generator refused or a run failed.
+    pub comparison: Option<Comparison>,
+    /// Those of the fit, and then how the runs left the observed frame, or why there were none.
+    pub warnings: Vec<String>,
+}
+
+impl Row {
+    pub(crate) fn new(
+        condition: Condition,
+        of_fit: &[String],
+        outcome: Result<Comparison>,
+    ) -> Self {
+        let mut warnings = of_fit.to_vec();
+        match outcome.as_ref().map(|comparison| comparison.lumped().lumping()) {
+            Ok(Some(lumping)) => warnings.extend_from_slice(&lumping.outside_frame),
+            Ok(None) => {}
+            Err(error) => warnings.push(error.to_string()),
+        }
+        Self { condition, comparison: outcome.ok(), warnings }
+    }
+
+    /// The verdict on all measures, at [`Condition::judged_within`].
+    pub fn verdict(&self) -> Option<Verdict> {
+        self.comparison.as_ref().map(Comparison::verdict)
+    }
+
+    /// Whether the lumped model was shown to be valid.
+    pub fn is_valid(&self) -> bool {
+        self.verdict() == Some(Verdict::Valid)
+    }
+
+    /// How many times as fast it ran, if it is valid.
+    pub fn speedup(&self) -> Option<f64> {
+        self.comparison.as_ref()?.speedup()
+    }
+
+    /// The agreement on each measure.
+    pub fn agreements(&self) -> &[Agreement] {
+        self.comparison.as_ref().map_or(&[], Comparison::agreements)
+    }
+
+    /// The measure with the largest relative error, of those whose difference is not negligible.
+    /// One that has no value is the worst.
+    pub fn worst(&self) -> Option<&Agreement> {
+        let is_negligible = |agreement: &Agreement| {
+            agreement.absolute_tolerance.is_some_and(|most| agreement.difference.mean.abs() <= most)
+        };
+        let that_matter = self.agreements().iter().filter(|agreement| !is_negligible(agreement));
+        that_matter.max_by(|a, b| a.error.mean.abs().total_cmp(&b.error.mean.abs()))
+    }
+}

@@ -1,0 +1,65 @@
+//! Lumps the models of the zoo, and prints how each fares.
+
+mod json;
+mod table;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use clap::Parser;
+use clap::builder::PossibleValuesParser;
+use zoo::{Options, Specimen, models};
+
+/// Lumps each model from one observation, and validates it there and at other conditions.
+#[derive(Parser)]
+struct Arguments {
+    /// Only this model
+    #[arg(value_parser = PossibleValuesParser::new(models::all().map(|model| model.name())))]
+    model: Option<String>,
+    /// Prints one JSON object
+    #[arg(long)]
+    json: bool,
+    /// Sets the random numbers of the observation and of the validations
+    #[arg(long, value_name = "S", default_value_t = Options::default().seed)]
+    seed: u64,
+    /// Multiplies the lengths of the observation and of the runs
+    #[arg(long, value_name = "FACTOR", default_value_t = 1.0, value_parser = scale)]
+    scale: f64,
+    /// Also prints the generator's reports, and every measure
+    #[arg(long, conflicts_with = "json")]
+    details: bool,
+    /// Lumps nothing, and prints the measures of the bases and what they cost
+    #[arg(long, conflicts_with_all = ["json", "details"])]
+    base_only: bool,
+}
+
+fn scale(text: &str) -> Result<f64, &'static str> {
+    let factor = text.parse().ok().filter(|factor| (0.001..=1000.0).contains(factor));
+    factor.ok_or("it must be a number from 0.001 to 1000")
+}
+
+fn main() -> ExitCode {
+    match run(&Arguments::parse(), &mut io::stdout()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            eprintln!("error: {error}");
+            ExitCode::FAILURE
+        }
+        _ => ExitCode::SUCCESS,
+    }
+}
+
+fn run(arguments: &Arguments, out: &mut dyn Write) -> io::Result<()> {
+    let options = Options { seed: arguments.seed, scale: arguments.scale };
+    let is_chosen =
+        |model: &Specimen| arguments.model.as_ref().is_none_or(|name| name == model.name());
+    let chosen = models::all().into_iter().filter(is_chosen);
+    if arguments.base_only {
+        return table::write_bases(out, chosen, &options);
+    }
+    let assessments = chosen.map(|model| model.assess(&options));
+    if arguments.json {
+        writeln!(out, "{}", json::rows(assessments))
+    } else {
+        table::write_assessments(out, assessments, arguments.details)
+    }
+}

@@ -1,0 +1,5 @@
+//! All tests of the zoo, in one binary.
+
+mod bases;
+mod command;
+mod theory;
