@@ -1,4 +1,4 @@
-//! What generated code needs. Nothing here is public API, and any release may change all but `v1`.
+//! What generated code needs. Nothing here is public API, and any release may change all but `v1` and `v2`.
 
 use std::fmt::Debug;
 
@@ -31,7 +31,7 @@ pub use crate::lumping::lump::machine::{
     Delay, Flow, MAX_INSIDE_INDEX, Machine, Phase, Population, Replay,
 };
 #[cfg(feature = "lump")]
-pub use crate::lumping::lump::observe::{Identify, identify_by};
+pub use crate::lumping::lump::observe::{Bench, BenchSlot, Identify};
 #[cfg(feature = "lump")]
 pub use crate::lumping::validation::{DEFAULT_TOLERANCE, agreement::Tolerance};
 pub use crate::modelling::group::topology::{Rewire, Topology};
@@ -51,6 +51,19 @@ pub mod trace {
 #[cfg(feature = "lump")]
 pub mod v1 {
     pub use crate::lumping::lump::v1::*;
+}
+
+/// The same for the methods `tree` and `shared`.
+#[cfg(feature = "lump")]
+pub mod v2 {
+    pub use crate::lumping::lump::v2::*;
+}
+
+/// What runs those two methods, for `devs-lump-gen` to fit and try them on.
+#[cfg(feature = "lump")]
+pub mod jobs {
+    pub use crate::lumping::lump::fields::label_value;
+    pub use crate::lumping::lump::machine::jobs::*;
 }
 
 /// What `#[world_view]` needs.

@@ -59,7 +59,8 @@ impl Fitted {
                 Ok(tables.lend(frame, |v1| Lumped::__of_automaton(v1, method, tables.members)))
             }
             Tables::Sojourn(tables) => Ok(tables.lend(frame, |v1| Lumped::__of_passage(v1, method))),
-            Tables::Arrivals(_) => {
+            Tables::Jobs(tables) => Ok(tables.lend(frame, &self.0.given.hooks, Lumped::__of_jobs)),
+Tables::Arrivals(_) => {
                 let cause = "a generator from a log exists only as source; at run time, give the log's arrivals to `Generator::recorded`";
                 Err(Error::new(ErrorKind::Setting, cause))
             }

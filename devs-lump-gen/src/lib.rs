@@ -37,7 +37,9 @@ mod emit;
 
 // What runs the line, and what the stages share.
 mod cargo;
+mod cart;
 mod check;
+mod code;
 mod fitted;
 mod lump;
 mod names;
@@ -46,10 +48,13 @@ mod report;
 mod wording;
 
 pub use check::Check;
+pub use code::Code;
 pub use devs_core::lump::Method;
 #[cfg(feature = "records")]
 pub use devs_core::records;
 pub use fitted::Fitted;
 pub use lump::Lump;
+#[doc(hidden)]
+pub use observe::sojourns as __sojourns;
 pub use options::Holds;
 pub use report::FitReport;

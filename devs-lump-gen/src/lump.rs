@@ -3,17 +3,20 @@ use std::hash::Hash;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use devs_core::__private::{Identify, identify_by};
+use devs_core::__private::Identify;
 use devs_core::lump::{Method, Observable, Observer};
 #[cfg(feature = "records")]
 use devs_core::records::{Reader, Unit};
 use devs_core::{IntoTime, Message, Model, Result, Simulator, Time};
 
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
 use crate::emit::Blueprint;
 use crate::names::Names;
-use crate::observe::sources::{Base, Origin, Sources};
+use crate::observe::sources::{Base, Origin, Sources, Watching};
 use crate::options::{Holds, Options};
-use crate::{Check, Fitted, cargo, check, choose};
+use crate::{Check, Code, Fitted, cargo, check, choose};
 
 /// Makes a lumped model from observations of a base model, or from the log of a real system.
 ///
@@ -50,9 +53,10 @@ impl Lump {
         until: impl IntoTime,
     ) -> Self {
         let (path, until) = (path.to_owned(), until.into_time());
-        let run = move |options: &Options, identify: Option<Identify>, file: &Path| {
-            let mut observer =
-                Observer::<T>::new(path, file).max_states(options.max_states).__identify(identify);
+        let run = move |options: &Options, (identities, hooks, bench): Watching, file: &Path| {
+            let mut observer = Observer::<T>::new(path, file)
+                .max_states(options.max_states)
+                .__for_generator(identities, hooks, bench);
             if let Some(method) = options.method {
                 observer = observer.only_for(method);
             }
@@ -116,8 +120,7 @@ impl Lump {
         self
     }
 
-    /// Uses this method. By default those that apply are tried on the first three quarters of each
-    /// observation and judged on the rest, and the best is fitted to the whole.
+    /// Uses this method. By default all that apply are fitted and tried, and the best is taken.
     pub fn method(mut self, method: Method) -> Self {
         self.options.method = Some(method);
         self
@@ -156,13 +159,63 @@ impl Lump {
         self
     }
 
-    /// Says how [`Lump::observe`] recognises a job that the component changes on its way through;
-    /// see [`Observer::identify_jobs`].
+    /// Says how [`Lump::observe`] recognises a job of type `J`; see [`Observer::identify_jobs`].
     pub fn identify_jobs<J: Message, K: Hash>(
         mut self,
         identity: impl Fn(&J) -> K + 'static,
     ) -> Self {
-        self.sources.identify = Some(identify_by(identity));
+        self.sources.identities.push(Identify::new(identity));
+        self
+    }
+
+    /// Adds something computed from a job that may decide its exit or its time, where the generator
+    /// cannot see it in the fields: a remainder, a ratio, or a field that serde skips. It also serves
+    /// as an input map that needs no change to the model. Reports call it `name()`.
+    pub fn feature<J: Message, V: Serialize + 'static>(
+        mut self,
+        name: impl Into<String>,
+        value: Code<impl Fn(&J) -> V + Send + Sync + 'static>,
+    ) -> Self {
+        self.sources.given.add_feature(name.into(), value);
+        self
+    }
+
+    /// Says how the lumped model makes what leaves from the job that entered, where the base answers
+    /// with another type or changes the job.
+    ///
+    /// The closure gets the request, a recorded response with the outcome that was drawn, and the time
+    /// of the departure. It takes what identifies the response from the first, and the rest from the second.
+    ///
+    /// ```
+    /// use devs_lump_gen::{Lump, code};
+    /// use serde::{Deserialize, Serialize};
+    ///
+    /// #[derive(Clone, Debug, Serialize, Deserialize)]
+    /// struct Request { id: u64 }
+    /// #[derive(Clone, Debug, Serialize, Deserialize)]
+    /// struct Response { id: u64, ok: bool }
+    ///
+    /// let lump = Lump::new("LumpedBackend")
+    ///     .identify_jobs(|request: &Request| request.id)
+    ///     .identify_jobs(|response: &Response| response.id)
+    ///     .respond(code!(|request: &Request, drawn: &Response, _now| Response { id: request.id, ok: drawn.ok }));
+    /// ```
+    pub fn respond<Q: Message + Serialize + DeserializeOwned, R: Message>(
+        mut self,
+        make: Code<impl Fn(&Q, &R, Time) -> R + Send + Sync + 'static>,
+    ) -> Self {
+        self.sources.given.add_response(make);
+        self
+    }
+
+    /// Sets how many jobs the generator drives through copies of the component, at other rates and
+    /// mixes than were observed. 0 turns that off. The trials take about as many again.
+    ///
+    /// The default is 50 for each observed job, but at most a million, and at most as many as take 60
+    /// million transitions inside the component. State that clones of the component share, as through an
+    /// `Rc<RefCell<_>>`, sees these jobs too.
+    pub fn explore(mut self, jobs: usize) -> Self {
+        self.options.explore = Some(jobs);
         self
     }
 
@@ -233,7 +286,9 @@ impl Lump {
         }
         // Before the work, which may be long.
         self.names.parse()?;
-        let evidence = self.sources.gather(&self.options, self.warm_up)?;
+        let given = self.sources.given.clone();
+        let evidence =
+            self.sources.gather(&self.options, self.warm_up)?.surveyed(self.options.explore);
         if let Some(trace) = evidence.traces().next() {
             self.names.default_base(&trace.header.model)?;
         }
@@ -242,6 +297,7 @@ impl Lump {
             names: self.names,
             frame: evidence.frame(),
             labels: evidence.labels,
+            given,
             tables,
             report,
         }))
@@ -270,8 +326,10 @@ impl Lump {
     ///
     /// # Errors
     /// As for [`Lump::fit`], and if there are several observations or too little is held out.
-    pub fn check(self) -> Result<Check> {
+    pub fn check(mut self) -> Result<Check> {
         self.options.check()?;
+        // What the base does at other loads would tell of the later part.
+        self.options.explore = Some(0);
         check::run(self.sources.gather(&self.options, self.warm_up)?, &self.options)
     }
 }

@@ -24,6 +24,8 @@ pub(crate) struct Options {
     pub(crate) merge_tolerance: Option<f64>,
     pub(crate) tolerance: f64,
     pub(crate) probe_depth: Option<u32>,
+    /// The number of jobs, unless the default applies.
+    pub(crate) explore: Option<usize>,
     pub(crate) split: f64,
     pub(crate) seed: u64,
     pub(crate) replications: Option<u64>,
@@ -39,6 +41,7 @@ impl Default for Options {
             merge_tolerance: Some(0.01),
             tolerance: DEFAULT_TOLERANCE,
             probe_depth: None,
+            explore: None,
             split: 0.5,
             seed: 1,
             replications: None,
@@ -51,6 +54,8 @@ impl Options {
         let is_share = |share: f64| (0.0..=1.0).contains(&share);
         let problem = if !(1..=1000).contains(&self.intervals) {
             format!("the number of intervals must be from 1 to 1000, not {}", self.intervals)
+        } else if let Some(jobs) = self.explore.filter(|jobs| *jobs > 100_000_000) {
+            format!("at most 100000000 jobs can be explored, not {jobs}")
         } else if self.max_states == 0 {
             "the budget of states must be at least 1".to_owned()
         } else if !(self.split > 0.0 && self.split < 1.0) {

@@ -15,6 +15,9 @@ pub struct FitReport {
     pub(crate) candidates: Vec<String>,
     pub(crate) findings: Findings,
     pub(crate) held_out_error: Option<f64>,
+    /// Whether the methods were judged against runs of the base.
+    pub(crate) is_tried: bool,
+    pub(crate) predicted_speedup: Option<f64>,
     /// The warning that the held-out error calls for.
     pub(crate) doubt: Option<String>,
     pub(crate) warnings: Vec<String>,
@@ -36,14 +39,21 @@ impl FitReport {
 
     /// The number of states. For `flow` and `delay` it counts the ranges of the number of jobs
     /// inside that the model tells apart, for each class of job. For `replay` and `resample` it
-    /// counts the gaps that are kept.
+    /// counts the gaps that are kept, and for `tree` and `shared` the leaves of the trees.
     pub fn states(&self) -> usize {
         self.states
     }
 
-    /// The model's error on held-out observations as a share, unless there were too few to tell.
+    /// The model's error at the observed load as a share, unless there was too little to tell. For
+    /// observed jobs it is the worst error of the trials that chance does not explain.
     pub fn held_out_error(&self) -> Option<f64> {
         self.held_out_error
+    }
+
+    /// How many times as fast the observed model should run with the lumped one in it, by the count of
+    /// transitions. A base with costly transitions gains more. A log and a trace of version 1 do not tell.
+    pub fn predicted_speedup(&self) -> Option<f64> {
+        self.predicted_speedup
     }
 
     /// The states from which, for want of observations, the model would never have sent anything
@@ -71,7 +81,14 @@ impl fmt::Display for FitReport {
         let warnings = self.warnings.iter().chain(&self.doubt).cloned().collect();
         let sections = [
             ("Fitted on", &self.observations),
-            ("Methods, judged on the last quarter of each observation", &self.candidates),
+            (
+                if self.is_tried {
+                    "Methods, tried against the base"
+                } else {
+                    "Methods, judged on the last quarter of each observation"
+                },
+                &self.candidates,
+            ),
             ("Findings", &self.findings.notes),
             ("Warnings", &warnings),
         ];

@@ -33,3 +33,10 @@ pub(crate) fn abridged(name: &str) -> String {
         .nth(SHOWN)
         .map_or_else(|| name.to_owned(), |(end, _)| format!("{} ...", &name[..end]))
 }
+
+/// `a`, `a and b`, or `a, b and c`.
+pub(crate) fn listed(items: impl Iterator<Item = String>) -> String {
+    let mut items: Vec<String> = items.collect();
+    let last = items.pop().unwrap_or_default();
+    if items.is_empty() { last } else { format!("{} and {last}", items.join(", ")) }
+}

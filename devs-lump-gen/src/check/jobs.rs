@@ -1,8 +1,8 @@
-//! The trial of `flow` and `delay`: all recorded arrivals are replayed through the model.
+//! The trial of a model that jobs pass through: all recorded arrivals are replayed through the model.
 
 use std::time::Instant;
 
-use devs_core::__private::{Replay, Tolerance, v1};
+use devs_core::__private::Tolerance;
 use devs_core::Result;
 use devs_core::stats::{Estimate, Tally};
 use devs_core::validation::Runs;
@@ -11,8 +11,8 @@ use super::periods::{Drift, Periods};
 use super::subsets::{Subset, Times, add_misses};
 use super::{Trial, seeds, too_little, within_tolerance};
 use crate::FitReport;
-use crate::fit::sojourn::SojournTables;
 use crate::judge::shares::{chance_factor, sampling_noise};
+use crate::judge::subjects::Maker;
 use crate::observe::Evidence;
 use crate::observe::job_log::{JobLog, LoggedJob};
 use crate::options::Options;
@@ -21,6 +21,14 @@ use crate::wording::{abridged, one_line};
 const MEASURES: [&str; 2] = ["sojourn_mean", "sojourn_p95"];
 /// One less the share of the jobs that would have to take another output for the shares to agree.
 const OUTPUTS_MATCHED: &str = "outputs_matched";
+
+/// What is tried.
+pub(super) struct Model<'a> {
+    pub(super) make: Maker<'a>,
+    /// The output for one of its exits.
+    pub(super) port_of: &'a dyn Fn(u32) -> u32,
+    pub(super) most_inside: u64,
+}
 
 /// What became of the jobs that came in each stretch.
 #[derive(Clone)]
@@ -35,7 +43,7 @@ pub(super) fn trial(
     earlier: &Evidence,
     log: &JobLog,
     periods: &Periods,
-    (tables, report): (&SojournTables, &FitReport),
+    (model, report): (&Model<'_>, &FitReport),
     options: &Options,
 ) -> Result<Trial> {
     let (ports, later) = (&earlier.ports.0[1], periods.later());
@@ -66,15 +74,13 @@ pub(super) fn trial(
         measures
     };
 
-    let model =
-        earlier.frame().lend(|frame| tables.lend(frame, |v1| Replay::new(v1, report.method)))?;
     let (mut base, mut lumped) = (Runs::default(), Runs::default());
     let mut subsets = subsets(log, periods, ports);
     let (mut foretold, mut transitions, mut crowded) =
         (vec![<[Tally; 2]>::default(); periods.stretches()], 0, 0);
     for seed in seeds(options, log.jobs().len()) {
         let (began, mut passed) = (Instant::now(), blank.clone());
-        crowded += replay(model.with_seed(seed), log, periods, tables.most_inside, &mut passed);
+        crowded += replay(model, seed, log, periods, &mut passed)?;
         lumped.__add(measures(&passed), began.elapsed().as_secs_f64());
         lumped.__add_distributions([("sojourn", &passed.sojourns[later].1)]);
         base.__add(measures(&recorded), 0.0);
@@ -172,32 +178,35 @@ fn subsets(log: &JobLog, periods: &Periods, ports: &[(String, String)]) -> Vec<S
 
 /// Gives the number of later arrivals that made more jobs inside than the model had been shown.
 fn replay(
-    mut model: Replay,
+    model: &Model<'_>,
+    seed: u64,
     log: &JobLog,
     periods: &Periods,
-    most_inside: u64,
     passed: &mut Passed,
-) -> u64 {
-    let (mut inside, mut crowded, split) = (0, 0, periods.split());
-    let as_logged = |arrival, departure, class: u32, port| LoggedJob {
-        arrival,
-        departure,
-        class: (class - v1::ANY_JOB - 1) as u16,
-        port,
-    };
-    for job in log.jobs() {
-        model.advance(job.arrival, |arrival, departure, class, port| {
-            passed.record(periods, &as_logged(arrival, departure, class, port));
-            inside -= 1;
-        });
-        model.arrive(job.arrival, v1::ANY_JOB + 1 + u32::from(job.class));
+) -> Result<u64> {
+    let (mut subject, mut left, mut inside, mut crowded) = ((model.make)(seed), Vec::new(), 0, 0);
+    for (job, row) in log.jobs().iter().map(Some).chain([None]).zip(0..) {
+        while let Some(departure) =
+            subject.advance(job.map_or(log.horizon, |job| job.arrival), &mut left)?
+        {
+            inside -= left.len() as u64;
+            for (number, exit) in left.drain(..) {
+                passed.record(
+                    periods,
+                    &LoggedJob {
+                        departure,
+                        port: (model.port_of)(exit),
+                        ..log.jobs()[number as usize]
+                    },
+                );
+            }
+        }
+        let Some(job) = job else { break };
+        subject.arrive(job.arrival, row)?;
         inside += 1;
-        crowded += u64::from(inside > most_inside && job.arrival >= split);
+        crowded += u64::from(inside > model.most_inside && job.arrival >= periods.split());
     }
-    model.advance(log.horizon, |arrival, departure, class, port| {
-        passed.record(periods, &as_logged(arrival, departure, class, port))
-    });
-    crowded
+    Ok(crowded)
 }
 
 /// A warning if the later arrivals came at another rate, by more than a tenth and than chance.

@@ -15,6 +15,7 @@ use devs_core::validation::{Comparison, Runs};
 use devs_core::{Error, ErrorKind, Result};
 
 use crate::fit::Tables;
+use crate::judge::subjects;
 use crate::observe::job_log::JobLog;
 use crate::observe::{Evidence, Observation, Recording};
 use crate::options::Options;
@@ -71,13 +72,13 @@ pub(crate) fn run(evidence: Evidence, options: &Options) -> Result<Check> {
     };
     let (report, trial) = match &observation.recording {
         Recording::Log(log) => of_log(&evidence, log, options)?,
-        Recording::Trace(trace) => {
+        Recording::Trace(_, jobs) => {
             // The choice on the whole trace also says why a method does not apply.
-            match choose::best(&evidence, options)?.1 {
-                report if matches!(report.method, Method::Flow | Method::Delay) => {
-                    of_log(&evidence, &JobLog::of_trace(trace)?, options)?
+            match (choose::best(&evidence.clone().surveyed(None), options)?.1, jobs) {
+                (report, Ok(log)) if report.method.passes_jobs() => {
+                    of_log(&evidence, log, options)?
                 }
-                report => {
+                (report, _) => {
                     let trial = transitions::trial(&evidence, &report, options)?;
                     (report, trial)
                 }
@@ -103,13 +104,29 @@ fn of_log(evidence: &Evidence, log: &JobLog, options: &Options) -> Result<(FitRe
     let earlier = Evidence {
         observations: vec![Observation::of_log(log.before(periods.split()), warm)?],
         ..evidence.clone()
-    };
+    }
+    .surveyed(None);
+    let classes: Vec<u16> = log.jobs().iter().map(|job| job.class).collect();
     let (tables, report) = choose::best(&earlier, options)?;
-    let mut trial = match tables {
-        Tables::Sojourn(tables) => {
-            jobs::trial(&earlier, log, &periods, (&tables, &report), options)?
+    let mut trial = match (tables, &earlier.survey) {
+        (Tables::Sojourn(tables), _) => {
+            let make =
+                subjects::of_sojourns(&tables, report.method, &earlier, &classes, |port| port)?;
+            let model =
+                jobs::Model { make, port_of: &|port| port, most_inside: tables.most_inside };
+            jobs::trial(&earlier, log, &periods, (&model, &report), options)?
         }
-        Tables::Arrivals(tables) if report.method == Method::Resample => {
+        (Tables::Jobs(tables), Ok(survey)) => {
+            let port_of = &|exit: u32| survey.exits.get(exit as usize).map_or(0, |exit| exit.port);
+            // Jobs that vanish would seem to stay inside.
+            let model = jobs::Model {
+                make: subjects::of_trees(&tables, &earlier, survey)?,
+                port_of,
+                most_inside: u64::MAX,
+            };
+            jobs::trial(&earlier, log, &periods, (&model, &report), options)?
+        }
+        (Tables::Arrivals(tables), _) if report.method == Method::Resample => {
             gaps::trial(log, &periods, (&tables, &report), options)
         }
         _ => {

@@ -2,18 +2,21 @@
 
 mod explain;
 mod ranking;
+mod speedup;
 
 use devs_core::Result;
 use devs_core::lump::Method;
 
 use crate::fit::{FAMILIES, Refusal, Tables};
-use crate::judge::{self, Candidate};
+use crate::judge::{Candidate, Judge};
 use crate::observe::Evidence;
 use crate::options::Options;
 use crate::report::FitReport;
+use crate::wording::listed;
 
 pub(crate) fn best(evidence: &Evidence, options: &Options) -> Result<(Tables, FitReport)> {
     let (mut candidates, mut refusals) = (Vec::<Candidate>::new(), Vec::new());
+    let judge = Judge::new(evidence, options.tolerance);
     for (family, fit) in FAMILIES {
         let is_wanted = |method: &Method| {
             options.method.map_or_else(|| is_default(*method, evidence), |wanted| wanted == *method)
@@ -34,7 +37,7 @@ pub(crate) fn best(evidence: &Evidence, options: &Options) -> Result<(Tables, Fi
             Ok(fits)
         });
         match fitted {
-            Ok(fits) => candidates.extend(judge::all(evidence, fits, options.tolerance)?),
+            Ok(fits) => candidates.extend(judge.all(fits)?),
             Err(refusal) => {
                 refusals.extend(methods.iter().map(|method| (*method, refusal.clone())))
             }
@@ -52,6 +55,7 @@ fn is_default(method: Method, evidence: &Evidence) -> bool {
         Method::Replay => false,
         Method::Resample => evidence.is_generator(),
         Method::Phase | Method::Population => evidence.traces().next().is_some(),
+        Method::Tree | Method::Shared => evidence.labels.is_none(),
         _ => !evidence.is_generator(),
     }
 }
@@ -62,25 +66,32 @@ fn obstacle(
     evidence: &Evidence,
     earlier: &[Candidate],
     options: &Options,
-) -> Option<&'static str> {
+) -> Option<String> {
     let is_settled = earlier
         .iter()
         .any(|candidate| hands_jobs_on(candidate) && candidate.is_within(options.tolerance));
-    match method {
-        Method::Replay | Method::Resample => None,
-        _ if evidence.is_generator() => Some(
-            "the log has arrivals alone. Use `replay` or `resample`, or name the column of departures or durations",
-        ),
-        Method::Phase | Method::Population if evidence.traces().next().is_none() => {
-            Some("a log shows no states. Use `flow` or `delay`")
+    let reason = match method {
+        Method::Replay | Method::Resample => return None,
+        _ if evidence.is_generator() => {
+            "the log has arrivals alone. Use `replay` or `resample`, or name the column of departures or durations"
         }
-        Method::Phase | Method::Population if is_settled => {
-            Some("jobs pass through, and a method that hands them on does well enough")
+        _ if method.passes_jobs() => return None,
+        _ if evidence.traces().next().is_none() => "a log shows no states. Use `flow` or `delay`",
+        _ if is_settled => "jobs pass through, and a method that hands them on does well enough",
+        _ if options.method.is_none() && !evidence.identities.is_empty() => {
+            let fields = listed(evidence.identities.iter().map(|path| {
+                if path.is_empty() { "values".to_owned() } else { format!("`{path}`") }
+            }));
+            return Some(format!(
+                "it would replay recorded messages, and their {fields} would be wrong as identities or time stamps. \
+                 If nothing reads those, ask for it with `.method(Method::{method:?})`"
+            ));
         }
-        _ => None,
-    }
+        _ => return None,
+    };
+    Some(reason.to_owned())
 }
 
 fn hands_jobs_on(candidate: &Candidate) -> bool {
-    matches!(candidate.fit.tables, Tables::Sojourn(_))
+    candidate.fit.method.passes_jobs()
 }

@@ -1,17 +1,31 @@
 //! Which of the judged models is the best, and why.
 
-use crate::judge::Candidate;
+use crate::fit::Tables;
+use crate::judge::{Candidate, Ranked};
 
 /// A method is passed over for a later one only if that one's error is smaller by more than this.
-/// Earlier methods know more of the mechanism, so they hold up better at other loads.
+/// Earlier methods are simpler, and know more of the mechanism.
 const PREFERENCE: f64 = 0.02;
 
 /// The first method that may be the best, and of its forms the first that is near their best.
 pub(super) fn best(candidates: &[Candidate]) -> Option<usize> {
     let least = least_error(candidates.iter());
+    let chance = |candidate: &Candidate| {
+        if matches!(candidate.ranked, Ranked::ByTrials(_)) { 0.0 } else { candidate.chance }
+    };
     let may_be_best =
-        |candidate: &Candidate| error_of(candidate) <= least + PREFERENCE + candidate.chance;
-    let method = candidates.iter().find(|candidate| may_be_best(candidate))?.fit.method;
+        |candidate: &Candidate| error_of(candidate) <= least + PREFERENCE + chance(candidate);
+    let has_trees = |candidate: &Candidate| matches!(candidate.fit.tables, Tables::Jobs(_));
+    let first = candidates.iter().find(|candidate| may_be_best(candidate))?;
+    if has_trees(first) {
+        // Neither `tree` nor `shared` is the simpler.
+        let with_trees =
+            candidates.iter().enumerate().filter(|(_, candidate)| has_trees(candidate));
+        return with_trees
+            .min_by(|a, b| error_of(a.1).total_cmp(&error_of(b.1)))
+            .map(|(index, _)| index);
+    }
+    let method = first.fit.method;
     let its_least =
         least_error(candidates.iter().filter(|candidate| candidate.fit.method == method));
     candidates.iter().position(|candidate| {
@@ -26,7 +40,10 @@ fn least_error<'a>(candidates: impl Iterator<Item = &'a Candidate>) -> f64 {
 }
 
 fn error_of(candidate: &Candidate) -> f64 {
-    candidate.own_error.or(candidate.error).unwrap_or(f64::INFINITY)
+    match candidate.ranked {
+        Ranked::ByError => candidate.error.unwrap_or(f64::INFINITY),
+        Ranked::ByOwnError(error) | Ranked::ByTrials(error) => error,
+    }
 }
 
 /// Why a model was chosen.
@@ -46,7 +63,7 @@ pub(super) fn reason(candidates: &[Candidate], chosen: &Candidate) -> Reason {
     let (least, error) = (least_error(candidates.iter()), error_of(chosen));
     if candidates.len() == 1 {
         Reason::Alone
-    } else if chosen.own_error.is_some() {
+    } else if matches!(chosen.ranked, Ranked::ByOwnError(_)) {
         Reason::ByOwnError
     } else if error > least + PREFERENCE {
         Reason::WithinChance

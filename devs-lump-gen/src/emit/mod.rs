@@ -4,6 +4,7 @@
 //! [`crate::names`], and in the header comment, whose lines the report keeps on one line each.
 //! Tables are written row by row: parsing and formatting them would take a build script minutes.
 
+mod jobs;
 mod own_ports;
 mod tables;
 
@@ -11,6 +12,7 @@ use devs_core::{Error, ErrorKind, Result};
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
+use crate::code::Given;
 use crate::fit::Tables;
 use crate::names::Names;
 use crate::observe::Frame;
@@ -24,12 +26,13 @@ pub(crate) struct Blueprint {
     pub(crate) frame: Frame,
     /// Present if the model was fitted on logs.
     pub(crate) labels: Option<Labels>,
+    pub(crate) given: Given,
     pub(crate) tables: Tables,
     pub(crate) report: FitReport,
 }
 
 pub(crate) fn source(
-    Blueprint { names, frame, labels, tables, report }: &Blueprint,
+    Blueprint { names, frame, labels, given, tables, report }: &Blueprint,
 ) -> Result<String> {
     let (name, base, core) = names.parse()?;
     let (base, core) = (base.map(|base| formatted(quote!(#base))), formatted(quote!(#core)));
@@ -38,9 +41,16 @@ pub(crate) fn source(
     let header: String = report.lines().map(|line| format!("// {line}\n")).collect();
     let (report, module) = (Literal::string(&report), quote::format_ident!("tables_of_{}", name));
     let is_generator = matches!(tables, Tables::Arrivals(_));
+    let (version, given) = match tables {
+        Tables::Jobs(_) => ("v2", jobs::given(given, &name, &core)?),
+        _ => ("v1", None),
+    };
     let tables = match tables {
         Tables::Automaton(automaton) => tables::frame(frame) + "\n" + &tables::automaton(automaton),
         Tables::Sojourn(sojourn) => tables::frame(frame) + "\n" + &tables::sojourn(sojourn),
+        Tables::Jobs(trees) => {
+            jobs::tables(trees, frame, given.as_ref().map(|(function, _)| function))
+        }
         Tables::Arrivals(arrivals) => tables::arrivals(arrivals),
     };
     // A parameter must not hide the type's own name.
@@ -87,6 +97,7 @@ const _: () = {{
             return Err(Error::new(ErrorKind::Setting, cause));
         }
     };
+    let given = given.map(|(_, source)| source).unwrap_or_default();
     let constants =
         labels.as_ref().map(|labels| own_ports::constants(labels, visibility)).unwrap_or_default();
     Ok(format!(
@@ -103,10 +114,10 @@ impl {name} {{
     /// What the model was fitted on, and what the generator found.
     {visibility} const REPORT: &'static str = {report};
 {constants}}}
-{same_ports}
+{same_ports}{given}
 #[allow(dead_code, non_snake_case, clippy::all, clippy::pedantic)]
 mod {module} {{
-    use {core}::__private::v1::*;
+    use {core}::__private::{version}::*;
 
 {own_base}{tables}}}
 "#

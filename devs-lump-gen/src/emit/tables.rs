@@ -161,11 +161,18 @@ fn texts(meaning: &str, name: &str, texts: &[String]) -> String {
 }
 
 /// Rows of several numbers, or of several pairs of them.
-fn packed<T: std::fmt::Debug>(numbers: &[T], per_row: usize) -> impl Iterator<Item = String> {
+pub(super) fn packed<T: std::fmt::Debug>(
+    numbers: &[T],
+    per_row: usize,
+) -> impl Iterator<Item = String> {
     numbers.chunks(per_row).map(|row| format!("{row:?}").trim_matches(['[', ']']).to_owned())
 }
 
-fn table(meaning: &str, declaration: &str, rows: impl Iterator<Item = String>) -> String {
+pub(super) fn table(
+    meaning: &str,
+    declaration: &str,
+    rows: impl Iterator<Item = String>,
+) -> String {
     let rows: String = rows.map(|row| format!("        {row},\n")).collect();
     format!("    /// {meaning}\n    static {declaration} = &[\n{rows}    ];\n")
 }

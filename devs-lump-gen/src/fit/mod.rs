@@ -6,7 +6,10 @@
 pub(crate) mod arrivals;
 pub(crate) mod automaton;
 mod quantize;
+mod shared;
 pub(crate) mod sojourn;
+mod tree;
+pub(crate) mod trees;
 
 use devs_core::lump::Method;
 use devs_core::{ErrorKind, Result};
@@ -17,13 +20,16 @@ use crate::report::Findings;
 use arrivals::ArrivalTables;
 use automaton::{AutomatonTables, Foretelling};
 use sojourn::SojournTables;
+use trees::JobTables;
 
 /// Fits each form of some methods of one family. The outer error is a failure to read the evidence.
 type Fitter = fn(&Evidence, &[Method], &Options) -> Result<Result<Vec<Fit>, Refusal>>;
 
 /// Methods that share their work, in order of preference.
-pub(crate) const FAMILIES: [(&[Method], Fitter); 4] = [
+pub(crate) const FAMILIES: [(&[Method], Fitter); 6] = [
     (&[Method::Flow, Method::Delay], sojourn::fit),
+    (&[Method::Tree], tree::fit),
+    (&[Method::Shared], shared::fit),
     (&[Method::Population], automaton::fit),
     (&[Method::Phase], automaton::fit),
     (&[Method::Replay, Method::Resample], arrivals::fit),
@@ -43,6 +49,8 @@ pub(crate) struct Fit {
 /// The same model fitted without the held-out observations, for the judge to try on them.
 pub(crate) enum Trained {
     Sojourn(SojournTables, sojourn::Census),
+    /// `None` if nothing is held out, as the base can be run.
+    Jobs(Option<Box<JobTables>>),
     Automaton(Foretelling),
     /// `None` if there were too few gaps.
     Gaps(Option<ArrivalTables>),
@@ -54,6 +62,7 @@ pub(crate) enum Trained {
 pub(crate) enum Tables {
     Automaton(AutomatonTables),
     Sojourn(SojournTables),
+    Jobs(Box<JobTables>),
     Arrivals(ArrivalTables),
 }
 
@@ -64,6 +73,7 @@ impl Tables {
             Self::Sojourn(tables) => {
                 tables.exits.chunk_by(|a, b| (a.class, a.inside) == (b.class, b.inside)).count()
             }
+            Self::Jobs(tables) => tables.leaves(),
             Self::Arrivals(tables) => tables.gaps.len(),
         }
     }

@@ -104,7 +104,7 @@ fn replay_one(
                 run.advance(until, |arrival, departure, _, port| {
                     outcome.record(arrival >= *held_out, departure - arrival, port)
                 });
-                class.inspect(|class| run.arrive(until, v1::ANY_JOB + 1 + class));
+                class.inspect(|class| run.arrive(until, v1::ANY_JOB + 1 + class, 0));
             }
         }
     };

@@ -1,31 +1,50 @@
 //! The third stage: each fitted model is tried on observations that it has not seen.
 
+mod band;
 mod gaps;
 mod jobs;
+mod profile;
 pub(crate) mod shares;
+pub(crate) mod subjects;
 mod transitions;
+mod trials;
+
+use std::cell::OnceCell;
 
 use devs_core::Result;
 use devs_core::lump::Method;
 
 use crate::fit::{Fit, Tables, Trained};
 use crate::observe::Evidence;
+use trials::Trials;
 
 /// A fitted model, and how it fared.
 pub(crate) struct Candidate {
     pub(crate) fit: Fit,
     /// On held-out observations, as a share. `None` if there were too few.
     pub(crate) error: Option<f64>,
-    /// Its error on what it was fitted on, where that ranks it in place of the held-out one.
-    pub(crate) own_error: Option<f64>,
+    pub(crate) ranked: Ranked,
     /// How much of the error is put down to chance when it is ranked.
     pub(crate) chance: f64,
     pub(crate) judgement: String,
+    /// The measure that has that error.
+    pub(crate) weakness: Option<String>,
+}
+
+/// What a candidate is ranked by.
+#[derive(Clone, Copy)]
+pub(crate) enum Ranked {
+    /// Its held-out error.
+    ByError,
+    /// Its error on what it was fitted on.
+    ByOwnError(f64),
+    /// A blend of its errors in all trials.
+    ByTrials(f64),
 }
 
 impl Candidate {
     fn new(fit: Fit, (error, judgement): (Option<f64>, String)) -> Self {
-        Self { fit, error, own_error: None, chance: 0.0, judgement }
+        Self { fit, error, ranked: Ranked::ByError, chance: 0.0, judgement, weakness: None }
     }
 
     pub(crate) fn is_within(&self, tolerance: f64) -> bool {
@@ -33,15 +52,34 @@ impl Candidate {
     }
 }
 
-/// Judges the fits of one family.
-pub(crate) fn all(evidence: &Evidence, fits: Vec<Fit>, tolerance: f64) -> Result<Vec<Candidate>> {
-    let judged = match fits.first().map(|fit| &fit.trained) {
-        Some(Trained::Sojourn(..)) => return of_sojourns(evidence, fits, tolerance),
-        Some(Trained::Automaton(foretelling)) => transitions::on_held_out(foretelling),
-        Some(Trained::Gaps(trained)) => gaps::on_held_out(evidence, trained.as_ref()),
-        _ => (None, "it sends what was recorded, so nothing is held out".to_owned()),
-    };
-    Ok(fits.into_iter().map(|fit| Candidate::new(fit, judged.clone())).collect())
+pub(crate) struct Judge<'a> {
+    evidence: &'a Evidence,
+    tolerance: f64,
+    /// The base's side of the trials, which all families share.
+    trials: OnceCell<Trials<'a>>,
+}
+
+impl<'a> Judge<'a> {
+    pub(crate) fn new(evidence: &'a Evidence, tolerance: f64) -> Self {
+        Self { evidence, tolerance, trials: OnceCell::new() }
+    }
+
+    /// Judges the fits of one family.
+    pub(crate) fn all(&self, fits: Vec<Fit>) -> Result<Vec<Candidate>> {
+        let Self { evidence, tolerance, .. } = *self;
+        let judged = match (fits.first().map(|fit| &fit.trained), &evidence.survey) {
+            (Some(Trained::Sojourn(..) | Trained::Jobs(_)), Ok(survey)) => {
+                let trials = self.trials.get_or_init(|| Trials::new(evidence, survey));
+                return fits.into_iter().map(|fit| trials.judge(fit, tolerance)).collect();
+            }
+            // A log and a trace of version 1 have only times, classes and outputs to go by.
+            (Some(Trained::Sojourn(..)), _) => return of_sojourns(evidence, fits, tolerance),
+            (Some(Trained::Automaton(foretelling)), _) => transitions::on_held_out(foretelling),
+            (Some(Trained::Gaps(trained)), _) => gaps::on_held_out(evidence, trained.as_ref()),
+            _ => (None, "it sends what was recorded, so nothing is held out".to_owned()),
+        };
+        Ok(fits.into_iter().map(|fit| Candidate::new(fit, judged.clone())).collect())
+    }
 }
 
 /// All forms are judged in one pass over the jobs.
@@ -75,7 +113,9 @@ fn of_sojourns(evidence: &Evidence, fits: Vec<Fit>, tolerance: f64) -> Result<Ve
         let own_error = own_errors.next().and_then(|(error, words)| {
             error.inspect(|_| judgement += &format!("; on what it was fitted on, {words}"))
         });
-        Candidate { chance: chance_of(fit.method), fit, error, own_error, judgement }
+        let (ranked, chance) =
+            (own_error.map_or(Ranked::ByError, Ranked::ByOwnError), chance_of(fit.method));
+        Candidate { ranked, chance, ..Candidate::new(fit, (error, judgement)) }
     };
     Ok(fits.into_iter().zip(errors).map(candidate).collect())
 }

@@ -7,6 +7,7 @@ use std::rc::Rc;
 use devs_core::__private::trace::{JobEvent, Record, Stream, Trace};
 use devs_core::{Result, Time};
 
+use super::matching::Details;
 use crate::wording::abridged;
 
 /// In a real system's log, the class of the jobs that have none or a rare one.
@@ -25,6 +26,8 @@ pub(crate) struct JobLog {
     pub(crate) horizon: Time,
     /// If the last arrivals were left out: a time in system that nearly no job exceeds.
     pub(crate) cut_margin: Option<Time>,
+    /// Present if it is of a trace that has the fields of its jobs.
+    pub(crate) details: Option<Rc<Details>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -56,10 +59,19 @@ impl JobLog {
         classes: Vec<String>,
         horizon: Time,
     ) -> Self {
-        Self { title, len: jobs.len(), all: Rc::new(jobs), classes, horizon, cut_margin: None }
+        Self {
+            title,
+            len: jobs.len(),
+            all: Rc::new(jobs),
+            classes,
+            horizon,
+            cut_margin: None,
+            details: None,
+        }
     }
 
-    pub(crate) fn of_trace(trace: &Trace) -> Result<Self> {
+    /// A trace of version 1 has jobs that were matched as they left.
+    pub(super) fn of_first_version(trace: &Trace) -> Result<Self> {
         let (mut jobs, mut classes, mut inside) = (Vec::new(), Vec::new(), BTreeMap::new());
         trace.read(Stream::Jobs, |record| match record {
             Record::JobClass(name) => classes.push(name.to_owned()),
@@ -91,6 +103,11 @@ impl JobLog {
 
     pub(crate) fn jobs(&self) -> &[LoggedJob] {
         &self.all[..self.len]
+    }
+
+    /// With those that [`JobLog::before`] has left out.
+    pub(super) fn all_jobs(&self) -> &[LoggedJob] {
+        &self.all
     }
 
     pub(crate) fn classes(&self) -> &[String] {

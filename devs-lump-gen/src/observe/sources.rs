@@ -4,10 +4,13 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use devs_core::__private::trace::{PortList, Trace};
-use devs_core::__private::{Identify, short_name_of};
+use devs_core::__private::v2::Hooks;
+use devs_core::__private::{BenchSlot, Identify, short_name_of};
+use devs_core::lump::Method;
 use devs_core::{Error, ErrorKind, Model, Result, Time};
 
 use crate::cargo;
+use crate::code::Given;
 use crate::observe::{Evidence, Observation};
 use crate::options::Options;
 
@@ -15,7 +18,8 @@ use crate::options::Options;
 pub(crate) struct Sources {
     /// Each with the model that it should be of, where that is known.
     pub(crate) traces: Vec<(Option<Base>, Origin)>,
-    pub(crate) identify: Option<Identify>,
+    pub(crate) identities: Vec<Identify>,
+    pub(crate) given: Given,
     #[cfg(feature = "records")]
     pub(crate) logs: super::logs::Logs,
 }
@@ -32,7 +36,10 @@ pub(crate) enum Origin {
 }
 
 /// Runs an observation into the given file.
-type Run = Box<dyn FnOnce(&Options, Option<Identify>, &Path) -> Result<()>>;
+type Run = Box<dyn FnOnce(&Options, Watching, &Path) -> Result<()>>;
+
+/// What an observer is told of the jobs, and where it leaves the component for exploring.
+pub(crate) type Watching = (Vec<Identify>, Hooks, Option<BenchSlot>);
 
 impl Base {
     pub(crate) fn of<T: Model>() -> Self {
@@ -57,15 +64,31 @@ impl Sources {
             }
             return self.logs.gather(options.method, warm_up);
         }
-        let (mut base, mut scratch, mut observations) = (self.base().cloned(), None, Vec::new());
+        let (mut base, mut scratch) = (self.base().cloned(), None);
+        let mut evidence = Evidence::new(PortList(Default::default()), None, Vec::new());
+        let explores = options.explore != Some(0)
+            && matches!(options.method, None | Some(Method::Tree | Method::Shared));
         for (number, (_, origin)) in self.traces.into_iter().enumerate() {
+            let bench = BenchSlot::default();
             let trace = match origin {
-                Origin::File(file) => Trace::open(&file)?,
+                Origin::File(_) if self.given.has_features() => {
+                    let cause = "a stored trace does not have the jobs that `feature` would be given; use `observe`";
+                    return Err(Error::new(ErrorKind::Setting, cause));
+                }
+                Origin::File(file) => {
+                    evidence.is_stored = true;
+                    Trace::open(&file)?
+                }
                 Origin::Run(run) => {
                     let folder = scratch.take().map_or_else(cargo::scratch_folder, Ok)?;
                     let file =
                         scratch.insert(folder).path().join(format!("observation-{number}.trace"));
-                    run(options, self.identify.clone(), &file)?;
+                    let watching = (
+                        self.identities.clone(),
+                        self.given.hooks.clone(),
+                        explores.then(|| Rc::clone(&bench)),
+                    );
+                    run(options, watching, &file)?;
                     Trace::open(&file)?
                 }
             };
@@ -79,12 +102,24 @@ impl Sources {
                 );
                 return Err(Error::new(ErrorKind::Mismatch, cause));
             }
-            observations.push(Observation::of_trace(trace, warm_up)?);
+            let observation = Observation::of_trace(trace, bench, warm_up, &mut evidence)?;
+            evidence.observations.push(observation);
         }
         let Some(Base { ports, .. }) = base else {
             let cause = "there is nothing to lump; call `observe`, `trace` or `log` first";
             return Err(Error::new(ErrorKind::Setting, cause));
         };
-        Ok(Evidence { observations, ports, labels: None, _scratch: scratch.map(Rc::new) })
+        if !self.given.has_response()
+            && let Some(exit) = evidence.exits.iter().find(|exit| !exit.examples.is_empty())
+        {
+            let ((_, request), (port, response)) =
+                (&ports.0[0][0], &ports.0[1][exit.port as usize]);
+            let cause = format!(
+                "the messages at `{port}` answer the jobs that enter. Say how to make one:\n    \
+                 .respond(code!(|request: &{request}, drawn: &{response}, _now| {response} {{ id: request.id, ..drawn.clone() }}))"
+            );
+            return Err(Error::new(ErrorKind::Setting, cause));
+        }
+        Ok(Evidence { ports, _scratch: scratch.map(Rc::new), ..evidence })
     }
 }

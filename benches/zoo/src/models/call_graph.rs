@@ -14,7 +14,7 @@ use devs_core::Result;
 use devs_core::blocks::{ByJob, Queue};
 use devs_core::frame::{Generator, Maker};
 use devs_core::prelude::*;
-use devs_lump_gen::Lump;
+use devs_lump_gen::{Lump, code};
 use serde::{Deserialize, Serialize};
 
 use crate::condition::{FAR, NEAR, OBSERVED};
@@ -299,7 +299,12 @@ impl Kind for Load {
     }
 
     fn lump(lump: Lump) -> Lump {
-        lump
+        lump.identify_jobs(|request: &Request| request.id)
+            .identify_jobs(|response: &Response| response.id)
+            .respond(code!(|request: &Request, drawn: &Response, _now| {
+                let Request { id, created, endpoint, .. } = *request;
+                Response { id, created, endpoint, ok: drawn.ok }
+            }))
     }
 }
 

@@ -95,6 +95,12 @@ impl<T> Bag<T> {
         if let Head::Only(only) = &self.head { Some(only) } else { None }
     }
 
+    #[cfg(feature = "lump")]
+    #[inline]
+    pub(crate) fn only_mut(&mut self) -> Option<&mut T> {
+        if let Head::Only(only) = &mut self.head { Some(only) } else { None }
+    }
+
     /// Visits each message, with no loop where there is one.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn each(&self, mut visit: impl FnMut(&T)) {

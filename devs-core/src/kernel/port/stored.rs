@@ -23,7 +23,7 @@ pub trait StorablePorts: Ports {
 /// Reads each bag of a set of storable ports.
 pub trait StoreVisitor {
     /// Called for the port with this index.
-    fn bag<T: Message + Serialize>(&mut self, port: usize, bag: &Bag<T>);
+    fn bag<T: Message + Serialize + DeserializeOwned>(&mut self, port: usize, bag: &Bag<T>);
 }
 
 /// Fills each bag of a set of storable ports.

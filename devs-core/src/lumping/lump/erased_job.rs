@@ -1,9 +1,9 @@
 //! Holds a job without naming its type.
 //!
-//! A job is a message of the first input's type. That type may be private, and then no associated
-//! type can name it. So a job is kept where its type is known: in that input's bag.
+//! A job's type may be private, and then no associated type can name it. So a job is kept where its
+//! type is known: in the bag of an input.
 
-use std::any::{Any, TypeId};
+use std::any::Any;
 use std::fmt;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
@@ -13,21 +13,30 @@ use crate::kernel::port::set::{BagVisitor, FillVisitor};
 use crate::kernel::port::{Bag, Message, Ports, StorablePorts};
 
 /// One job of a model whose inputs are `P`.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct ErasedJob<P>(P);
 
 impl<P: Ports> ErasedJob<P> {
-    pub(super) fn job_type() -> Option<TypeId> {
-        struct First(Option<TypeId>);
-        impl BagVisitor for First {
-            #[cfg_attr(not(debug_assertions), inline(always))]
-            fn bag<T: Message>(&mut self, _: usize, _: &Bag<T>) {
-                self.0.get_or_insert(TypeId::of::<T>());
+    #[inline(always)]
+    pub(super) fn ports_mut(&mut self) -> &mut P {
+        &mut self.0
+    }
+
+    #[inline(always)]
+    pub(super) fn clear(&mut self) {
+        self.0.__clear();
+    }
+
+    #[inline(always)]
+    pub(super) fn with_job(&self, visit: impl FnMut(&dyn Any)) {
+        struct Show<F>(F);
+        impl<F: FnMut(&dyn Any)> BagVisitor for Show<F> {
+            #[inline(always)]
+            fn bag<J: Message>(&mut self, _: usize, bag: &Bag<J>) {
+                bag.first().inspect(|job| self.0(*job));
             }
         }
-        let mut first = First(None);
-        P::default().__visit(&mut first);
-        first.0
+        self.0.__visit(&mut Show(visit));
     }
 
     /// The message as a job, if it has a job's type.
@@ -44,8 +53,8 @@ impl<P: Ports> ErasedJob<P> {
         struct Take<'a, O>(&'a mut O, usize);
         impl<O: Ports> BagVisitor for Take<'_, O> {
             #[cfg_attr(not(debug_assertions), inline(always))]
-            fn bag<J: Message>(&mut self, port: usize, bag: &Bag<J>) {
-                if let Some(job) = bag.first().filter(|_| port == 0) {
+            fn bag<J: Message>(&mut self, _: usize, bag: &Bag<J>) {
+                if let Some(job) = bag.first() {
                     self.0.__fill(&mut Put { port: self.1, job });
                 }
             }
@@ -54,7 +63,8 @@ impl<P: Ports> ErasedJob<P> {
     }
 }
 
-/// Sends a job by the port with this index, if that is of the job's type.
+/// Sends a job by the port with this index, if that is of the job's type. A port for a `Vec` of jobs
+/// gets one message with all that are sent in a step.
 #[inline]
 pub(super) fn send(ports: &mut impl Ports, port: usize, job: &impl Message) {
     ports.__fill(&mut Put { port, job });
@@ -68,9 +78,16 @@ struct Put<'a, J> {
 impl<J: Message> FillVisitor for Put<'_, J> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn bag<T: Message>(&mut self, port: usize, bag: &mut Bag<T>) {
-        if let Some(job) = (self.job as &dyn Any).downcast_ref::<T>().filter(|_| port == self.port)
-        {
+        if port != self.port {
+            return;
+        }
+        if let Some(job) = (self.job as &dyn Any).downcast_ref::<T>() {
             bag.send(job.clone());
+        } else if let Some(batches) = (bag as &mut dyn Any).downcast_mut::<Bag<Vec<J>>>() {
+            match batches.only_mut() {
+                Some(batch) => batch.push(self.job.clone()),
+                None => batches.send(vec![self.job.clone()]),
+            }
         }
     }
 }

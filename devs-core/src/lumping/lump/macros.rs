@@ -21,8 +21,8 @@ macro_rules! lumped_entity {
     ($($ignored:tt)*) => {};
 }
 
-/// Defines a lumped model from its tables. Generated source calls it, so what it accepts never
-/// changes.
+/// Defines a lumped model from its tables. Generated source calls it, so it accepts for ever
+/// all that it once did.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! lumped_model_v1 {
@@ -63,6 +63,8 @@ macro_rules! lumped_model_v1 {
     (@phase $base:ty) => { $crate::__private::Phase };
     (@flow $base:ty) => { $crate::__private::Flow<$base> };
     (@delay $base:ty) => { $crate::__private::Delay<$base> };
+    (@tree $base:ty) => { $crate::__private::jobs::ByTrees<$base> };
+    (@shared $base:ty) => { $crate::__private::jobs::ByTrees<$base> };
     (@model $(#[$doc:meta])* $vis:vis $name:ident [$($job:ident: $bound:path)?] [$base:ty] [$rules:ty] $table:path) => {
         $(#[$doc])*
         #[derive($crate::Atomic)]

@@ -7,12 +7,15 @@
 pub(crate) mod arrivals;
 mod classified;
 pub(crate) mod erased_job;
+pub(crate) mod fields;
+pub(crate) mod hooks;
 pub(crate) mod machine;
 mod macros;
 mod message_class;
 pub(crate) mod observe;
 pub(crate) mod trace;
 pub(crate) mod v1;
+pub(crate) mod v2;
 
 use std::fmt;
 use std::str::FromStr;
@@ -39,12 +42,31 @@ pub enum Method {
     Replay,
     /// For a log: a generator without end, which draws runs of the recorded gaps between arrivals.
     Resample,
+    /// For a block that jobs pass through: as each enters, trees over its fields and the load inside
+    /// draw its exit and its time.
+    Tree,
+    /// For a block in which jobs compete: each draws its work, and advances at a speed that depends
+    /// on the jobs inside.
+    Shared,
 }
 
 impl Method {
     /// Every method.
-    pub const ALL: &[Method] =
-        &[Self::Flow, Self::Delay, Self::Population, Self::Phase, Self::Replay, Self::Resample];
+    pub const ALL: &[Method] = &[
+        Self::Flow,
+        Self::Delay,
+        Self::Population,
+        Self::Phase,
+        Self::Replay,
+        Self::Resample,
+        Self::Tree,
+        Self::Shared,
+    ];
+
+    /// Whether its models hand on the jobs that enter, and replay no recorded messages.
+    pub const fn passes_jobs(self) -> bool {
+        matches!(self, Self::Flow | Self::Delay | Self::Tree | Self::Shared)
+    }
 
     /// The method's name in lower case.
     pub const fn name(self) -> &'static str {
@@ -55,6 +77,8 @@ impl Method {
             Self::Delay => "delay",
             Self::Replay => "replay",
             Self::Resample => "resample",
+            Self::Tree => "tree",
+            Self::Shared => "shared",
         }
     }
 }
@@ -83,7 +107,7 @@ impl FromStr for Method {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub enum Unseen {
-    /// Count it and go on. `phase` and `population` ignore the input; `flow` and `delay` treat the
+    /// Count it and go on. `phase` and `population` ignore the input; the other methods treat the
     /// job like the nearest that they know.
     #[default]
     Count,

@@ -112,7 +112,6 @@ impl BlockReader {
         }
     }
 
-    #[cfg(feature = "checkpoint")]
     pub(crate) fn version(&self) -> u32 {
         self.version
     }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::path::Path;
 
-use devs_core::__private::trace::{JobEvent, Record, Stream, Trace, View};
+use devs_core::__private::trace::{Record, Stream, Trace, View};
 use devs_core::Result;
 use devs_core::lump::Method;
 use devs_core::stats::{Estimate, Tally};
@@ -33,18 +33,23 @@ pub(crate) struct TraceSummary {
 impl TraceSummary {
     pub(crate) fn read(file: &Path) -> Result<Self> {
         let trace = Trace::open(file)?;
-        let (mut states, mut jobs, mut sojourn) = ([0; 2], 0, Tally::new());
-        let mut count = |record: Record<'_>| match record {
-            Record::State(view, _) => states[view as usize] += 1,
-            Record::Job(JobEvent::Arrival { .. }) => jobs += 1,
-            Record::Job(JobEvent::Departure { sojourn: time, .. }) => sojourn.record(time.as_f64()),
-            _ => {}
+        let (mut states, passed) = ([0; 2], devs_lump_gen::__sojourns(file)?);
+        let jobs = passed.as_ref().map_or(0, |times| times.len() as u64);
+        let sojourn: Tally = passed.iter().flatten().flatten().copied().collect();
+        let without_fields =
+            trace.summary.effort.is_none().then(|| "the trace is of version 1".to_owned());
+        let mut count = |record: Record<'_>| {
+            if let Record::State(view, _) = record {
+                states[view as usize] += 1;
+            }
         };
         Stream::ALL.into_iter().try_for_each(|stream| trace.read(stream, &mut count))?;
         let (header, summary) = (trace.header, trace.summary);
         let refusals = [
-            (Method::Flow, summary.jobs.as_ref().err()),
-            (Method::Delay, summary.jobs.as_ref().err()),
+            (Method::Flow, passed.as_ref().err()),
+            (Method::Delay, passed.as_ref().err()),
+            (Method::Tree, passed.as_ref().err().or(without_fields.as_ref())),
+            (Method::Shared, passed.as_ref().err().or(without_fields.as_ref())),
             (Method::Population, summary.automata[View::Members as usize].as_ref().err()),
             (Method::Phase, summary.automata[View::Whole as usize].as_ref().err()),
         ];

@@ -152,8 +152,8 @@ impl Jobs {
             ))
         } else if self.job_time.0 > 1.5 * self.job_time.1 {
             Some(format!(
-                "{} jobs entered and never left, so the number inside means nothing. Send lost jobs out by a port of \
-                 their own or, if they are only slow, observe for longer",
+                "{} jobs entered and never left, so the number inside means nothing. Use `tree` or `shared`, which let \
+                 jobs vanish, or observe for longer if they are only slow",
                 self.unfinished
             ))
         } else {

@@ -66,8 +66,19 @@ pub(super) fn fit(
     methods: &[Method],
     _: &Options,
 ) -> Result<Result<Vec<Fit>, Refusal>> {
-    if let Some(reason) = evidence.traces().find_map(|trace| trace.summary.jobs.as_ref().err()) {
+    if let Some(reason) =
+        evidence.observations.iter().find_map(|observation| observation.jobs().err())
+    {
         return Ok(Err(Refusal::new(reason)));
+    }
+    let mut details = evidence
+        .observations
+        .iter()
+        .filter_map(|observation| observation.jobs().ok()?.details.as_ref());
+    if details.any(|details| details.is_repacked) {
+        return Ok(Err(Refusal::new(
+            "it hands each job on by itself, and these leave in a `Vec` or as responses",
+        )));
     }
     let jobs = collect::jobs(evidence)?;
     if let Some(reason) = jobs.flaw() {

@@ -61,7 +61,7 @@ impl Logs {
         let ports = PortList([inputs, outputs.ports.iter().map(|(name, _)| port(name)).collect()]);
         let unit = in_seconds.then(|| self.model_unit.unwrap_or(Unit::Seconds).symbol());
         let labels = Labels { classes: classes.names, outputs: outputs.ports, unit, warnings };
-        Ok(Evidence { observations, ports, labels: Some(labels), _scratch: None })
+        Ok(Evidence::new(ports, Some(labels), observations))
     }
 
     /// Whether the logs have `what`, if they all agree.

@@ -77,8 +77,8 @@ impl<O: StorablePorts> Source<Automaton<O>> for v1::Automaton<'_> {
         self.frame
     }
 
-    fn outline(&self) -> super::Outline {
-        super::outline::of_automaton(self)
+    fn outline(&self) -> Option<super::Outline> {
+        Some(super::outline::of_automaton(self))
     }
 
     fn prepare(&self) -> Result<Automaton<O>> {

@@ -1,10 +1,11 @@
 use std::fmt;
 
+use super::jobs::ByTrees;
 use super::{Delay, Flow, Machine, Phase, Population};
 use crate::kernel::model::lumping::Lumping;
 use crate::kernel::model::{Behavior, Context, Inputs, Model, Next, Outputs};
 use crate::kernel::port::StorablePorts;
-use crate::lumping::lump::{Method, Unseen, v1};
+use crate::lumping::lump::{Method, Unseen, v1, v2};
 use crate::support::time::Time;
 
 /// A lumped model of `B` that was fitted while the program runs, by `devs-lump-gen`.
@@ -20,6 +21,7 @@ enum Any<B: Model> {
     Population(Machine<B, Population<B>>),
     Flow(Machine<B, Flow<B>>),
     Delay(Machine<B, Delay<B>>),
+    ByTrees(Machine<B, ByTrees<B>>),
 }
 
 /// Evaluates `$body` for the machine in `$any`, with `$wrap` as its variant.
@@ -30,6 +32,7 @@ macro_rules! each_method {
             Any::Population($machine) => { $(let $wrap = Any::Population;)? $body }
             Any::Flow($machine) => { $(let $wrap = Any::Flow;)? $body }
             Any::Delay($machine) => { $(let $wrap = Any::Delay;)? $body }
+            Any::ByTrees($machine) => { $(let $wrap = Any::ByTrees;)? $body }
         }
     };
 }
@@ -59,6 +62,14 @@ impl<B: Model> Lumped<B> {
         } else {
             Any::Delay(Machine::new(tables))
         })
+    }
+
+    #[doc(hidden)]
+    pub fn __of_jobs(tables: &v2::Jobs<'_>) -> Self
+    where
+        B::Outputs: StorablePorts,
+    {
+        Self(Any::ByTrees(Machine::new(tables)))
     }
 
     /// Sets the number of members of a `population` model, which is at first the number observed.

@@ -5,6 +5,7 @@ mod class_cache;
 mod delay;
 mod fitted;
 mod flow;
+pub(crate) mod jobs;
 mod members;
 mod monitor;
 mod outline;
@@ -45,10 +46,10 @@ use monitor::{Frame, Monitor};
 
 /// The state and the transitions of one method's models, for a base model `B`.
 pub trait Rules<B: Model>: Clone + Default + fmt::Debug + 'static {
-    const METHOD: Method;
     /// The tables in the form that is fastest to run.
     type Tables: Default + 'static;
 
+    fn method(tables: &Self::Tables) -> Method;
     fn start(&mut self, tables: &Self::Tables, step: &mut RuleContext) -> Result<Time>;
     fn output(&self, tables: &Self::Tables, out: &mut B::Outputs);
     fn internal(&mut self, tables: &Self::Tables, step: &mut RuleContext) -> Result<Time>;
@@ -62,6 +63,10 @@ pub trait Rules<B: Model>: Clone + Default + fmt::Debug + 'static {
 
     /// The number of states.
     fn states(tables: &Self::Tables) -> usize;
+    /// The ways in which a run of this length has left the frame, beyond those that the monitor sees.
+    fn outside_frame(&self, _tables: &Self::Tables, _span: f64) -> Vec<String> {
+        Vec::new()
+    }
     /// The state map, so that a lumped model can be lumped again.
     fn kept(&self) -> Vec<u32>;
     /// Rebuilds what is not stored, and tells whether what is stored fits the tables.
@@ -96,7 +101,7 @@ pub trait Source<T>: fmt::Debug {
     /// Checks the tables and builds their fast form.
     fn prepare(&self) -> Result<T>;
     /// Sums up tables that have been checked.
-    fn outline(&self) -> Outline;
+    fn outline(&self) -> Option<Outline>;
 }
 
 /// All that the instances of one lumped model share.
@@ -143,7 +148,8 @@ impl<B: Model, R: Rules<B>> Machine<B, R> {
             (Frame::new(source.frame()), digest::of_name(&format!("{source:?}")));
         match monitor::check_ports::<B>(source.frame()).and_then(|()| source.prepare()) {
             Ok(tables) => {
-                let outline = cfg!(feature = "report").then(|| Arc::new(source.outline()));
+                let outline =
+                    cfg!(feature = "report").then(|| source.outline()).flatten().map(Arc::new);
                 Shared { tables, frame, fingerprint, problem: None, outline }
             }
             Err(error) => Shared {
@@ -243,7 +249,10 @@ impl<B: Model, R: Rules<B>> Behavior for Machine<B, R> {
 
     fn __lumping(&self, now: Time) -> Option<Lumping> {
         let Shared { tables, frame, outline, .. } = &*self.shared;
-        let lumping = self.monitor.report(R::METHOD, R::states(tables), frame, now);
+        let mut lumping = self.monitor.report(R::method(tables), R::states(tables), frame, now);
+        lumping
+            .outside_frame
+            .extend(self.state.outside_frame(tables, (now - self.monitor.start).as_f64()));
         Some(Lumping { outline: outline.clone(), ..lumping })
     }
 }

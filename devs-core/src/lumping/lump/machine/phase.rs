@@ -18,8 +18,11 @@ pub struct Phase {
 }
 
 impl<B: Model> Rules<B> for Phase {
-    const METHOD: Method = Method::Phase;
     type Tables = Automaton<B::Outputs>;
+
+    fn method(_: &Self::Tables) -> Method {
+        Method::Phase
+    }
 
     fn start(&mut self, tables: &Self::Tables, step: &mut RuleContext) -> Result<Time> {
         self.cursor = tables.start(step)?;

@@ -86,8 +86,11 @@ impl<B: Model> Machine<B, Population<B>> {
 }
 
 impl<B: Model> Rules<B> for Population<B> {
-    const METHOD: Method = Method::Population;
     type Tables = Automaton<B::Outputs>;
+
+    fn method(_: &Self::Tables) -> Method {
+        Method::Population
+    }
 
     fn start(&mut self, tables: &Self::Tables, step: &mut RuleContext) -> Result<Time> {
         let count = self.members.count;

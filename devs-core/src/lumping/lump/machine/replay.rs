@@ -18,7 +18,7 @@ pub struct Replay {
     random: RandomStream,
 }
 
-/// A job is its time of arrival and its class.
+/// A job is its time of arrival and a number that the caller gives it.
 #[derive(Clone, Debug)]
 enum AnyHolder {
     Flow(Fifo<(Time, u32)>),
@@ -45,19 +45,29 @@ impl Replay {
         Self { random: RandomStream::from_key(seed), ..self.clone() }
     }
 
-    /// Lets a job of a class in the tables enter. Call [`Replay::advance`] to this time first.
-    pub fn arrive(&mut self, now: Time, class: u32) {
+    /// Lets a job of a class in the tables enter, under the number `tag`. Call [`Replay::advance`] to this time first.
+    #[inline]
+    pub fn arrive(&mut self, now: Time, class: u32, tag: u32) {
         match &mut self.holder {
             AnyHolder::Flow(holder) => {
-                holder.admit((now, class), class, now, &self.tables, &mut self.random)
+                holder.admit((now, tag), class, now, &self.tables, &mut self.random)
             }
             AnyHolder::Delay(holder) => {
-                holder.admit((now, class), class, now, &self.tables, &mut self.random)
+                holder.admit((now, tag), class, now, &self.tables, &mut self.random)
             }
         }
     }
 
-    /// Calls `left` with the arrival, the departure, the class and the output of each job that leaves by `until`.
+    /// When the next job leaves.
+    #[inline]
+    pub fn next_departure(&self) -> Time {
+        match &self.holder {
+            AnyHolder::Flow(holder) => holder.next_departure(),
+            AnyHolder::Delay(holder) => holder.next_departure(),
+        }
+    }
+
+    /// Calls `left` with the arrival, the departure, the tag and the output of each job that leaves by `until`.
     pub fn advance(&mut self, until: Time, left: impl FnMut(Time, Time, u32, u32)) {
         match &mut self.holder {
             AnyHolder::Flow(holder) => drain(holder, until, &self.tables, &mut self.random, left),
@@ -75,7 +85,7 @@ fn drain(
 ) {
     while holder.inside() > 0 && holder.next_departure() <= until {
         let now = holder.next_departure();
-        holder.each_leaving(|port, (arrival, class)| left(*arrival, now, *class, port));
+        holder.each_leaving(|port, (arrival, tag)| left(*arrival, now, *tag, port));
         holder.release(now, tables, random);
     }
 }

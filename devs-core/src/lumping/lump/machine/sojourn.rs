@@ -57,8 +57,8 @@ impl Source<Sojourns> for v1::Passage<'_> {
         self.frame
     }
 
-    fn outline(&self) -> super::Outline {
-        super::outline::of_passage(self)
+    fn outline(&self) -> Option<super::Outline> {
+        Some(super::outline::of_passage(self))
     }
 
     fn prepare(&self) -> Result<Sojourns> {
@@ -216,8 +216,11 @@ impl<P: Ports, H: Holder<Job = ErasedJob<P>>> Through<H> {
 }
 
 impl<B: Model, H: Holder<Job = JobOf<B>>> Rules<B> for Through<H> {
-    const METHOD: Method = H::METHOD;
     type Tables = Sojourns;
+
+    fn method(_: &Self::Tables) -> Method {
+        H::METHOD
+    }
 
     fn start(&mut self, _: &Sojourns, _: &mut RuleContext) -> Result<Time> {
         self.holder = H::default();

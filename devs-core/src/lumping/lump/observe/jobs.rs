@@ -1,161 +1,326 @@
-//! Records the jobs that enter and leave a component, matching each departure to its arrival.
+//! Records the messages that enter and leave a component, with their fields. The generator matches
+//! each departure to its arrival.
 
-use std::any::TypeId;
-use std::collections::hash_map::Entry;
-use std::collections::{HashMap, VecDeque};
+use std::any::{Any, TypeId};
+use std::collections::{HashMap, HashSet};
+use std::fmt::Debug;
+use std::marker::PhantomData;
+
+use serde::Serialize;
 
 use super::Identify;
-use super::halt::Halt;
-use super::halt::class_number;
+use super::halt::{Halt, class_number};
 use crate::kernel::model::Model;
 use crate::kernel::port::set::{BagVisitor, ByText};
-use crate::kernel::port::{Bag, Message, Ports};
-use crate::lumping::lump::erased_job::ErasedJob;
+use crate::kernel::port::stored::StoreVisitor;
+use crate::kernel::port::{Bag, Message, Ports, StorablePorts};
+use crate::lumping::lump::fields::{Leaf, Sink};
+use crate::lumping::lump::hooks::{Hooks, message_types};
 use crate::lumping::lump::message_class::{Mapped, MappedInput};
-use crate::lumping::lump::trace::{JobEvent, Record, TraceWriter};
+use crate::lumping::lump::trace::{Crossing, MAX_FIELDS, PortList, Record, Sort, Way};
 use crate::support::digest;
-use crate::support::error::{Error, ErrorKind};
+use crate::support::error::{Error, ErrorKind, Result};
+use crate::support::file::text;
 use crate::support::time::Time;
 
-/// Bounds memory when jobs enter and never leave.
-const MAX_INSIDE: u32 = 1 << 20;
+/// Past this many texts in one field, it is taken for an identity, and its texts are not kept.
+const MAX_LABELS: usize = 4_096;
+const LONGEST_LABEL: usize = 200;
 
-const NOT_AS_IDENTIFIED: &str = "are not of the type that `identify_jobs` takes";
+/// Takes the records.
+pub(super) type Recording<'a> = &'a mut dyn FnMut(Record<'_>) -> Result<()>;
 
-pub(super) struct JobRecorder {
-    identify: Option<Identify>,
-    /// By identity. Jobs that cannot be told apart are taken to leave in the order they came.
-    inside: HashMap<u64, VecDeque<Arrival>>,
-    count: u32,
-    class_numbers: HashMap<u64, u32>,
+/// How an output's messages relate to the jobs that enter.
+#[derive(Clone, Copy, PartialEq)]
+enum Route {
+    Job,
+    Batch,
+    Response,
+    Foreign,
 }
 
-struct Arrival {
-    time: Time,
-    class: u32,
-    found: u32,
+pub(super) struct JobRecorder {
+    identities: Vec<Identify>,
+    pub(super) hooks: Hooks,
+    ports: PortList,
+    routes: Vec<Route>,
+    /// For each input, whether some output can take its messages.
+    has_way_out: Vec<bool>,
+    class_numbers: HashMap<u64, u32>,
+    classes: Vec<u32>,
+    fields: Fields,
 }
 
 impl JobRecorder {
-    pub(super) fn begin<M: Model>(identify: Option<Identify>) -> Result<Self, Halt> {
-        if M::Inputs::NAMES.is_empty() || M::Outputs::NAMES.is_empty() {
-            return Err(Halt::GaveUp(
-                "jobs need an input to enter by and an output to leave by".to_owned(),
-            ));
+    pub(super) fn new<M: Model<Outputs: StorablePorts>>(
+        identities: Vec<Identify>,
+        hooks: Hooks,
+    ) -> Result<Self> {
+        let (inputs, outputs) = (message_types::<M::Inputs>(), message_types::<M::Outputs>());
+        let (hooks, ports) = (hooks.with_ports::<M::Inputs, M::Outputs>(), PortList::of::<M>());
+        let is_at_a_port = |identify: &Identify| {
+            inputs.iter().chain(&outputs).any(|types| types[0] == identify.of)
+        };
+        if let Some((port, _)) = ports.0[0].first().filter(|_| !identities.iter().all(is_at_a_port))
+        {
+            let cause =
+                format!("the messages at `{port}` are not of the type that `identify_jobs` takes");
+            return Err(Error::new(ErrorKind::Setting, cause));
         }
-        Ok(Self { identify, inside: HashMap::new(), count: 0, class_numbers: HashMap::new() })
+        let is_identified = |of: TypeId| identities.iter().any(|identify| identify.of == of);
+        let route_between = |[job, batch]: [TypeId; 2], sent: TypeId| match sent {
+            _ if hooks.answers(job, sent) => Route::Response,
+            _ if sent == job => Route::Job,
+            _ if sent == batch => Route::Batch,
+            // A stored trace is made before anyone says how to respond.
+            _ if is_identified(job)
+                && is_identified(sent)
+                && inputs.iter().all(|types| types[0] != sent) =>
+            {
+                Route::Response
+            }
+            _ => Route::Foreign,
+        };
+        let route_to = |[sent, _]: &[TypeId; 2]| {
+            inputs
+                .iter()
+                .map(|job| route_between(*job, *sent))
+                .find(|route| *route != Route::Foreign)
+                .unwrap_or(Route::Foreign)
+        };
+        let has_way_out = |job: &[TypeId; 2]| {
+            outputs.iter().any(|[sent, _]| route_between(*job, *sent) != Route::Foreign)
+        };
+        Ok(Self {
+            routes: outputs.iter().map(route_to).collect(),
+            has_way_out: inputs.iter().map(has_way_out).collect(),
+            identities,
+            hooks,
+            ports,
+            class_numbers: HashMap::new(),
+            classes: Vec::new(),
+            fields: Fields::default(),
+        })
+    }
+
+    pub(super) fn is_identified(&self) -> bool {
+        !self.identities.is_empty()
     }
 
     pub(super) fn arrivals<M: Model>(
         &mut self,
         input: &M::Inputs,
         now: Time,
-        trace: &mut TraceWriter,
+        record: Recording<'_>,
     ) -> Result<(), Halt> {
-        let mut classes = Vec::new();
+        let mut result = Ok(());
+        self.classes.clear();
         MappedInput::<M>(input).each(|class| {
-            classes.push(class_number(
+            match class_number(
                 &mut self.class_numbers,
                 class.digest(),
                 || class.name(),
-                |name| trace.write(Record::JobClass(name)),
-            ));
-        });
-        for ((_, identity), class) in self.identities::<M, _>(input)?.into_iter().zip(classes) {
-            if self.count == MAX_INSIDE {
-                return Err(Halt::GaveUp(format!(
-                    "more than {MAX_INSIDE} jobs entered and did not leave"
-                )));
+                |name| record(Record::JobClass(name)),
+            ) {
+                Ok(number) => self.classes.push(number),
+                Err(halt) => result = Err(halt),
             }
-            let class = class?;
-            self.inside.entry(identity).or_default().push_back(Arrival {
-                time: now,
-                class,
-                found: self.count,
-            });
-            self.count += 1;
-            trace.write(Record::Job(JobEvent::Arrival { time: now, class }))?;
-        }
-        Ok(())
+        });
+        self.classes.reverse();
+        let mut visitor =
+            Crossings::<M::Inputs> { recorder: self, now, record, result, inputs: PhantomData };
+        input.__visit(&mut visitor);
+        visitor.result
     }
 
-    pub(super) fn departures<M: Model>(
+    /// It records every message, and gives up afterwards if one was no job.
+    pub(super) fn departures<M: Model<Outputs: StorablePorts>>(
         &mut self,
         output: &M::Outputs,
         now: Time,
-        trace: &mut TraceWriter,
+        record: Recording<'_>,
     ) -> Result<(), Halt> {
-        for (port, identity) in self.identities::<M, _>(output)? {
-            let Some(Arrival { time, class, found }) = self.take(identity) else {
-                return Err(Halt::GaveUp(format!(
-                    "a message left by `{}` at time {now} that had not been seen to enter. If jobs change inside, \
-                     say what stays the same with `identify_jobs`; if it was inside already, observe from the start",
-                    M::Outputs::NAMES[port]
-                )));
-            };
-            trace.write(Record::Job(JobEvent::Departure {
-                time: now,
-                port: port as u32,
-                class,
-                sojourn: now - time,
-                found,
-            }))?;
-        }
-        Ok(())
-    }
-
-    fn take(&mut self, identity: u64) -> Option<Arrival> {
-        let Entry::Occupied(mut alike) = self.inside.entry(identity) else { return None };
-        self.count -= 1;
-        if alike.get().len() == 1 {
-            alike.remove().pop_front()
-        } else {
-            alike.get_mut().pop_front()
-        }
-    }
-
-    /// The port and the identity of each message.
-    fn identities<M: Model, P: Ports>(&self, ports: &P) -> Result<Vec<(usize, u64)>, Halt> {
-        let mut visitor = Identities {
-            identify: &self.identify,
-            job_type: ErasedJob::<M::Inputs>::job_type(),
-            found: Ok(Vec::new()),
+        let mut visitor = Crossings::<M::Inputs> {
+            recorder: self,
+            now,
+            record,
+            result: Ok(()),
+            inputs: PhantomData,
         };
-        ports.__visit(&mut visitor);
-        visitor.found.map_err(|(port, problem)| {
-            let cause = format!("the messages at `{}` {problem}", P::NAMES[port]);
-            // Another method would hide the modeller's mistake.
-            if problem == NOT_AS_IDENTIFIED {
-                Halt::Failed(Error::new(ErrorKind::Setting, cause))
-            } else {
-                Halt::GaveUp(cause)
-            }
+        output.__store(&mut visitor);
+        visitor.result
+    }
+
+    fn write(
+        &mut self,
+        (job, text): (&dyn Any, &dyn Debug),
+        (time, port, way): (Time, usize, Way<'_>),
+        record: Recording<'_>,
+    ) -> Result<()> {
+        let given = self.identities.iter().rev().find_map(|identify| (identify.digest)(job));
+        let identity = given.unwrap_or_else(|| digest::of_value(&ByText(text))).to_le_bytes();
+        self.fields.packed.clear();
+        self.hooks.list(job, &mut self.fields);
+        for (text, sort) in self.fields.new.drain(..) {
+            record(sort.map_or(Record::Label(&text), |sort| Record::Field(&text, sort)))?;
+        }
+        record(Record::Message(Crossing {
+            time,
+            port: port as u32,
+            way,
+            identity,
+            packed_fields: &self.fields.packed,
+        }))
+    }
+
+    /// Why the messages at this input, or at this output, are no jobs.
+    fn no_jobs(&self, input: Option<usize>, output: Option<usize>) -> Halt {
+        let [inputs, outputs] = &self.ports.0;
+        let foreign =
+            output.or_else(|| self.routes.iter().position(|route| *route == Route::Foreign));
+        let request = input.or_else(|| self.has_way_out.iter().position(|has| !has)).unwrap_or(0);
+        Halt::GaveUp(match (inputs.get(request), foreign.map(|port| &outputs[port])) {
+            (Some((_, request)), Some((port, response))) => format!(
+                "the messages at `{port}` are not of an input's type, so they are not jobs. If each `{response}` answers one `{request}`, say how, with your own fields for `id`:\n    \
+                 .identify_jobs(|request: &{request}| request.id)\n    \
+                 .identify_jobs(|response: &{response}| response.id)\n    \
+                 .respond(code!(|request: &{request}, drawn: &{response}, _now| {response} {{ id: request.id, ..drawn.clone() }}))"
+            ),
+            (Some((port, _)), None) if !outputs.is_empty() => format!(
+                "the messages at `{port}` are not of an output's type, so they are not jobs"
+            ),
+            _ => NO_PORTS.to_owned(),
         })
     }
 }
 
-struct Identities<'a> {
-    identify: &'a Option<Identify>,
-    job_type: Option<TypeId>,
-    found: Result<Vec<(usize, u64)>, (usize, &'static str)>,
+pub(super) const NO_PORTS: &str = "jobs need an input to enter by and an output to leave by";
+
+/// Visits the inputs as a `BagVisitor`, and the outputs as a `StoreVisitor`.
+struct Crossings<'a, 'r, I> {
+    recorder: &'a mut JobRecorder,
+    now: Time,
+    record: Recording<'r>,
+    result: Result<(), Halt>,
+    inputs: PhantomData<I>,
 }
 
-impl BagVisitor for Identities<'_> {
-    #[inline]
+impl<I> Crossings<'_, '_, I> {
+    fn write(&mut self, job: (&dyn Any, &dyn Debug), port: usize, way: Way<'_>) {
+        if let Err(error) = self.recorder.write(job, (self.now, port, way), self.record) {
+            self.result = Err(Halt::Failed(error));
+        }
+    }
+}
+
+impl<I> BagVisitor for Crossings<'_, '_, I> {
     fn bag<T: Message>(&mut self, port: usize, bag: &Bag<T>) {
         for job in bag {
-            let identity = match self.identify {
-                _ if Some(TypeId::of::<T>()) != self.job_type => {
-                    Err("are not of the first input's type, so they are not jobs")
-                }
-                Some(identify) => identify(job).ok_or(NOT_AS_IDENTIFIED),
-                None => Ok(digest::of_value(&ByText(job))),
-            };
-            match (&mut self.found, identity) {
-                (Ok(found), Ok(identity)) => found.push((port, identity)),
-                (Ok(_), Err(problem)) => self.found = Err((port, problem)),
-                (Err(_), _) => {}
+            if self.result.is_ok() && !self.recorder.has_way_out[port] {
+                self.result = Err(self.recorder.no_jobs(Some(port), None));
+            }
+            if let Some(class) = self.recorder.classes.pop().filter(|_| self.result.is_ok()) {
+                self.write((job, job), port, Way::In(class));
             }
         }
+    }
+}
+
+impl<I: Ports> StoreVisitor for Crossings<'_, '_, I> {
+    fn bag<T: Message + Serialize>(&mut self, port: usize, bag: &Bag<T>) {
+        for message in bag {
+            match self.recorder.routes[port] {
+                Route::Job => self.write((message, message), port, Way::Out),
+                Route::Batch => {
+                    let write = |job: (&dyn Any, &dyn Debug)| self.write(job, port, Way::InBatch);
+                    I::default().__visit(&mut Items(Some(message), write));
+                }
+                Route::Response => {
+                    let mut stored = format!("{} ", self.recorder.ports.0[1][port].0);
+                    match text::encode(message, &mut stored) {
+                        Ok(()) => self.write(
+                            (message, message),
+                            port,
+                            Way::Response(&stored.replace('\n', "\\n")),
+                        ),
+                        Err(error) => {
+                            self.result =
+                                Err(Halt::GaveUp(format!("a response cannot be stored: {error}")))
+                        }
+                    }
+                }
+                Route::Foreign => {
+                    self.write((message, message), port, Way::Out);
+                    if self.result.is_ok() {
+                        self.result = Err(self.recorder.no_jobs(None, Some(port)));
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// Finds the input whose type a batch is a `Vec` of, and visits the batch's items.
+struct Items<'a, F>(Option<&'a dyn Any>, F);
+
+impl<F: FnMut((&dyn Any, &dyn Debug))> BagVisitor for Items<'_, F> {
+    fn bag<J: Message>(&mut self, _: usize, _: &Bag<J>) {
+        if let Some(batch) = self.0.and_then(<dyn Any>::downcast_ref::<Vec<J>>) {
+            self.0 = None;
+            batch.iter().for_each(|job| self.1((job, job)));
+        }
+    }
+}
+
+/// Numbers the fields, and packs the values of one message.
+#[derive(Default)]
+struct Fields {
+    keys: Vec<u64>,
+    /// For each field, the values of the labels whose text has been given.
+    labels: Vec<HashSet<u64>>,
+    path: String,
+    /// Where each part of the path begins.
+    parts: Vec<usize>,
+    packed: Vec<u8>,
+    /// Fields, and without a sort labels, that the trace has yet to be told of.
+    new: Vec<(String, Option<Sort>)>,
+}
+
+impl Sink for Fields {
+    fn leaf(&mut self, key: u64, leaf: Leaf<'_>) {
+        let number = self.keys.iter().position(|known| *known == key).unwrap_or(self.keys.len());
+        if number == MAX_FIELDS {
+            return;
+        }
+        if number == self.keys.len() {
+            let sort = match leaf {
+                Leaf::Whole(_) => Sort::Whole,
+                Leaf::Real(_) => Sort::Real,
+                Leaf::Label(_) => Sort::Label,
+            };
+            self.keys.push(key);
+            self.labels.push(HashSet::new());
+            self.new.push((self.path.get(1..).unwrap_or_default().to_owned(), Some(sort)));
+        }
+        let (value, labels) = (leaf.value(), &mut self.labels[number]);
+        if let Leaf::Label(text) = leaf
+            && labels.len() < MAX_LABELS
+            && text.len() <= LONGEST_LABEL
+            && labels.insert(value.to_bits())
+        {
+            self.new.push((text.to_owned(), None));
+        }
+        self.packed.push(number as u8);
+        self.packed.extend(value.to_le_bytes());
+    }
+
+    fn enter(&mut self, name: &str) {
+        self.parts.push(self.path.len());
+        self.path.push('.');
+        self.path.push_str(name);
+    }
+
+    fn leave(&mut self) {
+        self.path.truncate(self.parts.pop().unwrap_or(0));
     }
 }

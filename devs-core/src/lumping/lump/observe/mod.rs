@@ -1,6 +1,7 @@
 //! The observer: a watcher that streams one component's behaviour to a trace file.
 
 mod automaton;
+mod bench;
 mod growth;
 mod halt;
 mod jobs;
@@ -9,13 +10,20 @@ mod session;
 mod snapshot;
 mod state;
 
-use std::any::Any;
+use std::any::{Any, TypeId};
+use std::cell::Cell;
 use std::fmt;
 use std::hash::Hash;
 use std::path::PathBuf;
 use std::rc::Rc;
 
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+pub use bench::Bench;
+
 use super::Method;
+use super::hooks::Hooks;
 use crate::kernel::model::node::Node;
 use crate::kernel::model::watcher::{Event, Sealed};
 use crate::kernel::model::{Model, Watcher};
@@ -77,13 +85,32 @@ pub struct Observer<T: Observable> {
     session: Option<Session<T>>,
 }
 
-/// Gives a job's identity, if the message is of the type that the function takes.
-pub type Identify = Rc<dyn Fn(&dyn Any) -> Option<u64>>;
-
-/// Hides the types of a modeller's function that identifies jobs.
-pub fn identify_by<J: Message, K: Hash>(identity: impl Fn(&J) -> K + 'static) -> Identify {
-    Rc::new(move |job| job.downcast_ref().map(|job| digest::of_value(&identity(job))))
+/// A modeller's function that identifies jobs, without its types.
+#[derive(Clone)]
+pub struct Identify {
+    of: TypeId,
+    digest: Rc<Digest>,
 }
+
+type Digest = dyn Fn(&dyn Any) -> Option<u64>;
+
+impl Identify {
+    /// Identifies the jobs of type `J`.
+    pub fn new<J: Message, K: Hash>(identity: impl Fn(&J) -> K + 'static) -> Self {
+        let digest =
+            move |job: &dyn Any| job.downcast_ref().map(|job| digest::of_value(&identity(job)));
+        Self { of: TypeId::of::<J>(), digest: Rc::new(digest) }
+    }
+}
+
+impl fmt::Debug for Identify {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("..")
+    }
+}
+
+/// Where an observer leaves a [`Bench`] when it finishes.
+pub type BenchSlot = Rc<Cell<Option<Box<dyn Bench>>>>;
 
 struct Options {
     path: String,
@@ -91,7 +118,9 @@ struct Options {
     method: Option<Method>,
     max_states: usize,
     probe_depth: u32,
-    identify: Option<Identify>,
+    identities: Vec<Identify>,
+    hooks: Hooks,
+    bench: Option<BenchSlot>,
 }
 
 impl<T: Observable> Observer<T> {
@@ -104,7 +133,9 @@ impl<T: Observable> Observer<T> {
             method: None,
             max_states: 10_000,
             probe_depth: 4,
-            identify: None,
+            identities: Vec::new(),
+            hooks: Hooks::default(),
+            bench: None,
         };
         Self { options, target: Vec::new(), matched: 0, depth: 0, member: 0, session: None }
     }
@@ -131,16 +162,34 @@ impl<T: Observable> Observer<T> {
         self
     }
 
-    /// Says how to recognise a job that the component changes on its way through.
+    /// Says what identifies a job of type `J`. Call it once for each type: for a request and its
+    /// response, with functions that give equal values of one type.
     ///
-    /// By default a job that leaves must print, with `Debug`, just as it did when it came.
-    pub fn identify_jobs<J: Message, K: Hash>(self, identity: impl Fn(&J) -> K + 'static) -> Self {
-        self.__identify(Some(identify_by(identity)))
+    /// By default a job is known by its `Debug` text or, if the component changes it, by the fields
+    /// that stay the same.
+    pub fn identify_jobs<J: Message, K: Hash>(
+        mut self,
+        identity: impl Fn(&J) -> K + 'static,
+    ) -> Self {
+        self.options.identities.push(Identify::new(identity));
+        self
+    }
+
+    /// Records the fields of a request, whose type `J` is that of no output. The fields of other jobs
+    /// are recorded anyway.
+    pub fn read_fields<J: Message + Serialize + DeserializeOwned>(mut self) -> Self {
+        self.options.hooks = self.options.hooks.with_fields::<J>();
+        self
     }
 
     #[doc(hidden)]
-    pub fn __identify(mut self, identify: Option<Identify>) -> Self {
-        self.options.identify = identify;
+    pub fn __for_generator(
+        mut self,
+        identities: Vec<Identify>,
+        hooks: Hooks,
+        bench: Option<BenchSlot>,
+    ) -> Self {
+        self.options = Options { identities, hooks, bench, ..self.options };
         self
     }
 
@@ -200,7 +249,11 @@ impl<T: Observable> Watcher for Observer<T> {
 
     #[inline]
     fn __before<M: Model>(&mut self, event: &Event<'_, M>) -> Result<()> {
-        let member = self.member;
+        let (member, is_inside) = (self.member, self.matched == self.target.len());
+        if let Some(session) = self.session.as_mut().filter(|_| M::__IS_ATOMIC) {
+            session.effort.all += 1;
+            session.effort.inner += u64::from(is_inside);
+        }
         if let (Some(event), Some(session)) = (downcast(event), self.at(0)) {
             session.before(&event)?;
         }

@@ -1,15 +1,17 @@
 //! One observation from start to end. It feeds a recorder for each family of methods.
 
 use super::automaton::Recorder;
+use super::bench::Patterns;
 use super::halt::Halt;
-use super::jobs::JobRecorder;
-use super::{Observable, Options};
+use super::jobs::{JobRecorder, NO_PORTS};
+use super::snapshot::{Instance, Snapshot};
+use super::{BenchSlot, Observable, Options};
 use crate::kernel::model::Model;
 use crate::kernel::model::node::{Node, Shape};
 use crate::kernel::model::watcher::Event;
-use crate::kernel::port::set;
+use crate::kernel::port::{Ports, set};
 use crate::lumping::lump::Method;
-use crate::lumping::lump::trace::{Header, PortList, Summary, TraceWriter, View};
+use crate::lumping::lump::trace::{Effort, Header, PortList, Summary, TraceWriter, View};
 use crate::support::error::Result;
 use crate::support::time::Time;
 
@@ -39,11 +41,19 @@ impl<R> Channel<R> {
     }
 }
 
+/// This many outputs are recorded whatever the method, to show whether they carry identities.
+const SAMPLED_OUTPUTS: u32 = 1_000;
+
 pub(super) struct Session<T: Observable> {
     trace: TraceWriter,
     whole: Channel<Recorder<T>>,
     members: Channel<Recorder<T::__Member>>,
-    jobs: Channel<JobRecorder>,
+    /// The recorder goes on after it has given up, for a sample of the outputs.
+    jobs: Channel<()>,
+    recorder: JobRecorder,
+    sampled: u32,
+    patterns: Option<(Patterns<T>, BenchSlot)>,
+    pub(super) effort: Effort,
     transitions: u64,
     received: Vec<u64>,
 }
@@ -75,22 +85,63 @@ impl<T: Observable> Session<T> {
                 &mut trace,
             )
         })?;
-        let jobs = Channel::open(serves(&[Method::Flow, Method::Delay]), || {
-            JobRecorder::begin::<T>(options.identify.take())
+        let has_ports = !T::Inputs::NAMES.is_empty() && !T::Outputs::NAMES.is_empty();
+        let jobs = Channel::open(options.method.is_none_or(Method::passes_jobs), || {
+            if has_ports { Ok(()) } else { Err(Halt::GaveUp(NO_PORTS.to_owned())) }
         })?;
-        Ok(Self { trace, whole, members, jobs, transitions: 0, received })
+        let recorder = JobRecorder::new::<T>(options.identities.clone(), options.hooks.clone())?;
+        let patterns = options.bench.take().filter(|_| jobs.0.is_ok()).and_then(|slot| {
+            let (model, companion) = component.downcast::<T>()?;
+            let start =
+                Snapshot::take(model, companion?, &Instance { last: now, ..Instance::default() });
+            Some((Patterns::new(start, classic), slot))
+        });
+        let effort = Effort { is_identified: recorder.is_identified(), ..Effort::default() };
+        Ok(Self {
+            trace,
+            whole,
+            members,
+            jobs,
+            recorder,
+            sampled: 0,
+            patterns,
+            effort,
+            transitions: 0,
+            received,
+        })
     }
 
     pub(super) fn sent(&mut self, output: &T::Outputs, now: Time) -> Result<()> {
         self.whole.with(|whole| whole.sent(0, output, &mut self.trace))?;
-        self.jobs.with(|jobs| jobs.departures::<T>(output, now, &mut self.trace))
+        if output.is_empty() {
+            return Ok(());
+        }
+        self.effort.at_ports += 1;
+        self.sampled = self.sampled.saturating_add(1);
+        if self.jobs.0.is_err() && self.sampled > SAMPLED_OUTPUTS {
+            return Ok(());
+        }
+        match self.recorder.departures::<T>(output, now, &mut |record| self.trace.write(record)) {
+            Err(Halt::Failed(error)) => Err(error),
+            recorded => self.jobs.with(|()| recorded),
+        }
     }
 
     pub(super) fn before(&mut self, event: &Event<'_, T>) -> Result<()> {
         self.transitions += 1;
         set::count_messages(event.input, &mut self.received);
         self.whole.with(|whole| whole.before(0, event, &mut self.trace))?;
-        self.jobs.with(|jobs| jobs.arrivals::<T>(event.input, event.now, &mut self.trace))
+        if event.input.is_empty() {
+            return Ok(());
+        }
+        self.effort.at_ports += 1;
+        self.jobs.with(|()| {
+            self.patterns
+                .iter_mut()
+                .for_each(|(patterns, _)| patterns.keep(event.input, event.now));
+            self.recorder
+                .arrivals::<T>(event.input, event.now, &mut |record| self.trace.write(record))
+        })
     }
 
     pub(super) fn after(&mut self, event: &Event<'_, T>) -> Result<()> {
@@ -128,9 +179,18 @@ impl<T: Observable> Session<T> {
             self.whole.0.map(|whole| whole.growth()),
             self.members.0.map(|members| members.growth()),
         ];
-        let (transitions, received, jobs) =
-            (self.transitions, self.received, self.jobs.0.map(drop));
-        self.trace.finish(&Summary { end, transitions, received, automata, jobs })
+        let (transitions, received, jobs) = (self.transitions, self.received, self.jobs.0);
+        if let Some((patterns, slot)) = self.patterns.filter(|_| jobs.is_ok()) {
+            slot.set(Some(patterns.into_bench(self.recorder)));
+        }
+        self.trace.finish(&Summary {
+            end,
+            transitions,
+            received,
+            automata,
+            jobs,
+            effort: Some(self.effort),
+        })
     }
 }
 

@@ -2,10 +2,12 @@
 
 use rand::{Rng, RngExt};
 
+use crate::kernel::engine::{Settings, Simulator};
 use crate::kernel::model::Model;
 use crate::kernel::model::clock::Clock;
 use crate::kernel::model::node::{Node, Shape};
 use crate::kernel::model::step::{Origin, Place, Start, Step};
+use crate::support::digest;
 use crate::support::error::Result;
 use crate::support::time::Time;
 
@@ -48,6 +50,16 @@ impl<M: Model + Clone> Snapshot<M> {
 
     pub(super) fn atomics(&self) -> usize {
         self.clocks.len()
+    }
+
+    /// A run of a clone, from the time of its last transition, with fresh random streams.
+    pub(super) fn simulator(&self, seed: u64, classic: bool) -> Result<Simulator<M>> {
+        let with_stream =
+            |(clock, number): (&Clock, u64)| clock.with_stream(digest::mix(seed, number));
+        let clocks: Vec<Clock> = self.clocks.iter().zip(0..).map(with_stream).collect();
+        let settings = if classic { Settings::new().classic() } else { Settings::new() };
+        let origin = Origin::Saved(&mut clocks.into_iter());
+        Simulator::start(self.model.clone(), settings.seed(seed), self.instance.last, origin)
     }
 
     /// Gives `input` to a clone with fresh random streams, or else lets its hold end.

@@ -19,10 +19,13 @@ use crate::kernel::model::node::signature;
 use crate::support::file::blocks::Format;
 use crate::support::time::Time;
 
-static FORMAT: Format = Format { name: "trace", magic: *b"DEVSTRC\n", version: 1 };
+static FORMAT: Format = Format { name: "trace", magic: *b"DEVSTRC\n", version: 2 };
 
 /// The most classes of input, of output or of job that a trace may tell apart.
 pub const MAX_CLASSES: usize = 1_000;
+
+/// The most fields that a trace tells of, in all types of job together.
+pub const MAX_FIELDS: usize = 62;
 
 /// The name and the message type of each input, and of each output.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -75,6 +78,22 @@ pub struct Summary {
     pub automata: [Result<String, String>; 2],
     /// Why jobs were not recorded to the end, if they were not.
     pub jobs: Result<(), String>,
+    /// What version 2 adds. It follows the rest in the same block.
+    #[serde(skip)]
+    pub effort: Option<Effort>,
+}
+
+/// What the run cost, in transitions of atomic models.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub struct Effort {
+    /// Those inside the component.
+    pub inner: u64,
+    /// Those of the whole model.
+    pub all: u64,
+    /// The number of steps in which the component got or sent anything.
+    pub at_ports: u64,
+    /// Whether the modeller said what identifies a job.
+    pub is_identified: bool,
 }
 
 /// Whose states a record is about.
@@ -123,8 +142,14 @@ pub enum Record<'a> {
     Transition(View, #[serde(borrow)] Transition<'a>),
     /// Defines a class of job by its name.
     JobClass(&'a str),
-    /// A job enters or leaves.
+    /// A job enters or leaves. Only version 1 has these.
     Job(JobEvent),
+    /// Defines a field by its path.
+    Field(&'a str, Sort),
+    /// Gives the text of a label, by which its value can be worked out.
+    Label(&'a str),
+    /// A message crosses the boundary. Each job in a `Vec` counts as one.
+    Message(#[serde(borrow)] Crossing<'a>),
 }
 
 impl Record<'_> {
@@ -135,7 +160,7 @@ impl Record<'_> {
             | Self::Input(view, _)
             | Self::Output(view, _)
             | Self::Transition(view, _) => view.into(),
-            Self::JobClass(_) | Self::Job(_) => Stream::Jobs,
+            _ => Stream::Jobs,
         }
     }
 }
@@ -217,4 +242,55 @@ pub enum JobEvent {
         /// How many others were inside when it came.
         found: u32,
     },
+}
+
+/// The type of a field.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Sort {
+    /// An integer, or a `Time` in ticks.
+    Whole,
+    /// A float.
+    Real,
+    /// Text, a flag, or the name of a variant.
+    Label,
+}
+
+/// A message at the component's boundary.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Crossing<'a> {
+    /// When.
+    #[serde(with = "instant")]
+    pub time: Time,
+    /// The index of its input or output.
+    pub port: u32,
+    /// Which way it goes.
+    #[serde(borrow)]
+    pub way: Way<'a>,
+    /// A digest of what the modeller said identifies it, or else of its `Debug` text.
+    pub identity: [u8; 8],
+    /// For each field, a byte with its number and eight with its value.
+    pub packed_fields: &'a [u8],
+}
+
+/// Which way a message crosses the boundary.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub enum Way<'a> {
+    /// In, with this class.
+    In(u32),
+    /// Out, as a job.
+    Out,
+    /// Out, as an item of a `Vec`.
+    InBatch,
+    /// Out, as the answer to a job. It has the port's name, a space, and RON.
+    Response(&'a str),
+}
+
+impl Crossing<'_> {
+    /// The number and the value of each field.
+    #[inline]
+    pub fn fields(&self) -> impl Iterator<Item = (usize, f64)> {
+        let unpack =
+            |[number, value @ ..]: &[u8; 9]| (usize::from(*number), f64::from_le_bytes(*value));
+        self.packed_fields.as_chunks().0.iter().map(unpack)
+    }
 }

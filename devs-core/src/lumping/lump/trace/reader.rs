@@ -1,6 +1,8 @@
 use std::path::{Path, PathBuf};
 
-use super::{Cause, FORMAT, Header, JobEvent, MAX_CLASSES, Record, Stream, Summary};
+use super::{
+    Cause, FORMAT, Header, JobEvent, MAX_CLASSES, MAX_FIELDS, Record, Stream, Summary, Way,
+};
 use crate::support::error::Result;
 use crate::support::file::blocks::BlockReader;
 use crate::support::time::Time;
@@ -36,8 +38,12 @@ impl Trace {
             }
             std::mem::swap(&mut block, &mut last);
         }
-        let summary: Summary =
-            postcard::from_bytes(&last).map_err(|_| reader.corrupt("the summary is unreadable"))?;
+        let unreadable = |_| reader.corrupt("the summary is unreadable");
+        let (mut summary, rest): (Summary, _) =
+            postcard::take_from_bytes(&last).map_err(unreadable)?;
+        if reader.version() > 1 {
+            summary.effort = Some(postcard::from_bytes(rest).map_err(unreadable)?);
+        }
         let is_span = header.start <= summary.end && summary.end.is_finite();
         if !is_span || summary.received.len() != header.ports.0[0].len() {
             return Err(reader.corrupt("the summary does not fit the header"));
@@ -81,6 +87,7 @@ struct Defined {
     inputs: [u32; 2],
     outputs: [u32; 2],
     job_classes: u32,
+    fields: u32,
     inside: u64,
     last_job_event: Time,
 }
@@ -111,6 +118,20 @@ impl Defined {
                             from < states && input < self.inputs[view]
                         }
                     }
+            }
+            Record::Field(..) => define(&mut self.fields, MAX_FIELDS),
+            Record::Label(_) => true,
+            Record::Message(message) => {
+                let since = std::mem::replace(&mut self.last_job_event, message.time)
+                    .max(trace.header.start);
+                let (ports, is_defined) = match message.way {
+                    Way::In(class) => (&trace.header.ports.0[0], class < self.job_classes),
+                    _ => (&trace.header.ports.0[1], true),
+                };
+                is_defined
+                    && (message.port as usize) < ports.len()
+                    && (since..=trace.summary.end).contains(&message.time)
+                    && message.fields().all(|(field, _)| field < self.fields as usize)
             }
             Record::Job(event) => {
                 let (time, class, inside) = match event {

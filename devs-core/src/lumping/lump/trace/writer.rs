@@ -36,7 +36,8 @@ impl TraceWriter {
         for block in self.open.iter().filter(|block| block.len() > 1) {
             self.blocks.write(block)?;
         }
-        self.blocks.write(&appended(Vec::new(), summary)?)?;
+        self.blocks
+            .write(&appended(Vec::new(), &(summary, summary.effort.unwrap_or_default()))?)?;
         self.blocks.finish()
     }
 }

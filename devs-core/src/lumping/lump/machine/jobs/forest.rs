@@ -1,0 +1,212 @@
+//! The trees of [`v2::Jobs`], checked and ready to run.
+
+use rand::Rng;
+
+use super::super::{checked_span, pick, thresholds, unsound};
+use super::capacity::Speeds;
+use super::load::{Address, Layout, Load};
+use crate::lumping::lump::v2::{self, After, NO_LANE, Node, Timing, Values};
+use crate::support::error::Result;
+
+/// The most kinds, exits and features that tables may have.
+pub const MAX_KINDS: usize = 32;
+/// See [`MAX_KINDS`].
+pub const MAX_EXITS: usize = 64;
+const MAX_FEATURES: usize = 64;
+const MAX_SERVERS: u32 = 1 << 16;
+
+/// All of the tables that does not depend on the types of the ports.
+#[derive(Debug, Default)]
+pub struct Forest {
+    pub(super) layout: Layout,
+    /// Present for `shared`.
+    pub(super) speeds: Option<Speeds>,
+    pub(super) vanishes: Vec<bool>,
+    /// For each kind, its exit tree and its time tree.
+    roots: Vec<[u32; 2]>,
+    branches: Vec<Branch>,
+    leaves: Vec<Leaf>,
+    /// Each with the highest random number that chooses it.
+    exits: Vec<(u32, u8)>,
+    values: Vec<i64>,
+}
+
+/// A link with this bit set leads to a leaf.
+const TO_LEAF: u32 = 1 << 31;
+
+#[derive(Clone, Copy, Debug)]
+struct Branch {
+    threshold: f64,
+    variable: Address,
+    /// Indexed by the comparison, so that the walk has no branch to mispredict but its end.
+    next: [u32; 2],
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Leaf {
+    /// The kind, or the index of the first exit or value.
+    first: u32,
+    count: u32,
+    /// Random numbers below this give zero.
+    zero: u64,
+    least: u64,
+    after: After,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Gives {
+    Kind,
+    Exit,
+    Value,
+}
+
+impl Forest {
+    /// Checks the tables and builds their fast form.
+    ///
+    /// # Errors
+    /// If they are unsound.
+    pub fn new(tables: &v2::Jobs<'_>) -> Result<Self> {
+        let (kinds, exits, features) =
+            (tables.kinds.len(), tables.exits.len(), tables.features.len());
+        let (lanes, servers, speeds) = match tables.timing {
+            Timing::OnEntry { lanes, servers } => (lanes.to_vec(), servers.to_vec(), None),
+            Timing::Shared(factors) => {
+                let speeds = Speeds::new(factors, kinds, tables.band.most_inside)?;
+                (vec![NO_LANE; kinds * exits], vec![0; exits], Some(speeds))
+            }
+        };
+        let is_sound = (1..=MAX_KINDS).contains(&kinds)
+            && exits <= MAX_EXITS
+            && features <= MAX_FEATURES
+            && (lanes.len(), servers.len()) == (kinds * exits, exits)
+            && servers.iter().all(|servers| *servers <= MAX_SERVERS);
+        if !is_sound {
+            return Err(unsound("their sizes do not agree"));
+        }
+        let order_key =
+            tables.features.iter().position(|feature| matches!(feature.values, Values::OrderKey));
+        let mut forest = Self {
+            layout: Layout {
+                features,
+                kinds,
+                lanes,
+                servers,
+                order_key,
+                usual_gap: tables.usual_gap,
+            },
+            speeds,
+            vanishes: tables.exits.iter().map(|exit| matches!(exit, v2::Exit::Vanish)).collect(),
+            values: tables.values.to_vec(),
+            ..Self::default()
+        };
+        // Links point forward only, so going backward finds each child done, and no walk can loop.
+        let mut links = vec![None; tables.nodes.len()];
+        for (index, node) in tables.nodes.iter().enumerate().rev() {
+            links[index] = Some(forest.add(node, index, &links, tables)?);
+        }
+        let root = |node: u32, wanted| match links.get(node as usize) {
+            Some(Some((link, gives))) if *gives == wanted => Ok(*link),
+            _ => Err(unsound("a tree is missing")),
+        };
+        for kind in tables.kinds {
+            forest
+                .roots
+                .push([root(kind.exit_tree, Gives::Exit)?, root(kind.time_tree, Gives::Value)?]);
+        }
+        forest.roots.push([root(0, Gives::Kind)?; 2]);
+        Ok(forest)
+    }
+
+    fn add(
+        &mut self,
+        node: &Node,
+        index: usize,
+        links: &[Option<(u32, Gives)>],
+        tables: &v2::Jobs<'_>,
+    ) -> Result<(u32, Gives)> {
+        let (leaf, gives) = match *node {
+            Node::Above(variable, threshold, above) => {
+                let child = |index: usize| links.get(index).copied().flatten();
+                let (Some(variable), Some(low), Some(high)) =
+                    (self.layout.address(variable), child(index + 1), child(above as usize))
+                else {
+                    return Err(unsound("a branch leads nowhere"));
+                };
+                if low.1 != high.1 {
+                    return Err(unsound("a branch leads into another tree"));
+                }
+                self.branches.push(Branch { threshold, variable, next: [low.0, high.0] });
+                return Ok((self.branches.len() as u32 - 1, low.1));
+            }
+            Node::OfKind(kind) => {
+                checked_span(kind.into(), 1, self.layout.kinds)?;
+                (Leaf { first: kind.into(), ..Leaf::default() }, Gives::Kind)
+            }
+            Node::Exits(first, count) => {
+                checked_span(first, count, tables.weights.len())?;
+                let (weights, first) =
+                    (&tables.weights[first as usize..][..count as usize], self.exits.len() as u32);
+                weights.iter().try_for_each(|(exit, _)| {
+                    checked_span((*exit).into(), 1, self.vanishes.len())
+                })?;
+                let limits = thresholds(weights.iter().map(|(_, weight)| u64::from(*weight)));
+                self.exits.extend(limits.zip(weights.iter().map(|(exit, _)| *exit)));
+                (Leaf { first, count, ..Leaf::default() }, Gives::Exit)
+            }
+            Node::Times(after, zero, first, count, least) => {
+                checked_span(first, count, self.values.len())?;
+                (
+                    Leaf {
+                        first,
+                        count,
+                        zero: (f64::from(zero) * 2_f64.powi(32)) as u64,
+                        least,
+                        after,
+                    },
+                    Gives::Value,
+                )
+            }
+        };
+        self.leaves.push(leaf);
+        Ok(((self.leaves.len() as u32 - 1) | TO_LEAF, gives))
+    }
+
+    pub(super) fn leaves(&self) -> usize {
+        self.leaves.len()
+    }
+
+    #[inline(always)]
+    fn leaf(&self, mut link: u32, load: &Load) -> &Leaf {
+        while link & TO_LEAF == 0 {
+            let branch = &self.branches[link as usize];
+            link = branch.next[usize::from(load.get(branch.variable) > branch.threshold)];
+        }
+        &self.leaves[(link & !TO_LEAF) as usize]
+    }
+
+    #[inline(always)]
+    pub(super) fn kind(&self, load: &Load) -> u8 {
+        self.leaf(self.roots[self.layout.kinds][0], load).first as u8
+    }
+
+    #[inline(always)]
+    pub(super) fn exit(&self, kind: u8, load: &Load, random: &mut impl Rng) -> u8 {
+        let leaf = self.leaf(self.roots[usize::from(kind)][0], load);
+        let mut index = leaf.first as usize;
+        if leaf.count > 1 {
+            let random = random.next_u32();
+            while random > self.exits[index].0 {
+                index += 1;
+            }
+        }
+        self.exits[index].1
+    }
+
+    /// A value, what it counts from, and the least time in system.
+    #[inline(always)]
+    pub(super) fn value(&self, kind: u8, load: &Load, random: u64) -> (i64, After, u64) {
+        let leaf = self.leaf(self.roots[usize::from(kind)][1], load);
+        let value = self.values[(leaf.first + pick(random, leaf.count)) as usize];
+        (if random >> 32 < leaf.zero { 0 } else { value }, leaf.after, leaf.least)
+    }
+}

@@ -1,0 +1,270 @@
+//! The state of the inside as the trees see it. The generator fits on this very code.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::lumping::lump::v2::{NO_LANE, Variable};
+use crate::support::digest;
+use crate::support::time::Time;
+
+const EXIT: usize = 0;
+const INSIDE: usize = 1;
+const GAP: usize = 2;
+const SHORT_GAP: usize = 3;
+const LONG_GAP: usize = 4;
+const WAIT: usize = 5;
+const LANE_BACKLOG: usize = 6;
+const TOGETHER: usize = 7;
+const BACKLOG: usize = 8;
+/// The variables of each kind, of each exit and of the job follow.
+const FIXED: usize = 9;
+/// Order keys share this many slots. Two that meet in one may lose their order.
+const KEY_SLOTS: usize = 1 << 13;
+
+/// The sizes and the rules that a [`Load`] works by.
+#[derive(Clone, Debug, Default)]
+pub struct Layout {
+    /// The number of features.
+    pub features: usize,
+    /// The number of kinds.
+    pub kinds: usize,
+    /// For each kind and exit, its lane.
+    pub lanes: Vec<u8>,
+    /// For each exit, the number of servers that decides a job's turn.
+    pub servers: Vec<u32>,
+    /// The feature whose equal values keep their order.
+    pub order_key: Option<usize>,
+    /// The mean time between arrivals, with which the moving means begin.
+    pub usual_gap: f64,
+}
+
+/// Where a [`Load`] has a variable.
+#[derive(Clone, Copy, Debug)]
+pub struct Address {
+    index: u16,
+    /// Whether it is kept as a time of the clock, and so must be counted from now.
+    is_due: bool,
+}
+
+impl Layout {
+    /// Where the variable is, if there is such a one.
+    pub fn address(&self, variable: Variable) -> Option<Address> {
+        let among = |first: usize, index: u8, count: usize| {
+            (usize::from(index) < count).then(|| first + usize::from(index))
+        };
+        let (index, is_due) = match variable {
+            Variable::Field(feature) => {
+                (among(self.first_feature(), feature, self.features)?, false)
+            }
+            Variable::ExitTaken => (EXIT, false),
+            Variable::Inside => (INSIDE, false),
+            Variable::InsideOf(kind) => (among(FIXED, kind, self.kinds)?, false),
+            Variable::Gap => (GAP, false),
+            Variable::ShortGap => (SHORT_GAP, false),
+            Variable::LongGap => (LONG_GAP, false),
+            Variable::Backlog => (BACKLOG, true),
+            Variable::BacklogOf(kind) => (among(FIXED + self.kinds, kind, self.kinds)?, true),
+            Variable::LaneBacklog => (LANE_BACKLOG, true),
+            Variable::Wait => (WAIT, true),
+            Variable::WaitAt(exit) => {
+                (among(FIXED + 2 * self.kinds, exit, self.servers.len())?, true)
+            }
+            Variable::Together => (TOGETHER, false),
+        };
+        Some(Address { index: index as u16, is_due })
+    }
+
+    #[inline(always)]
+    fn first_feature(&self) -> usize {
+        FIXED + 2 * self.kinds + self.servers.len()
+    }
+
+    fn lane_count(&self) -> usize {
+        self.lanes
+            .iter()
+            .filter(|lane| **lane != NO_LANE)
+            .max()
+            .map_or(0, |last| usize::from(*last) + 1)
+    }
+
+    #[inline(always)]
+    fn lane(&self, kind: u8, exit: u8) -> usize {
+        self.lanes[usize::from(kind) * self.servers.len() + usize::from(exit)].into()
+    }
+}
+
+/// The variables of the trees. For each job, call `arrive`, and then `turn`, `schedule` and
+/// `count` unless it vanishes.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Load {
+    variables: Vec<f64>,
+    now: f64,
+    has_had_arrival: bool,
+    lanes: Vec<Latest>,
+    exits: Vec<Latest>,
+    /// For each exit with c > 1 servers, the c latest departures. The least is the next job's turn.
+    servers: Vec<BinaryHeap<Reverse<Time>>>,
+    keys: Vec<(u64, Time)>,
+}
+
+/// The last departure of some jobs, and how many leave then.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+struct Latest {
+    due: Time,
+    together: u32,
+}
+
+impl Latest {
+    #[inline(always)]
+    fn add(&mut self, due: Time) {
+        if due > self.due {
+            *self = Self { due, together: 0 };
+        }
+        self.together = self.together.saturating_add(u32::from(due == self.due));
+    }
+}
+
+impl Load {
+    /// An empty system.
+    pub fn new(layout: &Layout) -> Self {
+        let mut variables = vec![0.0; layout.first_feature() + layout.features];
+        variables[GAP..=LONG_GAP].fill(layout.usual_gap);
+        Self {
+            variables,
+            now: 0.0,
+            has_had_arrival: false,
+            lanes: vec![Latest::default(); layout.lane_count()],
+            exits: vec![Latest::default(); layout.servers.len()],
+            servers: layout
+                .servers
+                .iter()
+                .map(|servers| BinaryHeap::with_capacity(*servers as usize))
+                .collect(),
+            keys: vec![(0, Time::ZERO); layout.order_key.map_or(0, |_| KEY_SLOTS)],
+        }
+    }
+
+    pub(super) fn fits(&self, layout: &Layout) -> bool {
+        let sizes = |load: &Self| {
+            [
+                load.variables.len(),
+                load.lanes.len(),
+                load.exits.len(),
+                load.servers.len(),
+                load.keys.len(),
+            ]
+        };
+        sizes(self) == sizes(&Self::new(layout))
+    }
+
+    /// A variable. A backlog that has run out is negative.
+    #[inline(always)]
+    pub fn get(&self, Address { index, is_due }: Address) -> f64 {
+        self.variables[usize::from(index)] - self.now * f64::from(u8::from(is_due))
+    }
+
+    /// The features of the job that is about to arrive.
+    #[inline(always)]
+    pub fn features(&mut self, layout: &Layout) -> &mut [f64] {
+        &mut self.variables[layout.first_feature()..]
+    }
+
+    /// The number of jobs inside.
+    #[inline(always)]
+    pub fn inside(&self) -> usize {
+        self.variables[INSIDE] as usize
+    }
+
+    /// Notes an arrival.
+    #[inline(always)]
+    pub fn arrive(&mut self, now: Time) {
+        let before = std::mem::replace(&mut self.now, units(now));
+        if std::mem::replace(&mut self.has_had_arrival, true) {
+            let gap = self.now - before;
+            self.variables[GAP] = gap;
+            self.variables[SHORT_GAP] += (gap - self.variables[SHORT_GAP]) / 8.0;
+            self.variables[LONG_GAP] += (gap - self.variables[LONG_GAP]) / 64.0;
+        }
+    }
+
+    /// Notes the exit of the job that has arrived, and gives each moment that its time may count
+    /// from, in the order of `After`.
+    #[inline(always)]
+    pub fn turn(&mut self, layout: &Layout, now: Time, kind: u8, exit: u8) -> [Time; 3] {
+        let (lane, at_exit) =
+            (self.lanes.get(layout.lane(kind, exit)).copied(), self.exits[usize::from(exit)]);
+        let mut earliest = lane.map_or(now, |lane| lane.due.max(now));
+        if let Some((slot, key)) = self.key(layout)
+            && self.keys[slot].0 == key
+        {
+            earliest = earliest.max(self.keys[slot].1);
+        }
+        let from = match layout.servers[usize::from(exit)] {
+            0 => earliest,
+            servers => self.free_at(usize::from(exit), servers).max(now),
+        };
+        let last = lane.unwrap_or(at_exit);
+        self.variables[EXIT] = exit.into();
+        self.variables[WAIT] = units(from);
+        self.variables[LANE_BACKLOG] = units(earliest);
+        self.variables[TOGETHER] = if last.due > now { last.together.into() } else { 0.0 };
+        [now, earliest, from]
+    }
+
+    /// Notes when the job will leave, where that is known on entry.
+    #[inline(always)]
+    pub fn schedule(&mut self, layout: &Layout, kind: u8, exit: u8, due: Time) {
+        if let Some(lane) = self.lanes.get_mut(layout.lane(kind, exit)) {
+            lane.add(due);
+        }
+        if let Some((slot, key)) = self.key(layout) {
+            self.keys[slot] = (key, due);
+        }
+        let (exit, servers) = (usize::from(exit), layout.servers[usize::from(exit)]);
+        self.exits[exit].add(due);
+        if servers > 1 {
+            let latest = &mut self.servers[exit];
+            if latest.len() < servers as usize {
+                latest.push(Reverse(due));
+            } else if let Some(mut least) = latest.peek_mut().filter(|least| least.0 < due) {
+                *least = Reverse(due);
+            }
+        }
+        self.variables[FIXED + 2 * layout.kinds + exit] = units(self.free_at(exit, servers));
+        for backlog in [BACKLOG, FIXED + layout.kinds + usize::from(kind)] {
+            self.variables[backlog] = self.variables[backlog].max(units(due));
+        }
+    }
+
+    /// Counts a job in, with 1, or out, with -1.
+    #[inline(always)]
+    pub fn count(&mut self, kind: u8, change: f64) {
+        self.variables[INSIDE] += change;
+        self.variables[FIXED + usize::from(kind)] += change;
+    }
+
+    /// In a FIFO queue with c servers, a job starts at the c-th latest departure of those before it.
+    #[inline(always)]
+    fn free_at(&self, exit: usize, servers: u32) -> Time {
+        let latest = &self.servers[exit];
+        match latest.peek() {
+            _ if servers <= 1 => self.exits[exit].due,
+            Some(least) if latest.len() == servers as usize => least.0,
+            _ => Time::ZERO,
+        }
+    }
+
+    #[inline(always)]
+    fn key(&self, layout: &Layout) -> Option<(usize, u64)> {
+        let key = self.variables[layout.first_feature() + layout.order_key?].to_bits();
+        Some((digest::mix(0, key) as usize % KEY_SLOTS, key))
+    }
+}
+
+/// As `Time::as_f64`, without its division and its test for infinity.
+#[inline(always)]
+fn units(time: Time) -> f64 {
+    time.ticks() as f64 * (1.0 / Time::TICKS_PER_UNIT as f64)
+}

@@ -1,0 +1,220 @@
+//! The tables of `tree` and `shared`, which came with the second version of generated source.
+//!
+//! Only generated code should name these items. As those of [`v1`](super::v1), they never change.
+//! Times are in ticks, but for the thresholds of trees, which are in the model's unit.
+
+use std::fmt;
+
+pub use super::hooks::Hooks;
+pub use super::v1::Frame;
+
+/// A model that reads each job that enters, and decides by trees where and when it leaves.
+#[derive(Clone, Copy, Debug)]
+pub struct Jobs<'a> {
+    /// The ports. It has no rates, as [`Band`] has them.
+    pub frame: Frame<'a>,
+    /// Adds the modeller's features and responses.
+    pub given: Given<'a>,
+    /// What is read of a job.
+    pub features: &'a [Feature<'a>],
+    /// The kinds of job. The tree that tells a job's kind starts at the first node.
+    pub kinds: &'a [Kind<'a>],
+    /// The ways to leave.
+    pub exits: &'a [Exit<'a>],
+    /// How a drawn value becomes a time.
+    pub timing: Timing<'a>,
+    /// Where the model is known to be valid.
+    pub band: Band,
+    /// The mean time between observed arrivals, in the model's unit.
+    pub usual_gap: f64,
+    /// All trees.
+    pub nodes: &'a [Node],
+    /// An exit and its weight.
+    pub weights: &'a [(u8, u32)],
+    /// Equally likely values, in ticks.
+    pub values: &'a [i64],
+}
+
+/// A function that adds the modeller's code.
+#[derive(Clone, Copy)]
+pub struct Given<'a>(pub &'a (dyn Fn(Hooks) -> Hooks + Sync));
+
+impl fmt::Debug for Given<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("..")
+    }
+}
+
+/// Something that a job tells as it enters.
+#[derive(Clone, Copy, Debug)]
+pub struct Feature<'a> {
+    /// Where it is read.
+    pub source: Source<'a>,
+    /// What was observed of it.
+    pub values: Values<'a>,
+}
+
+/// Where a feature is read.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Source<'a> {
+    /// The name of the input.
+    Port,
+    /// The class that the input map gives.
+    Map,
+    /// The field with this path.
+    Field(&'a str),
+    /// The field with this path, divided by this number, less the present time.
+    Stamp(&'a str, f64),
+}
+
+/// What was observed of a feature, and what the trees see of it.
+#[derive(Clone, Copy, Debug)]
+pub enum Values<'a> {
+    /// Each text with its code. The first is the commonest, and stands in for a new one.
+    Labels(&'a [(&'a str, u16)]),
+    /// The same for whole numbers whose order means nothing.
+    Codes(&'a [(f64, u16)]),
+    /// The trees see the number itself.
+    Numbers {
+        /// The least that was observed.
+        low: f64,
+        /// The greatest.
+        high: f64,
+        /// Their mean.
+        mean: f64,
+        /// Their standard deviation.
+        deviation: f64,
+    },
+    /// Jobs with equal values keep their order. The trees do not see it.
+    OrderKey,
+}
+
+/// The label of a field that a job lacks, as with `None`.
+pub const ABSENT: &str = "(none)";
+
+/// Jobs that are treated alike.
+#[derive(Clone, Copy, Debug)]
+pub struct Kind<'a> {
+    /// What its jobs have in common.
+    pub name: &'a str,
+    /// The lowest and the highest rate of them at which the model is known to be valid.
+    pub rates: (f64, f64),
+    /// The first node of the tree that draws an exit.
+    pub exit_tree: u32,
+    /// The first node of the tree that draws a value.
+    pub time_tree: u32,
+}
+
+/// A way to leave.
+#[derive(Clone, Copy, Debug)]
+pub enum Exit<'a> {
+    /// The job is lost inside.
+    Vanish,
+    /// The job itself leaves by this output.
+    Port(u32),
+    /// A response leaves by this output. It is made from one of these, each of which is the port's
+    /// name, a space and RON.
+    Response(u32, &'a [&'a str]),
+}
+
+/// How a drawn value becomes a time.
+#[derive(Clone, Copy, Debug)]
+pub enum Timing<'a> {
+    /// `tree`: the value is a time, so the departure is known as the job enters.
+    OnEntry {
+        /// For each kind and exit, its lane or [`NO_LANE`]. Jobs of one lane keep their order.
+        lanes: &'a [u8],
+        /// For each exit, a number c: a job's *turn* is when all but c - 1 of the jobs bound for it have
+        /// left. With 0 it is when the job before in its lane has left.
+        servers: &'a [u32],
+    },
+    /// `shared`: the value is work. The speed of a kind is the product of these factors: the first by
+    /// the number of all jobs inside, and then one by the number of each kind.
+    Shared(&'a [Factor<'a>]),
+}
+
+/// The lane of jobs that may overtake each other.
+pub const NO_LANE: u8 = u8::MAX;
+
+/// A part of the speeds, by ranges of a number of jobs.
+#[derive(Clone, Copy, Debug)]
+pub struct Factor<'a> {
+    /// Where each range starts. The first starts at 0.
+    pub from: &'a [u32],
+    /// For each range, the factor of each kind.
+    pub speeds: &'a [f64],
+}
+
+/// Where a model is known to be valid.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Band {
+    /// The lowest and the highest rate of all jobs.
+    pub rates: (f64, f64),
+    /// The highest mean of the number of jobs that an arrival finds inside.
+    pub mean_inside: f64,
+    /// The variance of that mean, as a share of its square, times the number of arrivals.
+    pub inside_dispersion: f64,
+    /// The most jobs that were inside at once.
+    pub most_inside: u64,
+    /// The share by which the mean of a field may move.
+    pub slack: f64,
+    /// The variance of a count of arrivals, divided by its mean.
+    pub dispersion: f64,
+}
+
+/// A node of a tree.
+#[derive(Clone, Copy, Debug)]
+pub enum Node {
+    /// If the variable is above this, go to the node with this index, and else to the next.
+    Above(Variable, f64, u32),
+    /// The job is of this kind.
+    OfKind(u8),
+    /// Draw an exit by the weights that start at this index and are this many.
+    Exits(u32, u32),
+    /// Draw a value that counts from this moment: exactly 0 with this chance, and else one of the
+    /// values that start at this index and are this many. The time in system is at least the last number.
+    Times(After, f32, u32, u32, u64),
+}
+
+/// What a drawn time counts from.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum After {
+    /// The job's arrival.
+    #[default]
+    Entry,
+    /// The departure of the job before it in its lane, if that is still inside.
+    Lane,
+    /// Its turn.
+    Turn,
+}
+
+/// What a tree can ask as a job enters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Variable {
+    /// The feature with this index.
+    Field(u8),
+    /// The exit that was drawn.
+    ExitTaken,
+    /// The number of jobs inside.
+    Inside,
+    /// That of one kind.
+    InsideOf(u8),
+    /// The time since the last arrival.
+    Gap,
+    /// Its mean over about the last 8 arrivals.
+    ShortGap,
+    /// Its mean over about the last 64.
+    LongGap,
+    /// The time until all jobs inside have left.
+    Backlog,
+    /// The same for one kind.
+    BacklogOf(u8),
+    /// The same for the job's lane.
+    LaneBacklog,
+    /// The time until the job's turn.
+    Wait,
+    /// The time until the turn at one exit.
+    WaitAt(u8),
+    /// How many jobs are due together last, in the job's lane or else at its exit.
+    Together,
+}

@@ -1,0 +1,175 @@
+//! The tables of `tree` and `shared`, and the modeller's own code.
+
+use devs_core::__private::v2::{NO_LANE, Node};
+use devs_core::{Error, ErrorKind, Result};
+use proc_macro2::Literal;
+use quote::{format_ident, quote};
+use syn::Ident;
+
+use super::tables::{frame, packed, table};
+use crate::code::Given;
+use crate::fit::trees::{JobTables, Kind};
+use crate::observe::Frame;
+use crate::observe::exits::Exit;
+use crate::observe::survey::{Feature, Known, Origin};
+
+/// The name and the source of the function that adds the modeller's closures, if there are any. It
+/// stands beside the lumped type, where the modeller's types are in scope.
+pub(super) fn given(given: &Given, model: &Ident, core: &str) -> Result<Option<(Ident, String)>> {
+    let parse = |text: &str| {
+        syn::parse_str::<syn::Expr>(text).map_err(|error| {
+            Error::new(
+                ErrorKind::Setting,
+                format_args!("cannot copy {text:?} into the source: {error}"),
+            )
+        })
+    };
+    let mut calls = Vec::new();
+    for (name, text) in &given.features {
+        let closure = parse(text)?;
+        calls.push(quote!(.feature(#name, #closure)));
+    }
+    for text in &given.responses {
+        let closure = parse(text)?;
+        calls.push(quote!(.respond(#closure)));
+    }
+    let (function, core) = (format_ident!("code_of_{}", model), parse(core)?);
+    let source = prettyplease::unparse(&syn::parse_quote! {
+        #[allow(non_snake_case, unused_variables, clippy::all, clippy::pedantic)]
+        fn #function(hooks: #core::__private::v2::Hooks) -> #core::__private::v2::Hooks {
+            hooks #(#calls)*
+        }
+    });
+    Ok((!calls.is_empty()).then(|| (function, format!("\n{source}"))))
+}
+
+pub(super) fn tables(tables: &JobTables, observed: &Frame, given: Option<&Ident>) -> String {
+    let JobTables { band, usual_gap, .. } = tables;
+    let given = given.map_or("|hooks| hooks".to_owned(), |function| format!("super::{function}"));
+    let (timing, of_timing) = if tables.factors.is_empty() {
+        let lane =
+            |lane: &u8| if *lane == NO_LANE { "NO_LANE".to_owned() } else { lane.to_string() };
+        let lanes = tables
+            .lanes
+            .chunks(tables.servers.len())
+            .map(|row| row.iter().map(lane).collect::<Vec<_>>().join(", "));
+        (
+            format!("OnEntry {{ lanes: LANES, servers: &{:?} }}", tables.servers),
+            table("A row for each kind, with its lane at each exit.", "LANES: &[u8]", lanes),
+        )
+    } else {
+        let factor = |(from, speeds): &(Vec<u32>, Vec<f64>)| {
+            let rows: String =
+                packed(speeds, tables.kinds.len().max(8 / tables.kinds.len() * tables.kinds.len()))
+                    .map(|row| format!("            {row},\n"))
+                    .collect();
+            format!("Factor {{ from: &{from:?}, speeds: &[\n{rows}        ] }}")
+        };
+        (
+            "Shared(FACTORS)".to_owned(),
+            table(
+                "By the number of all jobs inside, and then by that of each kind.",
+                "FACTORS: &[Factor<'static>]",
+                tables.factors.iter().map(factor),
+            ),
+        )
+    };
+    let kind = |Kind { name, rates, exit_tree, time_tree }: &Kind| {
+        format!(
+            "Kind {{ name: {}, rates: {rates:?}, exit_tree: {exit_tree}, time_tree: {time_tree} }}",
+            Literal::string(name)
+        )
+    };
+    let exit = |Exit { port, examples, .. }: &Exit| {
+        let examples: String = examples
+            .iter()
+            .map(|text| format!("            {},\n", Literal::string(text)))
+            .collect();
+        if examples.is_empty() {
+            format!("Exit::Port({port})")
+        } else {
+            format!("Exit::Response({port}, &[\n{examples}        ])")
+        }
+    };
+    [
+        "    #[allow(unused_imports)]\n    use self::{After::*, Node::*, Variable::*};\n"
+            .to_owned(),
+        frame(&Frame { rates: Vec::new(), ..observed.clone() }),
+        format!(
+            "    pub(super) static TABLES: Jobs<'static> = Jobs {{
+        frame: FRAME,
+        given: Given(&{given}),
+        features: FEATURES,
+        kinds: KINDS,
+        exits: EXITS,
+        timing: Timing::{timing},
+        band: {band:?},
+        usual_gap: {usual_gap:?},
+        nodes: NODES,
+        weights: WEIGHTS,
+        values: VALUES,
+    }};
+"
+        ),
+        table(
+            "What is read of a job. `Field(n)` in a tree is the n-th of these.",
+            "FEATURES: &[Feature<'static>]",
+            tables.features.iter().map(feature),
+        ),
+        table(
+            "The kinds of job, with the nodes at which their trees start.",
+            "KINDS: &[Kind<'static>]",
+            tables.kinds.iter().map(kind),
+        ),
+        table(
+            "The ways to leave.",
+            "EXITS: &[Exit<'static>]",
+            ["Exit::Vanish".to_owned()].into_iter().chain(tables.exits.iter().map(exit)),
+        ),
+        of_timing,
+        table(
+            "The trees. Below a question comes the side that is not above, and then the other.",
+            "NODES: &[Node]",
+            indented(&tables.nodes),
+        ),
+        table("An exit and its weight.", "WEIGHTS: &[(u8, u32)]", packed(&tables.weights, 8)),
+        table(
+            "Times or works, in billionths of a unit.",
+            "VALUES: &[i64]",
+            packed(&tables.values, 8),
+        ),
+    ]
+    .join("\n")
+}
+
+fn feature(Feature { origin, known }: &Feature) -> String {
+    let source = match origin {
+        Origin::Port => "Port".to_owned(),
+        Origin::Map => "Map".to_owned(),
+        Origin::Field(path) => format!("Field({})", Literal::string(path)),
+        Origin::Stamp(path, scale) => format!("Stamp({}, {scale:?})", Literal::string(path)),
+    };
+    let values = match known {
+        Known::Labels(labels) => {
+            let pairs: Vec<String> = labels
+                .iter()
+                .map(|(text, code)| format!("({}, {code})", Literal::string(text)))
+                .collect();
+            format!("Labels(&[{}])", pairs.join(", "))
+        }
+        Known::Codes(codes) => format!("Codes(&{codes:?})"),
+        Known::Other(values) => format!("{values:?}"),
+    };
+    format!("Feature {{ source: Source::{source}, values: Values::{values} }}")
+}
+
+/// Each node as deep as it is in its tree.
+fn indented(nodes: &[Node]) -> impl Iterator<Item = String> {
+    let mut depths = vec![0; nodes.len()];
+    nodes.iter().enumerate().map(move |(index, node)| {
+        if let Node::Above(.., above) = node {
+            (depths[index + 1], depths[*above as usize]) = (depths[index] + 1, depths[index] + 1);
+        }
+        format!("{:depth$}{node:?}", "", depth = depths[index])
+    })
+}

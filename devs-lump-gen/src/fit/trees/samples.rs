@@ -1,0 +1,159 @@
+//! What each job found as it entered, and what became of it.
+
+use devs_core::__private::jobs::{Layout, Load};
+use devs_core::__private::v2::{After, NO_LANE, Variable};
+use devs_core::Time;
+
+use crate::cart::{Binned, Target, cuts_of};
+use crate::observe::course::{Course, Event, Visit};
+use crate::observe::exits::VANISHED;
+use crate::observe::survey::Survey;
+
+/// The cuts of a variable are placed by about this many jobs.
+const SAMPLED: usize = 40_000;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Sample {
+    pub(crate) kind: u8,
+    pub(crate) exit: u8,
+    /// The ticks to its departure from each moment of [`After`].
+    pub(crate) after: [i64; 3],
+}
+
+/// The usable jobs of some courses, in order.
+pub(crate) struct Samples {
+    pub(super) data: Binned,
+    pub(crate) jobs: Vec<Sample>,
+    pub(super) most_inside: usize,
+}
+
+impl Samples {
+    /// With `knows_departures`, the variables include the backlogs.
+    pub(crate) fn new(
+        survey: &Survey,
+        courses: &[&Course],
+        layout: &Layout,
+        knows_departures: bool,
+    ) -> Self {
+        let variables = variables(layout, knows_departures);
+        let addresses: Vec<_> =
+            variables.iter().filter_map(|variable| layout.address(*variable)).collect();
+        let stride = courses.iter().map(|course| course.usable.len()).sum::<usize>() / SAMPLED + 1;
+        let (mut sampled, mut seen) = (vec![Vec::new(); variables.len()], 0);
+        each_job(survey, courses, layout, |load, _| {
+            if seen % stride == 0 {
+                sampled
+                    .iter_mut()
+                    .zip(&addresses)
+                    .for_each(|(values, address)| values.push(load.get(*address).max(0.0)));
+            }
+            seen += 1;
+        });
+        let cuts = variables.iter().zip(sampled).map(|(variable, values)| match variable {
+            Variable::Field(feature) => survey.features[usize::from(*feature)].cuts.clone(),
+            Variable::ExitTaken => {
+                (1..layout.servers.len()).map(|exit| exit as f64 - 0.5).collect()
+            }
+            Variable::Gap | Variable::ShortGap | Variable::LongGap => cuts_of(values, 32),
+            _ => cuts_of(values, 128),
+        });
+        let mut samples = Self {
+            data: Binned::new(variables.clone(), cuts.collect()),
+            jobs: Vec::with_capacity(seen),
+            most_inside: 0,
+        };
+        each_job(survey, courses, layout, |load, job| {
+            samples.data.push(addresses.iter().map(|address| load.get(*address)));
+            samples.jobs.push(job);
+            samples.most_inside = samples.most_inside.max(load.inside() + 1);
+        });
+        samples
+    }
+
+    /// What the time trees are split by: the time from the turn, and whether that is zero. Large times
+    /// are compressed, or the leaves would all go to overload.
+    pub(super) fn time_targets(&self, kinds: usize) -> Vec<Target<2>> {
+        let mut sizes = vec![Vec::new(); kinds];
+        for job in self.jobs.iter().filter(|job| job.after[After::Turn as usize] != 0) {
+            sizes[usize::from(job.kind)].push(job.after[After::Turn as usize].unsigned_abs());
+        }
+        let median = |sizes: &mut Vec<u64>| {
+            let middle = sizes.len() / 2;
+            if sizes.is_empty() { 1.0 } else { *sizes.select_nth_unstable(middle).1 as f64 }
+        };
+        let scales: Vec<f64> = sizes.iter_mut().map(median).collect();
+        let target = |job: &Sample| {
+            let time = job.after[After::Turn as usize];
+            [
+                (0, (2.0 * time as f64 / scales[usize::from(job.kind)]).asinh() as f32),
+                (1, f32::from(time == 0)),
+            ]
+        };
+        self.jobs.iter().map(target).collect()
+    }
+}
+
+fn variables(layout: &Layout, knows_departures: bool) -> Vec<Variable> {
+    let kinds = || (0..layout.kinds as u8).filter(|_| layout.kinds > 1);
+    let fields = (0..layout.features).filter(|feature| layout.order_key != Some(*feature));
+    let mut all: Vec<Variable> = fields.map(|feature| Variable::Field(feature as u8)).collect();
+    all.extend([
+        Variable::ExitTaken,
+        Variable::Inside,
+        Variable::Gap,
+        Variable::ShortGap,
+        Variable::LongGap,
+    ]);
+    all.extend(kinds().map(Variable::InsideOf));
+    if knows_departures {
+        all.extend([Variable::Wait, Variable::Backlog, Variable::Together]);
+        all.extend(
+            (layout.order_key.is_some() || layout.lanes.iter().any(|lane| *lane != NO_LANE))
+                .then_some(Variable::LaneBacklog),
+        );
+        all.extend(
+            kinds()
+                .map(Variable::BacklogOf)
+                .chain((1..layout.servers.len().min(17) as u8).map(Variable::WaitAt)),
+        );
+    }
+    all
+}
+
+/// Keeps a [`Load`] as the lumped model would have, had it drawn what really happened.
+fn each_job(
+    survey: &Survey,
+    courses: &[&Course],
+    layout: &Layout,
+    mut visit: impl FnMut(&Load, Sample),
+) {
+    for course in courses {
+        let mut load = Load::new(layout);
+        course.events(|now, event| match event {
+            Event::Arrival(index) if index < course.usable.end => {
+                let job @ &Visit { departure, row, exit, .. } = &course.visits[index];
+                let (kind, stays) = (survey.kind(job) as u8, exit != VANISHED);
+                load.features(layout)
+                    .iter_mut()
+                    .zip(&survey.features)
+                    .for_each(|(value, coded)| *value = coded.values[row as usize]);
+                load.arrive(now);
+                let since = |from: Time| {
+                    if stays { departure.ticks().wrapping_sub(from.ticks()) as i64 } else { 0 }
+                };
+                let after = load.turn(layout, now, kind, exit).map(since);
+                if index >= course.usable.start {
+                    visit(&load, Sample { kind, exit, after });
+                }
+                if stays {
+                    load.schedule(layout, kind, exit, departure);
+                    load.count(kind, 1.0);
+                }
+            }
+            Event::Departure(index) if index < course.usable.end => {
+                load.count(survey.kind(&course.visits[index]) as u8, -1.0)
+            }
+            _ => {}
+        });
+    }
+}

@@ -1,0 +1,114 @@
+//! What a survey found, in words.
+
+use devs_core::__private::v2::NO_LANE;
+
+use super::Survey;
+use crate::observe::Evidence;
+use crate::observe::exits::VANISHED;
+use crate::observe::job_log::JobLog;
+use crate::observe::matching::Details;
+use crate::wording::{abridged, listed, percent};
+
+pub(super) fn write(
+    survey: &mut Survey,
+    evidence: &Evidence,
+    logs: &[(&JobLog, &Details)],
+    failures: &[String],
+) {
+    let mut notes = vec![what_decides(survey)];
+    if survey.kinds.names.len() > 1 {
+        notes.push(format!(
+            "there are {} kinds of job: {}",
+            survey.kinds.names.len(),
+            survey.kinds.names.join("; ")
+        ));
+    }
+    let jobs = || survey.observed.iter().flat_map(|course| course.usable());
+    let (all, vanished) =
+        (jobs().count() as f64, jobs().filter(|job| job.exit == VANISHED).count());
+    notes.extend(order(
+        survey,
+        jobs().filter(|job| survey.lane(job) != NO_LANE).count() as f64 / (all - vanished as f64),
+    ));
+    if vanished > 0 {
+        notes.push(format!("{} of the jobs vanished inside", percent(vanished as f64 / all)));
+    }
+    let outcomes: Vec<String> = survey
+        .exits
+        .iter()
+        .map(|exit| exit.outcome.clone())
+        .filter(|outcome| !outcome.is_empty())
+        .collect();
+    if !outcomes.is_empty() {
+        notes.push(format!("the outcomes of responses are {}", abridged(&outcomes.join("; "))));
+    }
+    if let Some(users) = survey.workloads[survey.central].users {
+        notes.push(format!("arrivals slowed as jobs gathered inside, as from about {users:.0} users in a closed loop"));
+    }
+    let (_, details) = logs[0];
+    if !details.key.is_empty() {
+        notes.push(format!(
+            "a job is known by {}",
+            listed(
+                details.key.iter().map(|field| format!("`{}`", details.schema.fields[*field].0))
+            )
+        ));
+    }
+    let explored: usize = survey.explored.iter().map(|course| course.visits.len()).sum();
+    notes.push(match explored {
+        0 if evidence.is_stored => "a stored trace cannot be explored, so the model knows only the observed load; give the run to `observe` for more".to_owned(),
+        0 => "nothing was explored, so the model knows only the observed load".to_owned(),
+        _ => format!("{explored} jobs were explored, in {} runs of the base alone", survey.explored.len()),
+    });
+    if let Some(first) = failures.first() {
+        notes.push(format!(
+            "{} runs of the base alone failed and were left out; the first: {first}",
+            failures.len()
+        ));
+    }
+    survey.notes = notes;
+    if !details.changed.is_empty() {
+        let fields = listed(details.changed.iter().map(|path| format!("`{path}`")));
+        survey.warnings.push(format!("the base changes {fields}, and the lumped model hands jobs on as they came. To change them too, use `respond`"));
+    }
+    if logs.iter().any(|(_, details)| details.began_filled) {
+        survey.warnings.push(
+            "the base had jobs inside from the start, and the lumped model starts empty".to_owned(),
+        );
+    }
+}
+
+fn what_decides(survey: &Survey) -> String {
+    let [exit, time, _] = survey.deciding.each_ref().map(|names| listed(names.iter().cloned()));
+    let time = if time.is_empty() {
+        "the time depends on no field".to_owned()
+    } else {
+        format!("the time depends on {time}")
+    };
+    let certain = survey.is_exit_certain.iter().filter(|is_certain| **is_certain).count();
+    let has_one_exit =
+        survey.observed.iter().flat_map(|course| course.usable()).all(|job| job.exit == 1);
+    match exit.as_str() {
+        "" if has_one_exit => time,
+        "" => format!("the exit depends on no field; {time}"),
+        _ if certain > 0 => format!("the exit follows {exit}; {time}"),
+        _ => format!("the exit depends on {exit}; {time}"),
+    }
+}
+
+fn order(survey: &Survey, in_lanes: f64) -> Option<String> {
+    let lanes =
+        survey.lanes.iter().filter(|lane| **lane != NO_LANE).max().map_or(0, |last| last + 1);
+    let by = listed(survey.deciding[2].iter().cloned());
+    match (lanes, in_lanes > 0.99) {
+        _ if !by.is_empty() => {
+            Some(format!("jobs keep their order if they agree in {by} and in their exit"))
+        }
+        (0, _) => None,
+        (1, true) => Some("jobs keep their order".to_owned()),
+        _ => Some(format!(
+            "{} of the jobs keep their order among those of their kind and exit",
+            percent(in_lanes)
+        )),
+    }
+}
