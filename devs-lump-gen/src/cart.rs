@@ -31,7 +31,7 @@ impl Binned {
     }
 
     #[inline]
-    fn row(&self, item: u32) -> &[u8] {
+    pub(crate) fn row(&self, item: u32) -> &[u8] {
         &self.bins[item as usize * self.cuts.len()..][..self.cuts.len()]
     }
 }
@@ -71,7 +71,7 @@ pub(crate) struct Limits {
     pub(crate) least_items: usize,
     /// The least squared distance between the means of two sides.
     pub(crate) least_distance: f64,
-    /// A split is chosen on at most this many of its node's items.
+    /// A split is first looked for in this many of its node's items.
     pub(crate) sample: usize,
 }
 
@@ -160,7 +160,14 @@ struct Search<'a, const N: usize> {
 }
 
 impl<const N: usize> Search<'_, N> {
+    /// A small effect shows only in many items, so if the sample has no split, many more are looked at.
     fn best(&mut self, items: &[u32], twig: usize) -> Option<Offer> {
+        let stride = items.len().div_ceil(self.limits.sample);
+        self.best_among(items, stride, twig)
+            .or_else(|| (stride > 1).then(|| self.best_among(items, stride.div_ceil(32), twig))?)
+    }
+
+    fn best_among(&mut self, items: &[u32], stride: usize, twig: usize) -> Option<Offer> {
         let Self { data, columns, targets, limits, width, .. } = *self;
         let Some(&first) = items.first().filter(|_| items.len() >= 2 * limits.least_items) else {
             return None;
@@ -177,8 +184,7 @@ impl<const N: usize> Search<'_, N> {
         let starts: Vec<(usize, usize)> = columns.iter().map(start).collect();
         self.sums.clear();
         self.sums.resize(size, 0.0);
-        let (stride, mut all, mut squares) =
-            (items.len().div_ceil(limits.sample), vec![0.0; width], 0.0);
+        let (mut all, mut squares) = (vec![0.0; width], 0.0);
         let add = |sums: &mut [f64], target: &Target<N>| {
             sums[0] += 1.0;
             for (dimension, value) in target {

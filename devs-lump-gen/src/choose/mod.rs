@@ -14,6 +14,9 @@ use crate::options::Options;
 use crate::report::FitReport;
 use crate::wording::listed;
 
+/// With a larger error at the observed load, a method is fitted again without the overload.
+const MISLED: f64 = 0.5;
+
 pub(crate) fn best(evidence: &Evidence, options: &Options) -> Result<(Tables, FitReport)> {
     let (mut candidates, mut refusals) = (Vec::<Candidate>::new(), Vec::new());
     let judge = Judge::new(evidence, options.tolerance);
@@ -37,7 +40,25 @@ pub(crate) fn best(evidence: &Evidence, options: &Options) -> Result<(Tables, Fi
             Ok(fits)
         });
         match fitted {
-            Ok(fits) => candidates.extend(judge.all(fits)?),
+            Ok(fits) => {
+                let judged = judge.all(fits)?;
+                // A base that collapses under overload teaches a model to collapse at any load.
+                let is_explored =
+                    evidence.survey.as_ref().is_ok_and(|survey| !survey.explored.is_empty());
+                let is_misled = is_explored
+                    && judged.iter().all(|candidate| {
+                        matches!(candidate.fit.tables, Tables::Jobs(_))
+                            && !candidate.is_within(MISLED)
+                    });
+                candidates.extend(judged);
+                if is_misled
+                    && !candidates.iter().any(|candidate| candidate.is_within(options.tolerance))
+                {
+                    let near = Evidence { stays_near: true, ..evidence.clone() };
+                    candidates
+                        .extend(judge.all(fit(&near, &methods, options)?.unwrap_or_default())?);
+                }
+            }
             Err(refusal) => {
                 refusals.extend(methods.iter().map(|method| (*method, refusal.clone())))
             }
@@ -74,6 +95,17 @@ fn obstacle(
         Method::Replay | Method::Resample => return None,
         _ if evidence.is_generator() => {
             "the log has arrivals alone. Use `replay` or `resample`, or name the column of departures or durations"
+        }
+        Method::Shared
+            if evidence.survey.as_ref().is_ok_and(|survey| survey.share_in_lanes() > 0.95)
+                && earlier.iter().any(|candidate| candidate.is_within(2.0 * options.tolerance)) =>
+        {
+            "jobs keep their order, which it does not"
+        }
+        Method::Shared
+            if earlier.iter().any(|candidate| candidate.passes_all_trials(options.tolerance)) =>
+        {
+            "an earlier method does well in all trials"
         }
         _ if method.passes_jobs() => return None,
         _ if evidence.traces().next().is_none() => "a log shows no states. Use `flow` or `delay`",

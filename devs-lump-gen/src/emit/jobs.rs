@@ -54,7 +54,10 @@ pub(super) fn tables(tables: &JobTables, observed: &Frame, given: Option<&Ident>
             .chunks(tables.servers.len())
             .map(|row| row.iter().map(lane).collect::<Vec<_>>().join(", "));
         (
-            format!("OnEntry {{ lanes: LANES, servers: &{:?} }}", tables.servers),
+            format!(
+                "OnEntry {{ lanes: LANES, servers: &{:?}, batches: &{:?}, queues: &{:?} }}",
+                tables.servers, tables.batches, tables.queues
+            ),
             table("A row for each kind, with its lane at each exit.", "LANES: &[u8]", lanes),
         )
     } else {

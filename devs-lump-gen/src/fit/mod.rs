@@ -39,7 +39,7 @@ pub(crate) const FAMILIES: [(&[Method], Fitter); 6] = [
 pub(crate) struct Fit {
     pub(crate) method: Method,
     /// Which form of the method, if it has several.
-    pub(crate) variant: &'static str,
+    pub(crate) variant: String,
     pub(crate) tables: Tables,
     pub(crate) trained: Trained,
     pub(crate) findings: Findings,

@@ -47,6 +47,10 @@ impl Candidate {
         Self { fit, error, ranked: Ranked::ByError, chance: 0.0, judgement, weakness: None }
     }
 
+    pub(crate) fn passes_all_trials(&self, tolerance: f64) -> bool {
+        matches!(self.ranked, Ranked::ByTrials(score) if score <= tolerance / 2.0)
+    }
+
     pub(crate) fn is_within(&self, tolerance: f64) -> bool {
         self.error.is_some_and(|error| error <= tolerance)
     }

@@ -88,6 +88,7 @@ impl Profile {
                     base.max(*own) / (base.max(*own) + 0.05),
                 ),
                 Measure::SameExit | Measure::Overtaking => (1.0, noise, 1.0),
+                Measure::Downstream => (*base, noise, 0.3),
                 _ => (*base, noise, 1.0),
             };
             let (error, noise) =

@@ -129,6 +129,28 @@ impl<'a> Trials<'a> {
         let mut results: Vec<(&Test<'_>, Vec<Difference>)> =
             self.tests.iter().map(run).collect::<Result<_>>()?;
         results.retain(|(_, differences)| !differences.is_empty());
+        let score = {
+            let (observed, others): (Vec<_>, Vec<_>) =
+                results.iter().partition(|(test, _)| test.factor == Some(1.0));
+            if others.is_empty() {
+                score(&observed)
+            } else {
+                score(&observed).midpoint(score(&others))
+            }
+        };
+        // No queue need be behind it, so that is no reason to call the model invalid.
+        let mut downstream = Vec::new();
+        for (test, differences) in &mut results {
+            let taken =
+                differences.extract_if(.., |difference| difference.measure == Measure::Downstream);
+            downstream.extend(taken.filter(|difference| {
+                test.is_record && difference.beyond(CERTAIN) > 2.0 * tolerance
+            }));
+        }
+        fit.warnings.extend(downstream.first().map(|difference| {
+            let (how, size) = (if difference.error > 0.0 { "less" } else { "more" }, percent(difference.error.abs()));
+            format!("jobs leave {how} evenly than from the base: the time in a queue behind it, at a load of 60%, would be {size} off")
+        }));
         if let Tables::Jobs(tables) = &mut fit.tables {
             let passed =
                 results.iter().filter(|(test, _)| !test.is_record).map(|(test, differences)| {
@@ -183,11 +205,6 @@ impl<'a> Trials<'a> {
                 .all(|mean| mean.noise > (3.0 * tolerance).max(0.1));
         let is_handicapped =
             matches!(fit.tables, Tables::Sojourn(_)) && self.survey.tells_jobs_apart();
-        let score = if others.is_empty() {
-            score(&observed)
-        } else {
-            score(&observed).midpoint(score(&others))
-        };
         Ok(Candidate {
             ranked: Ranked::ByTrials(score + if is_handicapped { BLINDNESS } else { 0.0 }),
             chance: error - certain,

@@ -102,6 +102,27 @@ impl Course {
         }
     }
 
+    /// The course as far as its jobs had left before there were more than `most` inside.
+    pub(crate) fn until_crowded(&self, most: usize) -> Option<Self> {
+        let (mut inside, mut crowded) = (0, Time::INFINITY);
+        self.events(|now, event| match event {
+            Event::Arrival(index) if self.visits[index].exit != VANISHED => {
+                inside += 1;
+                crowded = if inside > most { crowded.min(now) } else { crowded };
+            }
+            Event::Arrival(_) => {}
+            Event::Departure(_) => inside -= 1,
+        });
+        let end = self
+            .visits
+            .iter()
+            .position(|job| job.exit != VANISHED && job.departure > crowded)
+            .unwrap_or(usize::MAX)
+            .min(self.usable.end);
+        (end > self.usable.start + 1)
+            .then(|| Self { visits: self.visits.clone(), usable: self.usable.start..end })
+    }
+
     pub(crate) fn occupancy(&self) -> Occupancy {
         const BATCHES: usize = 10;
         let (mut inside, mut last, mut arrived, mut most) = (0_usize, Time::ZERO, 0, 0);

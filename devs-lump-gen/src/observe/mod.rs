@@ -4,7 +4,6 @@ mod base;
 pub(crate) mod course;
 pub(crate) mod drive;
 pub(crate) mod exits;
-pub(crate) mod explore;
 pub(crate) mod job_log;
 #[cfg(feature = "records")]
 mod logs;
@@ -39,6 +38,8 @@ pub(crate) struct Evidence {
     pub(crate) identities: Vec<String>,
     /// Whether the traces were given as files.
     pub(crate) is_stored: bool,
+    /// Whether what was explored of overload is left out of a fit.
+    pub(crate) stays_near: bool,
     /// What [`Evidence::surveyed`] found, or why it could not.
     pub(crate) survey: Result<Rc<Survey>, String>,
     /// Holds the traces that exist only while fitting.
@@ -213,6 +214,7 @@ impl Evidence {
             exits,
             identities,
             is_stored: false,
+            stays_near: false,
             survey,
             _scratch: None,
         }

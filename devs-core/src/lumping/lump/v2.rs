@@ -127,10 +127,26 @@ pub enum Timing<'a> {
         /// For each exit, a number c: a job's *turn* is when all but c - 1 of the jobs bound for it have
         /// left. With 0 it is when the job before in its lane has left.
         servers: &'a [u32],
+        /// For each lane, the fewest jobs that leave together. A job that draws a time other than 0
+        /// waits until so many have gathered, and the last of them draws for all.
+        batches: &'a [u32],
+        /// If there are any, a job's turn is instead when it would start in the longest of its queues.
+        queues: &'a [Queue],
     },
     /// `shared`: the value is work. The speed of a kind is the product of these factors: the first by
     /// the number of all jobs inside, and then one by the number of each kind.
     Shared(&'a [Factor<'a>]),
+}
+
+/// A FIFO queue that stands for a resource inside, such as a link. It follows from the arrivals alone.
+#[derive(Clone, Copy, Debug)]
+pub struct Queue {
+    /// A bit for each kind that passes it.
+    pub kinds: u32,
+    /// The feature that gives a job's size. Without one, each has the size 1.
+    pub size: Option<u8>,
+    /// The time that it takes for a size of 1, in the model's unit.
+    pub pace: f64,
 }
 
 /// The lane of jobs that may overtake each other.
@@ -172,8 +188,9 @@ pub enum Node {
     /// Draw an exit by the weights that start at this index and are this many.
     Exits(u32, u32),
     /// Draw a value that counts from this moment: exactly 0 with this chance, and else one of the
-    /// values that start at this index and are this many. The time in system is at least the last number.
-    Times(After, f32, u32, u32, u64),
+    /// values that start at this index and are this many. The last two numbers are the least time in
+    /// system, and the least time after the job before in the lane.
+    Times(After, f32, u32, u32, [u64; 2]),
 }
 
 /// What a drawn time counts from.
@@ -217,4 +234,8 @@ pub enum Variable {
     WaitAt(u8),
     /// How many jobs are due together last, in the job's lane or else at its exit.
     Together,
+    /// How many are gathering in the job's lane for a batch.
+    Gathered,
+    /// The time until the queue with this index is empty.
+    InQueue(u8),
 }

@@ -61,7 +61,7 @@ fn fit_one(evidence: &Evidence, method: Method) -> Result<Fit, Refusal> {
     });
     Ok(Fit {
         method,
-        variant: "",
+        variant: String::new(),
         tables: Tables::Arrivals(tables),
         trained,
         findings: Findings { notes: notes.into_iter().collect(), ..Findings::default() },

@@ -92,7 +92,7 @@ pub(super) fn fit(
         is_homomorphism: Some(breach.is_none()),
     };
     let tables = Tables::Automaton(AutomatonTables::new(graph, options.holds));
-    Ok(Ok(vec![Fit { method, variant: "", tables, trained, findings, warnings }]))
+    Ok(Ok(vec![Fit { method, variant: String::new(), tables, trained, findings, warnings }]))
 }
 
 /// What the transitions before the held-out ones foretell of those.

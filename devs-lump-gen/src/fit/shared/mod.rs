@@ -29,17 +29,17 @@ fn forms(survey: &Survey, courses: &[&Course]) -> Vec<(&'static str, JobTables)>
     let (layout, (factors, works)) = (trees::plain_layout(survey), speeds::fit(survey, courses));
     let mut samples = Samples::new(survey, courses, &layout, false);
     samples.jobs.iter_mut().zip(works).for_each(|(job, work)| job.after = [work; 3]);
-    let grow = |may_ask: fn(Variable) -> bool| JobTables {
+    let grow = |samples: &Samples, may_ask: fn(Variable) -> bool| JobTables {
         factors: factors.clone(),
-        ..JobTables::grow(survey, &layout, &samples, may_ask)
+        ..JobTables::grow(survey, &layout, samples, may_ask)
     };
-    vec![
-        ("", grow(|variable| matches!(variable, Variable::Field(_) | Variable::ExitTaken))),
-        (
-            ", with work that depends on the jobs found inside",
-            grow(|variable| {
-                !matches!(variable, Variable::Gap | Variable::ShortGap | Variable::LongGap)
-            }),
-        ),
-    ]
+    let plain =
+        grow(&samples, |variable| matches!(variable, Variable::Field(_) | Variable::ExitTaken));
+    // A job that finds many inside mostly waits for them, which evens its time out. The speeds already
+    // allow for the load, so only the spread may follow it.
+    samples.level_by_inside();
+    let shaped = grow(&samples, |variable| {
+        matches!(variable, Variable::Field(_) | Variable::ExitTaken | Variable::Inside)
+    });
+    vec![("", plain), (", with a spread of work that follows the load", shaped)]
 }

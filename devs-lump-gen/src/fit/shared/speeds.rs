@@ -1,9 +1,8 @@
-//! Fits the speeds by maximum likelihood, with each kind's work taken to be gamma-distributed.
+//! Fits the speeds by Poisson regression.
 //!
-//! The speed of kind c is a product of factors, one by the number of all jobs inside and one by the
-//! number of each kind. If job j did the work S_j of its whole W_j in some range of a factor, and D
-//! jobs left in that range, the likelihood is greatest when the factor need not be multiplied by
-//! (D + (α - 1) Σ S_j / W_j) / (α Σ S_j) any more, where α is the shape.
+//! The speed of kind c is a product of factors: one by the number of all jobs inside, and one by the
+//! number of each kind. The factors are scaled in turn until, in each range of each, as much work is
+//! done as jobs leave. Flow then balances at every load, so the mean times come out right.
 
 use devs_core::Time;
 use devs_core::stats::Tally;
@@ -23,7 +22,7 @@ type Factor = (Vec<u32>, Vec<f64>);
 
 #[derive(Clone, Copy)]
 struct Change {
-    /// Since the step before.
+    /// Since the change before.
     time: f32,
     job: u32,
     kind: u8,
@@ -56,15 +55,13 @@ pub(super) fn fit(survey: &Survey, courses: &[&Course]) -> (Vec<Factor>, Vec<i64
         / ((kinds + 4) * timelines.iter().map(Vec::len).sum::<usize>()) as f64)
         .min(1.0);
     let is_fitted = |index: &usize| (*index as f64 * share).fract() < share;
-    let mut works: Vec<Vec<f64>> =
-        courses.iter().map(|course| vec![0.0; course.visits.len()]).collect();
     for round in 0..ROUNDS {
-        let mut totals = Totals::new(&fit);
-        for index in (0..courses.len()).filter(is_fitted) {
-            fit.find_works(&timelines[index], &mut works[index]);
-            totals.add(&fit, &timelines[index], &works[index]);
-        }
-        // The factors by kind overlap, so together they take a shorter step.
+        let mut totals: Vec<Vec<Sums>> =
+            fit.factors.iter().map(|(_, speeds)| vec![Sums::default(); speeds.len()]).collect();
+        (0..courses.len())
+            .filter(is_fitted)
+            .for_each(|index| fit.add_up(&timelines[index], &mut totals));
+        // The factors by kind overlap, so together they take a shorter change.
         if round % 2 == 0 || kinds == 1 {
             fit.update(&totals, 0, 1.0);
         } else {
@@ -78,8 +75,9 @@ pub(super) fn fit(survey: &Survey, courses: &[&Course]) -> (Vec<Factor>, Vec<i64
         .flat_map(|(_, speeds)| speeds)
         .for_each(|speed| *speed = format!("{speed:.4e}").parse().unwrap_or(*speed));
     let mut ticks = Vec::new();
-    for ((course, timeline), works) in courses.iter().zip(&timelines).zip(&mut works) {
-        fit.find_works(timeline, works);
+    for (course, timeline) in courses.iter().zip(&timelines) {
+        let mut works = vec![0.0; course.visits.len()];
+        fit.find_works(timeline, &mut works);
         let in_ticks = |index: usize| {
             (works[index]
                 * fit.usual[survey.kind(&course.visits[index])]
@@ -92,7 +90,7 @@ pub(super) fn fit(survey: &Survey, courses: &[&Course]) -> (Vec<Factor>, Vec<i64
 
 /// Jobs that vanish or take no time are left out, and have no work.
 fn timeline(survey: &Survey, course: &Course) -> Vec<Change> {
-    let (mut steps, mut last) = (Vec::new(), course.visits[0].arrival);
+    let (mut changes, mut last) = (Vec::new(), course.visits[0].arrival);
     course.events(|now, event| {
         let (Event::Arrival(index) | Event::Departure(index)) = event;
         let job = &course.visits[index];
@@ -100,7 +98,7 @@ fn timeline(survey: &Survey, course: &Course) -> Vec<Change> {
             let time = (now - std::mem::replace(&mut last, now)).as_f64() as f32;
             let (is_departure, is_usable) =
                 (matches!(event, Event::Departure(_)), course.usable.contains(&index));
-            steps.push(Change {
+            changes.push(Change {
                 time,
                 job: index as u32,
                 kind: survey.kind(job) as u8,
@@ -109,7 +107,7 @@ fn timeline(survey: &Survey, course: &Course) -> Vec<Change> {
             });
         }
     });
-    steps
+    changes
 }
 
 /// For each factor, ranges that grow geometrically, and are narrower where most events were.
@@ -117,10 +115,10 @@ fn ranges(timelines: &[Vec<Change>], kinds: usize) -> Vec<Vec<u32>> {
     let mut histograms = vec![vec![0_usize]; kinds + 1];
     for timeline in timelines {
         let mut counts = vec![0_usize; kinds + 1];
-        for step in timeline {
-            for factor in [0, usize::from(step.kind) + 1] {
+        for change in timeline {
+            for factor in [0, usize::from(change.kind) + 1] {
                 counts[factor] =
-                    if step.is_departure { counts[factor] - 1 } else { counts[factor] + 1 };
+                    if change.is_departure { counts[factor] - 1 } else { counts[factor] + 1 };
                 let histogram = &mut histograms[factor];
                 histogram.resize(histogram.len().max(counts[factor] + 1), 0);
                 histogram[counts[factor]] += 1;
@@ -176,12 +174,12 @@ impl<'a> Cursor<'a> {
 
     /// Counts the step's job in or out. `leaving` is told each factor that leaves a range, and which.
     #[inline(always)]
-    fn take(&mut self, step: &Change, mut leaving: impl FnMut(usize, usize)) {
+    fn take(&mut self, change: &Change, mut leaving: impl FnMut(usize, usize)) {
         let kinds = self.fit.kinds;
-        for factor in [0, usize::from(step.kind) + 1] {
+        for factor in [0, usize::from(change.kind) + 1] {
             let ((from, speeds), count, old) =
                 (&self.fit.factors[factor], &mut self.counts[factor], self.ranges[factor]);
-            *count = if step.is_departure { *count - 1 } else { *count + 1 };
+            *count = if change.is_departure { *count - 1 } else { *count + 1 };
             let new = old + usize::from(from.get(old + 1) == Some(count))
                 - usize::from(*count < from[old]);
             if new != old {
@@ -198,110 +196,75 @@ impl<'a> Cursor<'a> {
 impl Fitting {
     fn find_works(&self, timeline: &[Change], works: &mut [f64]) {
         let (mut cursor, mut clocks) = (Cursor::new(self), vec![0.0; self.kinds]);
-        for step in timeline {
+        for change in timeline {
             clocks
                 .iter_mut()
                 .zip(&cursor.rates)
-                .for_each(|(clock, rate)| *clock += rate * f64::from(step.time));
-            let (work, clock) = (&mut works[step.job as usize], clocks[usize::from(step.kind)]);
-            *work = if step.is_departure { (clock - *work).max(1e-6) } else { clock };
-            cursor.take(step, |_, _| {});
+                .for_each(|(clock, rate)| *clock += rate * f64::from(change.time));
+            let (work, clock) = (&mut works[change.job as usize], clocks[usize::from(change.kind)]);
+            *work = if change.is_departure { (clock - *work).max(1e-6) } else { clock };
+            cursor.take(change, |_, _| {});
         }
     }
 
-    fn update(&mut self, totals: &Totals, factor: usize, stride: f64) {
-        let (kinds, speeds) = (self.kinds, &mut self.factors[factor].1);
-        let old = speeds.clone();
-        for (index, (speed, sums)) in speeds.iter_mut().zip(&totals.sums[factor]).enumerate() {
-            let works = &totals.works[index % kinds];
-            let shape = (works.mean().powi(2) / works.variance()).max(1.0).min(100.0);
-            let neighbour = |other: Option<usize>| {
-                other.and_then(|other| old.get(other)).copied().unwrap_or(*speed)
-            };
-            let prior =
-                (neighbour(index.checked_sub(kinds)) * neighbour(Some(index + kinds))).sqrt();
-            let wanted = (sums.departures + (shape - 1.0) * sums.shares) / shape;
-            let (smoothing, done) = (SMOOTHING / shape, sums.work);
-            *speed *= ((wanted + smoothing * prior / *speed) / (done + smoothing))
-                .clamp(0.2, 5.0)
-                .powf(stride);
-        }
-    }
-}
-
-#[derive(Clone, Copy, Default)]
-struct Sums {
-    departures: f64,
-    /// Σ S_j.
-    work: f64,
-    /// Σ S_j / W_j.
-    shares: f64,
-}
-
-struct Totals {
-    /// For each factor, laid out as its speeds are.
-    sums: Vec<Vec<Sums>>,
-    works: Vec<Tally>,
-}
-
-impl Totals {
-    fn new(fit: &Fitting) -> Self {
-        Self {
-            sums: fit
-                .factors
-                .iter()
-                .map(|(_, speeds)| vec![Sums::default(); speeds.len()])
-                .collect(),
-            works: vec![Tally::new(); fit.kinds],
-        }
-    }
-
-    /// Both sums grow at the kind's rate times a weight of the jobs inside. So they are kept running,
-    /// and a range is credited only when it is left: O(kinds) for an event, not O(kinds²).
-    fn add(&mut self, fit: &Fitting, timeline: &[Change], works: &[f64]) {
-        let kinds = fit.kinds;
-        let (mut cursor, mut weights, mut running) =
-            (Cursor::new(fit), vec![[0.0; 2]; kinds], vec![[0.0; 2]; kinds]);
-        let mut credited = vec![vec![[0.0; 2]; kinds]; kinds + 1];
+    /// The work of each kind grows at its rate times its jobs inside. So it is kept running, and a range
+    /// is credited only when it is left: O(kinds) for an event, not O(kinds²).
+    fn add_up(&self, timeline: &[Change], totals: &mut [Vec<Sums>]) {
+        let kinds = self.kinds;
+        let (mut cursor, mut inside, mut running) =
+            (Cursor::new(self), vec![0.0; kinds], vec![0.0; kinds]);
+        let mut credited = vec![vec![0.0; kinds]; kinds + 1];
         let mut credit =
-            |all: &mut Vec<Vec<Sums>>, running: &[[f64; 2]], factor: usize, range: usize| {
-                for (sums, (now, before)) in all[factor][range * kinds..]
+            |totals: &mut [Vec<Sums>], running: &[f64], factor: usize, range: usize| {
+                for (sums, (now, before)) in totals[factor][range * kinds..]
                     .iter_mut()
                     .zip(running.iter().zip(&mut credited[factor]))
                 {
-                    sums.work += now[0] - before[0];
-                    sums.shares += (now[1] - before[1]).max(0.0);
-                    *before = *now;
+                    sums.work += now - std::mem::replace(before, *now);
                 }
             };
-        for step in timeline {
-            for (running, (rate, weights)) in
-                running.iter_mut().zip(cursor.rates.iter().zip(&weights))
-            {
-                let done = rate * f64::from(step.time);
-                *running = [running[0] + done * weights[0], running[1] + done * weights[1]];
+        for change in timeline {
+            for (work, (rate, jobs)) in running.iter_mut().zip(cursor.rates.iter().zip(&inside)) {
+                *work += rate * jobs * f64::from(change.time);
             }
-            if step.is_usable {
-                let (kind, work, sign) = (
-                    usize::from(step.kind),
-                    works[step.job as usize],
-                    if step.is_departure { -1.0 } else { 1.0 },
-                );
-                weights[kind] = [weights[kind][0] + sign, weights[kind][1] + sign / work];
-                if step.is_departure {
-                    self.works[kind].record(work);
-                    self.sums
-                        .iter_mut()
-                        .zip(&cursor.ranges)
-                        .for_each(|(sums, range)| sums[range * kinds + kind].departures += 1.0);
-                }
+            let kind = usize::from(change.kind);
+            if change.is_usable && change.is_departure {
+                inside[kind] -= 1.0;
+                totals
+                    .iter_mut()
+                    .zip(&cursor.ranges)
+                    .for_each(|(sums, range)| sums[range * kinds + kind].departures += 1.0);
+            } else if change.is_usable {
+                inside[kind] += 1.0;
             }
-            cursor.take(step, |factor, range| credit(&mut self.sums, &running, factor, range));
+            cursor.take(change, |factor, range| credit(totals, &running, factor, range));
         }
         cursor
             .ranges
             .iter()
             .enumerate()
-            .for_each(|(factor, range)| credit(&mut self.sums, &running, factor, *range));
+            .for_each(|(factor, range)| credit(totals, &running, factor, *range));
     }
+
+    fn update(&mut self, totals: &[Vec<Sums>], factor: usize, stride: f64) {
+        let (kinds, speeds) = (self.kinds, &mut self.factors[factor].1);
+        let old = speeds.clone();
+        for (index, (speed, sums)) in speeds.iter_mut().zip(&totals[factor]).enumerate() {
+            let neighbour = |other: Option<usize>| {
+                other.and_then(|other| old.get(other)).copied().unwrap_or(*speed)
+            };
+            let prior =
+                (neighbour(index.checked_sub(kinds)) * neighbour(Some(index + kinds))).sqrt();
+            *speed *= ((sums.departures + SMOOTHING * prior / *speed) / (sums.work + SMOOTHING))
+                .clamp(0.1, 10.0)
+                .powf(stride);
+        }
+    }
+}
+
+/// Of one kind in one range of a factor.
+#[derive(Clone, Copy, Default)]
+struct Sums {
+    departures: f64,
+    work: f64,
 }

@@ -90,7 +90,7 @@ pub(super) fn fit(
         // If every job outlasts the training time, only `delay` has anything to go by.
         (!trained.exits.is_empty()).then(|| Fit {
             method: form.method,
-            variant: form.name,
+            variant: form.name.to_owned(),
             tables: Tables::Sojourn(SojournTables::new(&jobs, form, Part::All, evidence)),
             trained: Trained::Sojourn(trained, census),
             findings: Findings { notes: vec![jobs.describe()], ..Findings::default() },

@@ -3,9 +3,11 @@
 //! Where jobs queue, the time is drawn from the moment at which the job's turn comes, as in Lindley's
 //! recursion. So work that is waiting is remembered, and overload makes the queue grow.
 
+mod queues;
+
 use devs_core::__private::jobs::Layout;
+use devs_core::__private::v2::{NO_LANE, Variable};
 use devs_core::lump::Method;
-use devs_core::stats::Tally;
 use devs_core::{Result, Time};
 
 use super::trees::{self, JobTables, Samples};
@@ -15,6 +17,7 @@ use crate::observe::course::Course;
 use crate::observe::survey::Survey;
 use crate::options::Options;
 
+const FEWEST_BATCHES: usize = 20;
 const MOST_SERVERS: usize = 1_024;
 /// The number of servers is chosen by about this many comparisons.
 const WORK: usize = 20_000_000;
@@ -28,24 +31,74 @@ pub(super) fn fit(
 }
 
 fn forms(survey: &Survey, courses: &[&Course]) -> Vec<(&'static str, JobTables)> {
-    let in_lanes = Layout { lanes: survey.lanes.clone(), ..trees::plain_layout(survey) };
+    let in_lanes = Layout {
+        lanes: survey.lanes.clone(),
+        batches: least_batches(survey, courses),
+        ..trees::plain_layout(survey)
+    };
     let servers: Vec<u32> =
         (0..survey.exits.count() as u8).map(|exit| servers(survey, courses, exit)).collect();
-    let queued = (servers != in_lanes.servers)
+    // If all jobs are in one lane, that is the queue.
+    let has_one_lane = in_lanes.batches.len() == 1
+        && courses[0].usable().iter().all(|job| job.sojourn().is_none() || survey.lane(job) == 0);
+    let queued = (!has_one_lane)
         .then(|| (", with a queue before each exit", Layout { servers, ..in_lanes.clone() }));
-    let grow = |(name, layout): (_, Layout)| {
-        (
-            name,
-            JobTables::grow(survey, &layout, &Samples::new(survey, courses, &layout, true), |_| {
-                true
-            }),
-        )
+    let grow = |layout: &Layout, may_ask: fn(Variable) -> bool| {
+        JobTables::grow(survey, layout, &Samples::new(survey, courses, layout, true), may_ask)
     };
-    [("", in_lanes)].into_iter().chain(queued).map(grow).collect()
+    let mut forms = vec![("", grow(&in_lanes, |_| true))];
+    forms.extend(queued.map(|(name, layout)| (name, grow(&layout, |_| true))));
+    let queues = queues::find(survey, courses);
+    if !queues.is_empty() {
+        // Asking what the model itself has drawn would let its noise pile up.
+        let follows_arrivals = |variable| {
+            !matches!(
+                variable,
+                Variable::Inside
+                    | Variable::InsideOf(_)
+                    | Variable::Backlog
+                    | Variable::BacklogOf(_)
+                    | Variable::WaitAt(_)
+                    | Variable::Together
+            )
+        };
+        forms.push((
+            ", with queues that follow the arrivals",
+            grow(&Layout { queues, ..in_lanes }, follows_arrivals),
+        ));
+    }
+    forms
+}
+
+/// For each lane, the fewest jobs that ever left together, if enough batches were seen to tell.
+fn least_batches(survey: &Survey, courses: &[&Course]) -> Vec<u32> {
+    let lanes =
+        survey.lanes.iter().filter(|lane| **lane != NO_LANE).max().map_or(0, |last| last + 1);
+    let least = |lane: u8| {
+        let (mut least, mut batches) = (usize::MAX, 0);
+        for course in courses {
+            let departures: Vec<Time> = course
+                .usable()
+                .iter()
+                .filter(|job| survey.lane(job) == lane)
+                .map(|job| job.departure)
+                .collect();
+            let sizes: Vec<usize> = departures.chunk_by(|a, b| a == b).map(<[_]>::len).collect();
+            // The first and the last may be cut short.
+            let whole = sizes.get(1..sizes.len().saturating_sub(1)).unwrap_or_default();
+            (least, batches) =
+                (whole.iter().copied().fold(least, usize::min), batches + whole.len());
+            if least == 1 {
+                break;
+            }
+        }
+        if batches < FEWEST_BATCHES { 1 } else { least as u32 }
+    };
+    (0..lanes).map(least).collect()
 }
 
 /// The c for which a job's time varies least when counted from the c-th latest departure of the jobs
-/// before it, or 0 if none does clearly better than counting from its entry or its lane.
+/// before it, or 1 unless that is clearly better.
 fn servers(survey: &Survey, courses: &[&Course], exit: u8) -> u32 {
     let most =
         (2 * survey.workloads.iter().map(|workload| workload.occupancy.most).max().unwrap_or(0)
@@ -53,42 +106,32 @@ fn servers(survey: &Survey, courses: &[&Course], exit: u8) -> u32 {
         .min(MOST_SERVERS);
     let all: usize = courses.iter().map(|course| course.usable.len()).sum();
     let share = (WORK as f64 / (most * all) as f64).min(1.0);
-    // For each kind, the sums of the times and of their squares: from the lane, and then for each c.
-    let mut sums = vec![(Tally::new(), vec![[0.0; 2]; most]); survey.kinds.names.len()];
+    // For each kind: its number of jobs, and for each c the sums of their times and of the squares.
+    let mut sums = vec![(0.0, vec![[0.0; 2]; most]); survey.kinds.names.len()];
     for (_, course) in
         courses.iter().enumerate().filter(|(index, _)| (*index as f64 * share).fract() < share)
     {
-        let (mut latest, mut lanes) = (vec![Time::ZERO; most], [Time::ZERO; u8::MAX as usize]);
+        let mut latest = vec![Time::ZERO; most];
         for job in course.visits[..course.usable.end.min(WORK / most)]
             .iter()
-            .filter(|job| job.departure.is_finite())
+            .filter(|job| job.exit == exit && job.departure.is_finite())
         {
-            let lane = lanes
-                .get_mut(usize::from(survey.lane(job)))
-                .map_or(Time::ZERO, |last| std::mem::replace(last, job.departure));
-            if job.exit == exit {
-                let since = |from: Time| job.departure.as_f64() - from.max(job.arrival).as_f64();
-                let (of_lane, by_servers) = &mut sums[survey.kind(job)];
-                of_lane.record(since(lane));
-                for ([sum, squares], time) in
-                    by_servers.iter_mut().zip(latest.iter().map(|from| since(*from)))
-                {
-                    (*sum, *squares) = (*sum + time, *squares + time * time);
-                }
-                latest
-                    .insert(latest.partition_point(|later| *later > job.departure), job.departure);
-                latest.pop();
+            let since = |from: &Time| job.departure.as_f64() - job.arrival.max(*from).as_f64();
+            let (count, by_servers) = &mut sums[survey.kind(job)];
+            *count += 1.0;
+            for ([sum, squares], time) in by_servers.iter_mut().zip(latest.iter().map(since)) {
+                (*sum, *squares) = (*sum + time, *squares + time * time);
             }
+            latest.insert(latest.partition_point(|later| *later > job.departure), job.departure);
+            latest.pop();
         }
     }
-    sums.retain(|(of_lane, _)| of_lane.count() > 1);
-    let of_lanes: f64 =
-        sums.iter().map(|(times, _)| times.variance() * (times.count() - 1) as f64).sum();
-    let error = |index: usize| {
+    sums.retain(|(count, _)| *count > 0.0);
+    let error = |index: &usize| {
         sums.iter()
-            .map(|(times, sums)| sums[index][1] - sums[index][0].powi(2) / times.count() as f64)
+            .map(|(count, sums)| sums[*index][1] - sums[*index][0].powi(2) / count)
             .sum::<f64>()
     };
-    let best = (0..most).map(|index| (error(index), index)).min_by(|a, b| a.0.total_cmp(&b.0));
-    best.filter(|(error, _)| *error < 0.95 * of_lanes).map_or(0, |(_, index)| index as u32 + 1)
+    let best = (0..most).min_by(|a, b| error(a).total_cmp(&error(b)));
+    best.filter(|best| error(best) < 0.7 * error(&0)).map_or(1, |index| index as u32 + 1)
 }

@@ -32,6 +32,8 @@ pub(crate) struct JobTables {
     pub(crate) exits: Vec<Exit>,
     pub(crate) lanes: Vec<u8>,
     pub(crate) servers: Vec<u32>,
+    pub(crate) batches: Vec<u32>,
+    pub(crate) queues: Vec<v2::Queue>,
     /// Those of `shared`, as the starts of ranges and their speeds. Empty for `tree`.
     pub(crate) factors: Vec<(Vec<u32>, Vec<f64>)>,
     pub(crate) band: Band,
@@ -68,14 +70,20 @@ pub(super) fn fit(
         let trained = trained.iter().find(|(own, _)| *own == variant).or(trained.first());
         Fit {
             method,
-            variant,
+            variant: if evidence.stays_near {
+                format!("{variant}, fitted without overload")
+            } else {
+                variant.to_owned()
+            },
             tables: Tables::Jobs(Box::new(tables)),
             trained: Trained::Jobs(trained.map(|(_, tables)| Box::new(tables.clone()))),
             findings: Findings::default(),
             warnings: Vec::new(),
         }
     };
-    Ok(forms(survey, &survey.courses()).into_iter().map(fit).collect())
+    let near = evidence.stays_near.then(|| survey.near());
+    let courses = near.as_ref().map_or_else(|| survey.courses(), |near| near.iter().collect());
+    Ok(forms(survey, &courses).into_iter().map(fit).collect())
 }
 
 /// The sizes and rules of a model without lanes or servers.
@@ -86,6 +94,8 @@ pub(super) fn plain_layout(survey: &Survey) -> Layout {
         kinds,
         lanes: vec![v2::NO_LANE; kinds * exits],
         servers: vec![0; exits],
+        batches: Vec::new(),
+        queues: Vec::new(),
         order_key: survey.order_key(),
         usual_gap: 1.0 / survey.workloads[survey.central].rate,
     }
@@ -104,6 +114,8 @@ impl JobTables {
             exits: survey.exits.iter().cloned().collect(),
             lanes: layout.lanes.clone(),
             servers: layout.servers.clone(),
+            batches: layout.batches.clone(),
+            queues: layout.queues.clone(),
             band: Band { most_inside: samples.most_inside as u64, ..Band::default() },
             usual_gap: layout.usual_gap,
             nodes: survey.kinds.nodes.clone(),
@@ -118,7 +130,12 @@ impl JobTables {
         let before_exit = columns(&|variable| {
             !matches!(
                 variable,
-                Variable::ExitTaken | Variable::Wait | Variable::LaneBacklog | Variable::Together
+                Variable::ExitTaken
+                    | Variable::Wait
+                    | Variable::LaneBacklog
+                    | Variable::Together
+                    | Variable::Gathered
+                    | Variable::InQueue(_)
             )
         });
         let (after_exit, exits): (_, Vec<_>) =
@@ -221,7 +238,12 @@ impl JobTables {
             kinds: &kinds.collect::<Vec<_>>(),
             exits: &[v2::Exit::Vanish].into_iter().chain(exits).collect::<Vec<_>>(),
             timing: if factors.is_empty() {
-                Timing::OnEntry { lanes: &self.lanes, servers: &self.servers }
+                Timing::OnEntry {
+                    lanes: &self.lanes,
+                    servers: &self.servers,
+                    batches: &self.batches,
+                    queues: &self.queues,
+                }
             } else {
                 Timing::Shared(&factors)
             },
@@ -268,8 +290,8 @@ fn time_leaf(items: &[u32], jobs: &[Sample], most_values: usize, values: &mut Ve
                 .map(|stratum| low.saturating_add_unsigned(stratum.mean)),
         );
     }
-    let least =
-        if after == After::Entry { 0 } else { times(After::Entry).min().unwrap_or(0) as u64 };
+    let least = [After::Entry, After::Lane]
+        .map(|from| if from == after { 0 } else { times(from).min().unwrap_or(0).max(0) as u64 });
     Node::Times(
         after,
         zeros(after) as f32 / items.len() as f32,

@@ -1,8 +1,9 @@
 //! What each job found as it entered, and what became of it.
 
-use devs_core::__private::jobs::{Layout, Load};
+use devs_core::__private::jobs::{Layout, Load, MAX_KINDS};
 use devs_core::__private::v2::{After, NO_LANE, Variable};
 use devs_core::Time;
+use devs_core::stats::Tally;
 
 use crate::cart::{Binned, Target, cuts_of};
 use crate::observe::course::{Course, Event, Visit};
@@ -40,8 +41,13 @@ impl Samples {
             variables.iter().filter_map(|variable| layout.address(*variable)).collect();
         let stride = courses.iter().map(|course| course.usable.len()).sum::<usize>() / SAMPLED + 1;
         let (mut sampled, mut seen) = (vec![Vec::new(); variables.len()], 0);
+        // Queues that follow the arrivals carry a model into overload by themselves, and what jobs do
+        // there, such as overtaking by far, would only blur the leaves.
+        let observed =
+            survey.workloads.iter().map(|workload| workload.occupancy.most).max().unwrap_or(0);
+        let most = if layout.queues.is_empty() { usize::MAX } else { observed - observed / 6 };
         each_job(survey, courses, layout, |load, _| {
-            if seen % stride == 0 {
+            if seen % stride == 0 && load.inside() <= most {
                 sampled
                     .iter_mut()
                     .zip(&addresses)
@@ -63,11 +69,36 @@ impl Samples {
             most_inside: 0,
         };
         each_job(survey, courses, layout, |load, job| {
-            samples.data.push(addresses.iter().map(|address| load.get(*address)));
-            samples.jobs.push(job);
+            if load.inside() <= most {
+                samples.data.push(addresses.iter().map(|address| load.get(*address)));
+                samples.jobs.push(job);
+            }
             samples.most_inside = samples.most_inside.max(load.inside() + 1);
         });
         samples
+    }
+
+    /// Scales the times so that a kind's mean is the same whatever number of jobs was found inside.
+    pub(crate) fn level_by_inside(&mut self) {
+        let Some(column) =
+            self.data.variables.iter().position(|variable| *variable == Variable::Inside)
+        else {
+            return;
+        };
+        let (mut all, mut by_bin) =
+            (vec![Tally::new(); MAX_KINDS], vec![vec![Tally::new(); 1 << 8]; MAX_KINDS]);
+        let bin = |item: u32| usize::from(self.data.row(item)[column]);
+        for (job, item) in self.jobs.iter().zip(0..).filter(|(job, _)| job.after[0] > 0) {
+            all[usize::from(job.kind)].record(job.after[0] as f64);
+            by_bin[usize::from(job.kind)][bin(item)].record(job.after[0] as f64);
+        }
+        for (job, item) in self.jobs.iter_mut().zip(0..).filter(|(job, _)| job.after[0] > 0) {
+            let (all, own) =
+                (&all[usize::from(job.kind)], &by_bin[usize::from(job.kind)][bin(item)]);
+            if own.count() >= 20 {
+                job.after = [(all.mean() * job.after[0] as f64 / own.mean()) as i64; 3];
+            }
+        }
     }
 
     /// What the time trees are split by: the time from the turn, and whether that is zero. Large times
@@ -107,6 +138,8 @@ fn variables(layout: &Layout, knows_departures: bool) -> Vec<Variable> {
     all.extend(kinds().map(Variable::InsideOf));
     if knows_departures {
         all.extend([Variable::Wait, Variable::Backlog, Variable::Together]);
+        all.extend((0..layout.queues.len() as u8).map(Variable::InQueue));
+        all.extend(layout.batches.iter().any(|least| *least > 1).then_some(Variable::Gathered));
         all.extend(
             (layout.order_key.is_some() || layout.lanes.iter().any(|lane| *lane != NO_LANE))
                 .then_some(Variable::LaneBacklog),
@@ -141,13 +174,19 @@ fn each_job(
                 let since = |from: Time| {
                     if stays { departure.ticks().wrapping_sub(from.ticks()) as i64 } else { 0 }
                 };
-                let after = load.turn(layout, now, kind, exit).map(since);
+                let turn = if stays { load.turn(layout, now, kind, exit) } else { [now; 3] };
+                let joins = departure == turn[After::Lane as usize] && departure > now;
+                let gathers = stays && load.gathers(layout, kind, exit, joins);
+                // All that such a job needs to draw is that it does not join.
+                let after = if gathers { [1; 3] } else { turn.map(since) };
                 if index >= course.usable.start {
                     visit(&load, Sample { kind, exit, after });
                 }
                 if stays {
-                    load.schedule(layout, kind, exit, departure);
                     load.count(kind, 1.0);
+                }
+                if stays && !gathers {
+                    load.schedule(layout, kind, exit, departure);
                 }
             }
             Event::Departure(index) if index < course.usable.end => {

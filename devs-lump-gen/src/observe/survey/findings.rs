@@ -2,7 +2,7 @@
 
 use devs_core::__private::v2::NO_LANE;
 
-use super::Survey;
+use super::{Survey, screening};
 use crate::observe::Evidence;
 use crate::observe::exits::VANISHED;
 use crate::observe::job_log::JobLog;
@@ -26,10 +26,7 @@ pub(super) fn write(
     let jobs = || survey.observed.iter().flat_map(|course| course.usable());
     let (all, vanished) =
         (jobs().count() as f64, jobs().filter(|job| job.exit == VANISHED).count());
-    notes.extend(order(
-        survey,
-        jobs().filter(|job| survey.lane(job) != NO_LANE).count() as f64 / (all - vanished as f64),
-    ));
+    notes.extend(order(survey));
     if vanished > 0 {
         notes.push(format!("{} of the jobs vanished inside", percent(vanished as f64 / all)));
     }
@@ -85,18 +82,20 @@ fn what_decides(survey: &Survey) -> String {
     } else {
         format!("the time depends on {time}")
     };
-    let certain = survey.is_exit_certain.iter().filter(|is_certain| **is_certain).count();
+    let rows = || survey.is_exit_certain.iter().take(screening::MOST_CASES / survey.observed.len());
+    let is_certain = 10 * rows().filter(|is_certain| **is_certain).count() > 8 * rows().count();
     let has_one_exit =
         survey.observed.iter().flat_map(|course| course.usable()).all(|job| job.exit == 1);
     match exit.as_str() {
         "" if has_one_exit => time,
         "" => format!("the exit depends on no field; {time}"),
-        _ if certain > 0 => format!("the exit follows {exit}; {time}"),
+        _ if is_certain => format!("the exit follows {exit}; {time}"),
         _ => format!("the exit depends on {exit}; {time}"),
     }
 }
 
-fn order(survey: &Survey, in_lanes: f64) -> Option<String> {
+fn order(survey: &Survey) -> Option<String> {
+    let in_lanes = survey.share_in_lanes();
     let lanes =
         survey.lanes.iter().filter(|lane| **lane != NO_LANE).max().map_or(0, |last| last + 1);
     let by = listed(survey.deciding[2].iter().cloned());

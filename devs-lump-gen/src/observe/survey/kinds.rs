@@ -133,6 +133,8 @@ pub(crate) struct Kinds {
     pub(crate) names: Vec<String>,
     /// That of each observed job.
     pub(crate) of_row: Vec<u8>,
+    /// For each feature that tells kinds apart, each kind's values of it in words.
+    pub(crate) traits: Vec<Vec<String>>,
 }
 
 impl Kinds {
@@ -156,12 +158,14 @@ impl Kinds {
             let cell = cells.insert_full(cell).0.min(MAX_EXITS) as u8;
             targets.push([(0, case.slowness), (1 + case.exit, 1.0), (first_cell + cell, 10.0)]);
         }
-        let discrete: Vec<usize> =
-            (0..features.len()).filter(|index| features[*index].0.is_discrete()).collect();
+        let discrete: Vec<usize> = (0..features.len())
+            .filter(|index| features[*index].0.names_classes() || forced.contains(index))
+            .collect();
         let leaves = if forced.is_empty() { USUAL_KINDS } else { MAX_KINDS };
         let limits =
             Limits { leaves, least_items: 8, least_distance: 0.02 * 0.02, sample: usize::MAX };
-        let (mut nodes, mut names) = (Vec::new(), Vec::new());
+        let (mut nodes, mut names, mut traits) =
+            (Vec::new(), Vec::new(), vec![Vec::new(); features.len()]);
         cart::grow(
             (&data, &discrete),
             ((0..cases.len() as u32).collect(), &targets),
@@ -187,6 +191,13 @@ impl Kinds {
                     .map(values)
                     .collect::<Vec<_>>()
                     .join(" and ");
+                for (feature, own) in features.iter().enumerate().zip(&mut traits) {
+                    own.push(if asked.contains(&feature.0) {
+                        values(feature)
+                    } else {
+                        String::new()
+                    });
+                }
                 names.push(if name.is_empty() {
                     "any fields".to_owned()
                 } else {
@@ -209,6 +220,7 @@ impl Kinds {
                 };
             }
         };
-        Self { of_row: (0..rows).map(kind_of).collect(), nodes, names }
+        traits.retain(|own| own.iter().any(|words| !words.is_empty()));
+        Self { of_row: (0..rows).map(kind_of).collect(), nodes, names, traits }
     }
 }

@@ -2,6 +2,7 @@
 //! and what became of them where observed and where explored.
 
 mod columns;
+mod explore;
 mod findings;
 mod kinds;
 pub(crate) mod order;
@@ -18,11 +19,11 @@ use super::base::Base;
 use super::course::{Course, Visit};
 use super::drive::Workload;
 use super::exits::{Exits, UNKNOWN, VANISHED};
-use super::explore::{Explorer, Trial};
 use super::job_log::JobLog;
 use super::matching::Details;
 use super::{Evidence, Observation};
 use columns::Columns;
+use explore::{Explorer, Trial};
 
 const FEWEST_JOBS: usize = 20;
 /// By default, this many jobs are explored for each that was observed, but no more than `MOST_JOBS`,
@@ -162,6 +163,16 @@ impl Survey {
         self.observed.iter().chain(&self.explored).collect()
     }
 
+    /// The observations, and the explored runs up to where they first had many more jobs inside.
+    pub(crate) fn near(&self) -> Vec<Course> {
+        let most = self.workloads.iter().map(|workload| workload.occupancy.most).max().unwrap_or(0);
+        self.observed
+            .iter()
+            .cloned()
+            .chain(self.explored.iter().filter_map(|course| course.until_crowded(most)))
+            .collect()
+    }
+
     /// The observations without their last quarters.
     pub(crate) fn training(&self) -> Vec<Course> {
         let earlier = |(course, end): (&Course, &usize)| Course {
@@ -184,6 +195,13 @@ impl Survey {
         }
     }
 
+    /// Of the observed jobs that left, the share that keeps its order.
+    pub(crate) fn share_in_lanes(&self) -> f64 {
+        let left =
+            || self.observed.iter().flat_map(Course::usable).filter(|job| job.exit != VANISHED);
+        left().filter(|job| self.lane(job) != NO_LANE).count() as f64 / left().count() as f64
+    }
+
     pub(crate) fn order_key(&self) -> Option<usize> {
         self.features
             .iter()
@@ -196,9 +214,10 @@ impl Survey {
     }
 
     fn find_kinds(&mut self, columns: &Columns, has_several_types: bool) {
-        let (candidates, mut cases) = (&columns.candidates, screening::cases(&self.observed));
-        let observed = cases.len();
-        cases.extend(screening::cases(&self.explored));
+        let (candidates, cases) = (
+            &columns.candidates,
+            screening::cases(&self.observed, &self.explored, self.observed_exits.len()),
+        );
         let (of_exit, of_time) = (
             screening::deciding_exit(candidates, &cases),
             screening::deciding_time(candidates, &cases),
@@ -224,16 +243,23 @@ impl Survey {
         // For each group of equal features: its size, and its exit if it has just one.
         let mut groups =
             vec![(0, None); of_exit.groups.iter().max().map_or(0, |last| *last as usize + 1)];
-        for (case, group) in cases[..observed].iter().zip(&of_exit.groups) {
-            let (size, exit) = &mut groups[*group as usize];
-            (*size, *exit) =
-                (*size + 1, Some(case.exit).filter(|own| *size == 0 || *exit == Some(*own)));
+        let grouped = || {
+            cases
+                .iter()
+                .zip(&of_exit.groups)
+                .map(|(case, group)| (case.row as usize, *group as usize))
+        };
+        for (row, group) in grouped() {
+            let (size, exit) = &mut groups[group];
+            (*size, *exit) = (
+                *size + 1,
+                Some(self.observed_exits[row]).filter(|own| *size == 0 || *exit == Some(*own)),
+            );
         }
         self.is_exit_certain = vec![false; self.observed_exits.len()];
-        for (case, group) in cases[..observed].iter().zip(&of_exit.groups) {
-            self.is_exit_certain[case.row as usize] =
-                matches!(groups[*group as usize], (FEWEST_JOBS.., Some(_)));
-        }
+        grouped().for_each(|(row, group)| {
+            self.is_exit_certain[row] = matches!(groups[group], (FEWEST_JOBS.., Some(_)))
+        });
         self.deciding = [of_exit.columns, of_time.columns, of_order]
             .map(|found| found.iter().map(|index| candidates[*index].origin.name()).collect());
     }
@@ -262,7 +288,7 @@ impl Survey {
         Explorer {
             base,
             workload: &self.workloads[index],
-            kinds: &self.kinds.of_row,
+            kinds: &self.kinds,
             exits: &mut self.exits,
             failures,
         }
@@ -306,8 +332,8 @@ impl Survey {
         }
         bases.sort_by(|a, b| self.workloads[a.0].rate.total_cmp(&self.workloads[b.0].rate));
         let (central, base, capacity) = bases.swap_remove(bases.len() / 2);
-        let names = self.kinds.names.clone();
-        self.trials = self.explorer(central, base, &mut failures).trials(budget, capacity, &names);
+
+        self.trials = self.explorer(central, base, &mut failures).trials(budget, capacity);
         self.central = central;
         failures
     }

@@ -4,7 +4,7 @@ use super::columns::{Column, Scale};
 use crate::observe::course::Course;
 
 /// At most this many jobs of the observations, and as many explored ones, are looked at.
-const MOST_CASES: usize = 250_000;
+pub(super) const MOST_CASES: usize = 250_000;
 /// A job is compared with this many on each side.
 const NEIGHBOURS: usize = 16;
 const MOST_CELLS: usize = 1 << 22;
@@ -20,7 +20,20 @@ pub(super) struct Case {
     pub(super) slowness: f32,
 }
 
-pub(super) fn cases(courses: &[Course]) -> Vec<Case> {
+/// One case for each row. Copies of one job are not independent, so they are averaged.
+pub(super) fn cases(observed: &[Course], explored: &[Course], rows: usize) -> Vec<Case> {
+    let mut by_row = vec![None::<(Case, f32)>; rows];
+    for case in each_case(explored).into_iter().chain(each_case(observed)) {
+        let (first, count) = by_row[case.row as usize].get_or_insert((case, 0.0));
+        if first.exit == case.exit {
+            *count += 1.0;
+            first.slowness += (case.slowness - first.slowness) / *count;
+        }
+    }
+    by_row.into_iter().flatten().map(|(case, _)| case).collect()
+}
+
+fn each_case(courses: &[Course]) -> Vec<Case> {
     let all: usize = courses.iter().map(|course| course.usable.len()).sum();
     let mut cases = Vec::new();
     for course in courses {

@@ -49,7 +49,7 @@ struct Leaf {
     count: u32,
     /// Random numbers below this give zero.
     zero: u64,
-    least: u64,
+    least: [u64; 2],
     after: After,
 }
 
@@ -68,17 +68,22 @@ impl Forest {
     pub fn new(tables: &v2::Jobs<'_>) -> Result<Self> {
         let (kinds, exits, features) =
             (tables.kinds.len(), tables.exits.len(), tables.features.len());
-        let (lanes, servers, speeds) = match tables.timing {
-            Timing::OnEntry { lanes, servers } => (lanes.to_vec(), servers.to_vec(), None),
+        let (lanes, servers, batches, queues, speeds) = match tables.timing {
+            Timing::OnEntry { lanes, servers, batches, queues } => {
+                (lanes.to_vec(), servers.to_vec(), batches.to_vec(), queues.to_vec(), None)
+            }
             Timing::Shared(factors) => {
                 let speeds = Speeds::new(factors, kinds, tables.band.most_inside)?;
-                (vec![NO_LANE; kinds * exits], vec![0; exits], Some(speeds))
+                (vec![NO_LANE; kinds * exits], vec![0; exits], Vec::new(), Vec::new(), Some(speeds))
             }
         };
         let is_sound = (1..=MAX_KINDS).contains(&kinds)
             && exits <= MAX_EXITS
             && features <= MAX_FEATURES
             && (lanes.len(), servers.len()) == (kinds * exits, exits)
+            && queues
+                .iter()
+                .all(|queue| queue.size.is_none_or(|size| usize::from(size) < features))
             && servers.iter().all(|servers| *servers <= MAX_SERVERS);
         if !is_sound {
             return Err(unsound("their sizes do not agree"));
@@ -91,6 +96,8 @@ impl Forest {
                 kinds,
                 lanes,
                 servers,
+                batches,
+                queues,
                 order_key,
                 usual_gap: tables.usual_gap,
             },
@@ -202,9 +209,9 @@ impl Forest {
         self.exits[index].1
     }
 
-    /// A value, what it counts from, and the least time in system.
+    /// A value, what it counts from, and the least times after the entry and after the lane.
     #[inline(always)]
-    pub(super) fn value(&self, kind: u8, load: &Load, random: u64) -> (i64, After, u64) {
+    pub(super) fn value(&self, kind: u8, load: &Load, random: u64) -> (i64, After, [u64; 2]) {
         let leaf = self.leaf(self.roots[usize::from(kind)][1], load);
         let value = self.values[(leaf.first + pick(random, leaf.count)) as usize];
         (if random >> 32 < leaf.zero { 0 } else { value }, leaf.after, leaf.least)

@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::lumping::lump::v2::{NO_LANE, Variable};
+use crate::lumping::lump::v2::{Queue, Variable};
 use crate::support::digest;
 use crate::support::time::Time;
 
@@ -18,8 +18,9 @@ const WAIT: usize = 5;
 const LANE_BACKLOG: usize = 6;
 const TOGETHER: usize = 7;
 const BACKLOG: usize = 8;
-/// The variables of each kind, of each exit and of the job follow.
-const FIXED: usize = 9;
+const GATHERED: usize = 9;
+/// The variables of each kind, of each exit, of each queue and of the job follow.
+const FIXED: usize = 10;
 /// Order keys share this many slots. Two that meet in one may lose their order.
 const KEY_SLOTS: usize = 1 << 13;
 
@@ -34,6 +35,10 @@ pub struct Layout {
     pub lanes: Vec<u8>,
     /// For each exit, the number of servers that decides a job's turn.
     pub servers: Vec<u32>,
+    /// For each lane, the fewest jobs that leave together.
+    pub batches: Vec<u32>,
+    /// The queues that decide a turn, in place of the servers.
+    pub queues: Vec<Queue>,
     /// The feature whose equal values keep their order.
     pub order_key: Option<usize>,
     /// The mean time between arrivals, with which the moving means begin.
@@ -43,9 +48,9 @@ pub struct Layout {
 /// Where a [`Load`] has a variable.
 #[derive(Clone, Copy, Debug)]
 pub struct Address {
-    index: u16,
-    /// Whether it is kept as a time of the clock, and so must be counted from now.
-    is_due: bool,
+    index: u32,
+    /// 1 if it is kept as a time of the clock, and so must be counted from now, and else 0.
+    is_due: f32,
 }
 
 impl Layout {
@@ -71,26 +76,27 @@ impl Layout {
             Variable::WaitAt(exit) => {
                 (among(FIXED + 2 * self.kinds, exit, self.servers.len())?, true)
             }
+            Variable::InQueue(queue) => {
+                (among(self.first_queue(), queue, self.queues.len())?, true)
+            }
             Variable::Together => (TOGETHER, false),
+            Variable::Gathered => (GATHERED, false),
         };
-        Some(Address { index: index as u16, is_due })
+        Some(Address { index: index as u32, is_due: f32::from(is_due) })
     }
 
     #[inline(always)]
     fn first_feature(&self) -> usize {
-        FIXED + 2 * self.kinds + self.servers.len()
-    }
-
-    fn lane_count(&self) -> usize {
-        self.lanes
-            .iter()
-            .filter(|lane| **lane != NO_LANE)
-            .max()
-            .map_or(0, |last| usize::from(*last) + 1)
+        self.first_queue() + self.queues.len()
     }
 
     #[inline(always)]
-    fn lane(&self, kind: u8, exit: u8) -> usize {
+    fn first_queue(&self) -> usize {
+        FIXED + 2 * self.kinds + self.servers.len()
+    }
+
+    #[inline(always)]
+    pub(super) fn lane(&self, kind: u8, exit: u8) -> usize {
         self.lanes[usize::from(kind) * self.servers.len() + usize::from(exit)].into()
     }
 }
@@ -103,6 +109,8 @@ pub struct Load {
     now: f64,
     has_had_arrival: bool,
     lanes: Vec<Latest>,
+    /// For each lane, the kind and the exit of each job that waits for its batch to fill.
+    gathered: Vec<Vec<(u8, u8)>>,
     exits: Vec<Latest>,
     /// For each exit with c > 1 servers, the c latest departures. The least is the next job's turn.
     servers: Vec<BinaryHeap<Reverse<Time>>>,
@@ -135,7 +143,8 @@ impl Load {
             variables,
             now: 0.0,
             has_had_arrival: false,
-            lanes: vec![Latest::default(); layout.lane_count()],
+            lanes: vec![Latest::default(); layout.batches.len()],
+            gathered: vec![Vec::new(); layout.batches.len()],
             exits: vec![Latest::default(); layout.servers.len()],
             servers: layout
                 .servers
@@ -151,18 +160,22 @@ impl Load {
             [
                 load.variables.len(),
                 load.lanes.len(),
+                load.gathered.len(),
                 load.exits.len(),
                 load.servers.len(),
                 load.keys.len(),
             ]
         };
-        sizes(self) == sizes(&Self::new(layout))
+        let is_known = |(kind, exit): &(u8, u8)| {
+            usize::from(*kind) < layout.kinds && usize::from(*exit) < layout.servers.len()
+        };
+        sizes(self) == sizes(&Self::new(layout)) && self.gathered.iter().flatten().all(is_known)
     }
 
     /// A variable. A backlog that has run out is negative.
     #[inline(always)]
     pub fn get(&self, Address { index, is_due }: Address) -> f64 {
-        self.variables[usize::from(index)] - self.now * f64::from(u8::from(is_due))
+        self.variables[index as usize] - self.now * f64::from(is_due)
     }
 
     /// The features of the job that is about to arrive.
@@ -202,20 +215,45 @@ impl Load {
             earliest = earliest.max(self.keys[slot].1);
         }
         let from = match layout.servers[usize::from(exit)] {
+            _ if !layout.queues.is_empty() => self.pass_queues(layout, now, kind),
             0 => earliest,
             servers => self.free_at(usize::from(exit), servers).max(now),
         };
         let last = lane.unwrap_or(at_exit);
         self.variables[EXIT] = exit.into();
+        self.variables[GATHERED] =
+            self.gathered.get(layout.lane(kind, exit)).map_or(0.0, |jobs| jobs.len() as f64);
         self.variables[WAIT] = units(from);
         self.variables[LANE_BACKLOG] = units(earliest);
         self.variables[TOGETHER] = if last.due > now { last.together.into() } else { 0.0 };
         [now, earliest, from]
     }
 
-    /// Notes when the job will leave, where that is known on entry.
+    /// Whether the job must wait for more to fill a batch. If so, it is noted. `joins` says that it
+    /// would leave with the jobs before it.
+    #[inline(always)]
+    pub fn gathers(&mut self, layout: &Layout, kind: u8, exit: u8, joins: bool) -> bool {
+        let lane = layout.lane(kind, exit);
+        let Some(jobs) = self.gathered.get_mut(lane) else { return false };
+        let waits = jobs.len() + 1 < layout.batches[lane] as usize && !(joins && jobs.is_empty());
+        if waits {
+            jobs.push((kind, exit));
+        }
+        waits
+    }
+
+    /// Notes when the job will leave, and with it those that have gathered in its lane.
     #[inline(always)]
     pub fn schedule(&mut self, layout: &Layout, kind: u8, exit: u8, due: Time) {
+        let (lane, mut job) = (layout.lane(kind, exit), Some((kind, exit)));
+        while let Some((kind, exit)) = job {
+            self.schedule_one(layout, kind, exit, due);
+            job = self.gathered.get_mut(lane).and_then(Vec::pop);
+        }
+    }
+
+    #[inline(always)]
+    fn schedule_one(&mut self, layout: &Layout, kind: u8, exit: u8, due: Time) {
         if let Some(lane) = self.lanes.get_mut(layout.lane(kind, exit)) {
             lane.add(due);
         }
@@ -243,6 +281,23 @@ impl Load {
     pub fn count(&mut self, kind: u8, change: f64) {
         self.variables[INSIDE] += change;
         self.variables[FIXED + usize::from(kind)] += change;
+    }
+
+    /// Adds the job to its queues, and gives the latest time at which it starts in one.
+    #[inline(always)]
+    fn pass_queues(&mut self, layout: &Layout, now: Time, kind: u8) -> Time {
+        let (queues, features) =
+            self.variables[layout.first_queue()..].split_at_mut(layout.queues.len());
+        let mut latest = self.now;
+        for (free, queue) in
+            queues.iter_mut().zip(&layout.queues).filter(|(_, queue)| queue.kinds >> kind & 1 == 1)
+        {
+            let start = free.max(self.now);
+            *free = start
+                + queue.pace * queue.size.map_or(1.0, |size| features[usize::from(size)].max(0.0));
+            latest = latest.max(start);
+        }
+        now + Time::from_ticks(((latest - self.now) * Time::TICKS_PER_UNIT as f64) as u64)
     }
 
     /// In a FIFO queue with c servers, a job starts at the c-th latest departure of those before it.

@@ -18,6 +18,8 @@ pub struct Station {
     load: Load,
     /// Used by `tree`.
     timers: Timers<Held>,
+    /// For each lane, the jobs that wait for a batch to fill, with their serial numbers.
+    gathering: Vec<Vec<(u64, Held)>>,
     /// Used by `shared`.
     capacity: Option<Capacity>,
     admitted: u64,
@@ -27,12 +29,21 @@ impl Station {
     /// An empty one.
     pub fn new(forest: &Forest) -> Self {
         let capacity = forest.speeds.as_ref().map(Capacity::new);
-        Self { load: Load::new(&forest.layout), capacity, ..Self::default() }
+        Self {
+            load: Load::new(&forest.layout),
+            gathering: vec![Vec::new(); forest.layout.batches.len()],
+            capacity,
+            ..Self::default()
+        }
     }
 
     /// Whether a stored station can run on these tables, with this many slots.
     pub(super) fn fits(&self, forest: &Forest, slots: usize) -> bool {
-        let timed = self.timers.iter().map(|timer| &timer.item);
+        let timed = self
+            .timers
+            .iter()
+            .map(|timer| &timer.item)
+            .chain(self.gathering.iter().flatten().map(|(_, job)| job));
         let is_known = |job: &Held| {
             (job.slot as usize) < slots
                 && usize::from(job.kind) < forest.layout.kinds
@@ -43,6 +54,7 @@ impl Station {
             (capacity, speeds) => capacity.is_none() && speeds.is_none(),
         };
         has_capacity
+            && self.gathering.len() == forest.layout.batches.len()
             && self.load.fits(&forest.layout)
             && timed.chain(self.capacity.iter().flat_map(Capacity::held)).all(is_known)
     }
@@ -72,19 +84,30 @@ impl Station {
             return job;
         }
         let turn = self.load.turn(&forest.layout, now, kind, exit);
-        let (value, after, least) = forest.value(kind, &self.load, random);
+        let (value, after, [least, spacing]) = forest.value(kind, &self.load, random);
         let serial = self.admitted;
         self.admitted = serial.wrapping_add(1);
         if let (Some(capacity), Some(speeds)) = (&mut self.capacity, &forest.speeds) {
             capacity.admit(job, (value.max(0) as u64, serial), now, speeds);
         } else {
-            let drawn = Time::from_ticks(turn[after as usize].ticks().saturating_add_signed(value));
-            let due = drawn
-                .max(now + Time::from_ticks(least))
-                .max(turn[After::Lane as usize])
-                .min(Time::MAX);
-            self.load.schedule(&forest.layout, kind, exit, due);
-            self.timers.push(Timer { due, serial, item: job });
+            let (from, lane) = (turn[after as usize], forest.layout.lane(kind, exit));
+            let joins = value == 0 && from > now;
+            if self.load.gathers(&forest.layout, kind, exit, joins) {
+                self.gathering[lane].push((serial, job));
+            } else {
+                let drawn = Time::from_ticks(from.ticks().saturating_add_signed(value));
+                let earliest = (now + Time::from_ticks(least))
+                    .max(turn[After::Lane as usize] + Time::from_ticks(spacing));
+                let drawn = if joins { from } else { drawn.max(earliest) };
+                let due = drawn.max(turn[After::Lane as usize]).min(Time::MAX);
+                self.load.schedule(&forest.layout, kind, exit, due);
+                for (serial, item) in
+                    self.gathering.get_mut(lane).into_iter().flat_map(|jobs| jobs.drain(..))
+                {
+                    self.timers.push(Timer { due, serial, item });
+                }
+                self.timers.push(Timer { due, serial, item: job });
+            }
         }
         self.load.count(kind, 1.0);
         job

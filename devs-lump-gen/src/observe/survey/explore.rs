@@ -4,10 +4,11 @@ use devs_core::rand_distr::StandardNormal;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::base::Base;
-use super::course::Course;
-use super::drive::{Stage, Workload};
-use super::exits::Exits;
+use super::kinds::Kinds;
+use crate::observe::base::Base;
+use crate::observe::course::Course;
+use crate::observe::drive::{Stage, Workload};
+use crate::observe::exits::Exits;
 
 /// A model can collapse for good under overload, and all that followed would be of the collapse.
 const EPOCHS_PER_RUN: usize = 4;
@@ -15,6 +16,8 @@ const EPOCHS_PER_RUN: usize = 4;
 const HIGHEST_RATE: f64 = 3.0;
 /// The trial of the highest rate is at this share of the capacity.
 const NEAR_CAPACITY: f64 = 0.9;
+
+const MOST_MIXES: usize = 3;
 
 /// A run of the base that the candidates are compared with.
 pub(crate) struct Trial {
@@ -30,8 +33,7 @@ pub(crate) struct Trial {
 pub(super) struct Explorer<'a> {
     pub(super) base: &'a mut Base,
     pub(super) workload: &'a Workload,
-    /// The kind of each row.
-    pub(super) kinds: &'a [u8],
+    pub(super) kinds: &'a Kinds,
     pub(super) exits: &'a mut Exits,
     /// Why runs failed.
     pub(super) failures: &'a mut Vec<String>,
@@ -39,7 +41,7 @@ pub(super) struct Explorer<'a> {
 
 impl Explorer<'_> {
     fn run(&mut self, stages: &[Stage], seed: u64) -> Option<Course> {
-        let course = self.base.run((self.workload, self.kinds), stages, seed, self.exits);
+        let course = self.base.run((self.workload, &self.kinds.of_row), stages, seed, self.exits);
         course
             .inspect_err(|error| self.failures.push(error.to_string()))
             .ok()
@@ -83,9 +85,9 @@ impl Explorer<'_> {
     }
 
     fn shares(&self) -> Vec<f64> {
-        let rows = &self.kinds[self.workload.rows.start as usize..self.workload.rows.end as usize];
-        let mut shares =
-            vec![0.0; self.kinds.iter().max().map_or(0, |last| usize::from(*last) + 1)];
+        let rows =
+            &self.kinds.of_row[self.workload.rows.start as usize..self.workload.rows.end as usize];
+        let mut shares = vec![0.0; self.kinds.names.len()];
         rows.iter().for_each(|kind| shares[usize::from(*kind)] += 1.0 / rows.len() as f64);
         shares
     }
@@ -117,7 +119,7 @@ impl Explorer<'_> {
     ) -> Stage {
         let mut between = |low: f64, high: f64| low + (high - low) * random.random::<f64>();
         let (choice, spread, tilt) =
-            (between(0.0, 1.0), between(-0.4, 1.0).max(0.0), between(-0.3, 0.3).max(0.0));
+            (between(0.0, 1.0), between(-0.4, 0.9).max(0.0), between(-0.3, 0.3).max(0.0));
         let rate = match choice {
             ..0.25 => between(0.75, capacity.clamp(1.0, 1.25)),
             ..0.45 => between(0.25, 0.75),
@@ -130,13 +132,25 @@ impl Explorer<'_> {
             .map(|users| (users * between(0.3, 2.5)).max(1.0))
             .filter(|_| between(0.0, 1.0) < 0.5);
         let most_inside =
-            ((self.workload.occupancy.most + 1) as f64 * between(0.0, 4.0).exp2()) as usize;
+            ((self.workload.occupancy.most + 1) as f64 * between(0.0, 3.0).exp2()) as usize;
         let is_poisson = between(0.0, 1.0) < 0.25;
         // The tilt gives rare kinds more jobs to be fitted on.
-        let weight = |share: &f64| {
-            (spread * random.sample::<f64, _>(StandardNormal)).exp() * share.max(1e-6).powf(-tilt)
-        };
-        let mix = chances(shares.iter().map(weight).collect());
+        let mut weights: Vec<f64> =
+            shares.iter().map(|share| share.max(1e-6).powf(-tilt)).collect();
+        // Kinds that share a value, such as a destination, grow together.
+        for values in &self.kinds.traits {
+            let factors: Vec<f64> = values
+                .iter()
+                .map(|_| (spread * random.sample::<f64, _>(StandardNormal)).exp())
+                .collect();
+            let first =
+                |value: &String| values.iter().position(|other| other == value).unwrap_or(0);
+            weights
+                .iter_mut()
+                .zip(values)
+                .for_each(|(weight, value)| *weight *= factors[first(value)]);
+        }
+        let mix = chances(weights);
         Stage {
             jobs,
             rate: if users.is_some() { 1.0 } else { rate },
@@ -147,8 +161,41 @@ impl Explorer<'_> {
         }
     }
 
+    /// For each feature, mixes with more of its rarest value, and then of its commonest.
+    fn other_mixes(&self, shares: &[f64]) -> Vec<(String, Vec<f64>)> {
+        let mix = |(values, is_rarest): (&Vec<String>, bool)| {
+            let share = |wanted: &String| {
+                values
+                    .iter()
+                    .zip(shares)
+                    .filter(|(value, _)| *value == wanted)
+                    .map(|(_, share)| share)
+                    .sum::<f64>()
+            };
+            let sign = if is_rarest { 1.0 } else { -1.0 };
+            let favoured = values
+                .iter()
+                .filter(|value| !value.is_empty())
+                .min_by(|a, b| (sign * share(a)).total_cmp(&(sign * share(b))))?;
+            let weights = values.iter().map(|value| {
+                if value != favoured {
+                    1.0
+                } else if is_rarest {
+                    6.0
+                } else {
+                    3.0
+                }
+            });
+            Some((format!("more jobs with {favoured}"), chances(weights.collect())))
+        };
+        let choices = [true, false]
+            .into_iter()
+            .flat_map(|is_rarest| self.kinds.traits.iter().map(move |values| (values, is_rarest)));
+        choices.filter_map(mix).take(MOST_MIXES).collect()
+    }
+
     /// Runs the base at the observed load, below and above it, and with other mixes of the kinds.
-    pub(super) fn trials(&mut self, budget: usize, capacity: f64, names: &[String]) -> Vec<Trial> {
+    pub(super) fn trials(&mut self, budget: usize, capacity: f64) -> Vec<Trial> {
         let (workload, shares) = (self.workload, self.shares());
         let jobs = (budget / 10).max(2 * self.short_run(budget));
         let high = (NEAR_CAPACITY * capacity).min(2.0);
@@ -168,21 +215,7 @@ impl Explorer<'_> {
             (name, workload.stage(if factor > 1.0 { 2 * jobs } else { jobs }, factor), Some(factor))
         };
         let mut plans: Vec<_> = factors.into_iter().map(at_factor).collect();
-        // Kinds that are alike have neighbouring numbers, so each end of the list is a mix that differs.
-        let third = shares.len().div_ceil(3);
-        for favoured in
-            [0..third, shares.len() - third..shares.len()].into_iter().filter(|_| shares.len() > 1)
-        {
-            let mix = chances(
-                (0..shares.len())
-                    .map(|kind| if favoured.contains(&kind) { 4.0 } else { 1.0 })
-                    .collect(),
-            );
-            let name = format!(
-                "more jobs with {}{}",
-                names[favoured.start],
-                if third > 1 { " and the like" } else { "" }
-            );
+        for (name, mix) in self.other_mixes(&shares) {
             let rate = if workload.users.is_some() {
                 1.0
             } else {
