@@ -6,6 +6,7 @@
 //! | `cargo run --release --manifest-path benches/peers/Cargo.toml` | The same against other simulators |
 //! | `benches/rebuild.sh` | The debug rebuild of a large derived model |
 
+pub mod classes;
 pub mod family;
 pub mod mm1;
 pub mod ring;

@@ -1,9 +1,11 @@
 //! The workloads do the work that they claim, and allocate nothing once warm.
 
 use allocation_counter::measure;
+use devs_benches::classes::{Counter, office};
 use devs_benches::mm1::Mm1;
 use devs_benches::ring::ring;
 use devs_core::prelude::*;
+use devs_lump_gen::{Lump, Method};
 use devstone::{DevStone, Kind, Shape};
 
 /// Runs to `warm` and then to `end`, and gives the model and the allocations of the second part.
@@ -57,4 +59,17 @@ fn a_long_cascade_allocates_only_to_look_for_a_cycle() {
     let (model, allocations) = allocations_once_warm(DevStone::repeated(shape, 2).unwrap(), 0, 1);
     assert!(model.counts().internal > 2_000_000);
     assert!(allocations < 32, "{allocations} allocations");
+}
+
+#[test]
+fn lumped_models_with_trees_do_not_allocate() {
+    for method in [Method::Tree, Method::Shared] {
+        let base = Simulator::new(office(4, Counter::new(4)).unwrap()).unwrap();
+        let lump = Lump::new("Lumped").method(method).explore(20_000);
+        let fitted = lump.observe::<Counter>(base, "counter", 1_000).fit().unwrap();
+        let lumped = office(4, fitted.model::<Counter>().unwrap()).unwrap();
+        // A list doubles when the number inside passes its record. There are 80,000 jobs.
+        let (_, allocations) = allocations_once_warm(lumped, 20_000, 30_000);
+        assert!(allocations <= 4, "{method}: {allocations} allocations");
+    }
 }

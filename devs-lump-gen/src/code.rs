@@ -24,7 +24,7 @@ pub struct Code<F> {
 /// use devs_core::frame::Job;
 /// use devs_lump_gen::{Lump, code};
 ///
-/// let lump = Lump::new("LumpedDisks").feature("disk", code!(|job: &Job| job.id % 4));
+/// let lump = Lump::new("LumpedDisks").feature("disk", code!(|job: &Job| job.serial % 4));
 /// ```
 #[macro_export]
 macro_rules! code {

@@ -6,17 +6,30 @@
 //! data are known only at run time, [`Lump::fit`] gives a model that runs at once:
 //!
 //! ```
-//! use devs_core::frame::Generator;
+//! use devs_core::blocks::Queue;
+//! use devs_core::frame::{Generator, Job, Transducer};
 //! use devs_core::prelude::*;
+//! use devs_core::validation::Validation;
 //! use devs_lump_gen::Lump;
 //!
-//! let source = Simulator::new(Generator::every(2)?)?;
-//! let fitted = Lump::new("LumpedSource").observe::<Generator>(source, "", 1000).fit()?;
-//! assert!(fitted.source()?.contains("struct LumpedSource"));
+//! type Desk = Queue<Job, Time>;
 //!
-//! let mut lumped = Simulator::new(fitted.model::<Generator>()?)?;
-//! assert_eq!(lumped.step()?, Some(Time::new(2)?));
-//! assert_eq!(lumped.outputs().job.len(), 1);
+//! #[derive(Coupled, Clone)]
+//! #[couple(door.job -> desk.job, desk.done -> exit.done)]
+//! struct Office<D = Desk> {
+//!     door: Generator,
+//!     desk: D,
+//!     exit: Transducer,
+//! }
+//!
+//! let (door, desk) = (Generator::poisson(0.5)?, Desk::new(Time::new(1)?));
+//! let base = Office { door: door.clone(), desk, exit: Transducer::new() };
+//! let observed = Simulator::new(base.clone())?;
+//! let fitted = Lump::new("LumpedDesk").observe::<Desk>(observed, "desk", 2_000).fit()?;
+//! println!("{}", fitted.report());
+//!
+//! let lumped = Office { door, desk: fitted.model::<Desk>()?, exit: Transducer::new() };
+//! Validation::until(10_000)?.compare(&base, &lumped)?.assert_valid();
 //! # Ok::<(), devs_core::Error>(())
 //! ```
 //!

@@ -23,6 +23,21 @@ use crate::{Check, Code, Fitted, cargo, check, choose};
 /// Give it one or more observations, with [`Lump::observe`], [`Lump::trace`] or `Lump::log`, such
 /// as one for each load that matters. Nothing runs until [`Lump::build`], [`Lump::fit`] or
 /// [`Lump::check`].
+///
+/// A `build.rs` that lumps the component `server` of the crate's own model:
+///
+/// ```ignore
+/// #[path = "src/model.rs"]
+/// mod model;
+///
+/// fn main() -> devs_core::Result<()> {
+///     let base = devs_core::Simulator::new(model::shop(model::Server::default())?)?;
+///     devs_lump_gen::Lump::new("LumpedServer").observe::<model::Server>(base, "server", 100_000).build()?;
+///     Ok(())
+/// }
+/// ```
+///
+/// The [crate's front page](crate) has an example that runs without a build script.
 #[must_use]
 pub struct Lump {
     names: Names,

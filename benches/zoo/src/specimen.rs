@@ -12,6 +12,8 @@ use crate::{Assessment, Condition, Options, Row};
 
 const OBSERVED_JOBS: f64 = 200_000.0;
 
+const EXPLORED_JOBS: f64 = 1e6;
+
 /// Runs something at the condition with this index.
 type AtCondition<T> = Box<dyn Fn(usize, &Validation) -> Result<T>>;
 
@@ -109,8 +111,14 @@ fn fit<K: Kind>(options: &Options) -> Result<Fit> {
     let simulator = Simulator::with_settings(observed.base()?, settings)?;
     let until = options.scale * OBSERVED_JOBS / observed.job_rate();
 
-    let fitted =
-        K::lump(Lump::new("Lumped")).observe::<K::Part>(simulator, K::PATH, until).fit()?;
+    // The defaults are what is judged. A shorter run explores less, to be quick.
+    let lump = Lump::new("Lumped");
+    let lump = if options.scale < 1.0 {
+        lump.explore((options.scale * EXPLORED_JOBS) as usize)
+    } else {
+        lump
+    };
+    let fitted = K::lump(lump).observe::<K::Part>(simulator, K::PATH, until).fit()?;
 
     let (report, lumped) = (fitted.report(), fitted.model::<K::Part>()?);
     Ok(Fit {

@@ -47,7 +47,7 @@ pub(super) fn report(
         .iter()
         .enumerate()
         .map(line)
-        .chain(refused(refusals).map(|line| line.replace("\n    ", " ")))
+        .chain(refused(refusals).map(without_advice))
         .collect();
     let chosen @ Candidate { fit, .. } = &candidates[chosen];
     let (method, mut findings, mut warnings) =
@@ -93,6 +93,14 @@ pub(super) fn report(
         predicted_speedup: speedup.map(|speedup| speedup.whole),
         doubt: doubt(chosen, options),
         warnings,
+    }
+}
+
+/// Lines of code to add are of use only where there is no model.
+fn without_advice(line: String) -> String {
+    match line.split_once('\n').and_then(|(first, _)| first.rsplit_once(". ")) {
+        Some((reason, _)) => reason.to_owned(),
+        None => line,
     }
 }
 

@@ -7,7 +7,7 @@ mod speedup;
 use devs_core::Result;
 use devs_core::lump::Method;
 
-use crate::fit::{FAMILIES, Refusal, Tables};
+use crate::fit::{FAMILIES, Fit, Refusal, Tables};
 use crate::judge::{Candidate, Judge};
 use crate::observe::Evidence;
 use crate::options::Options;
@@ -30,30 +30,15 @@ pub(crate) fn best(evidence: &Evidence, options: &Options) -> Result<(Tables, Fi
             Some(reason) => Err(Refusal::new(reason)),
             None => fit(evidence, &methods, options)?,
         };
-        let passes_jobs = candidates.iter().any(hands_jobs_on);
         let fitted = fitted.and_then(|fits| {
-            if passes_jobs && fits.iter().any(|fit| fit.tables.sends_many_different_messages()) {
-                return Err(Refusal::new(
-                    "it would send observed jobs in place of those that enter",
-                ));
-            }
-            Ok(fits)
+            falsifies(&fits, evidence, &candidates, options)
+                .map_or(Ok(fits), |reason| Err(Refusal::new(reason)))
         });
         match fitted {
             Ok(fits) => {
-                let judged = judge.all(fits)?;
-                // A base that collapses under overload teaches a model to collapse at any load.
-                let is_explored =
-                    evidence.survey.as_ref().is_ok_and(|survey| !survey.explored.is_empty());
-                let is_misled = is_explored
-                    && judged.iter().all(|candidate| {
-                        matches!(candidate.fit.tables, Tables::Jobs(_))
-                            && !candidate.is_within(MISLED)
-                    });
-                candidates.extend(judged);
-                if is_misled
-                    && !candidates.iter().any(|candidate| candidate.is_within(options.tolerance))
-                {
+                let first_new = candidates.len();
+                candidates.extend(judge.all(fits)?);
+                if is_misled(&candidates, first_new, evidence, options) {
                     let near = Evidence { stays_near: true, ..evidence.clone() };
                     candidates
                         .extend(judge.all(fit(&near, &methods, options)?.unwrap_or_default())?);
@@ -102,7 +87,7 @@ fn obstacle(
         {
             "jobs keep their order, which it does not"
         }
-        Method::Shared
+        Method::Tree | Method::Shared
             if earlier.iter().any(|candidate| candidate.passes_all_trials(options.tolerance)) =>
         {
             "an earlier method does well in all trials"
@@ -110,18 +95,47 @@ fn obstacle(
         _ if method.passes_jobs() => return None,
         _ if evidence.traces().next().is_none() => "a log shows no states. Use `flow` or `delay`",
         _ if is_settled => "jobs pass through, and a method that hands them on does well enough",
-        _ if options.method.is_none() && !evidence.identities.is_empty() => {
-            let fields = listed(evidence.identities.iter().map(|path| {
-                if path.is_empty() { "values".to_owned() } else { format!("`{path}`") }
-            }));
-            return Some(format!(
-                "it would replay recorded messages, and their {fields} would be wrong as identities or time stamps. \
-                 If nothing reads those, ask for it with `.method(Method::{method:?})`"
-            ));
-        }
         _ => return None,
     };
     Some(reason.to_owned())
+}
+
+/// Why an automaton's recorded messages cannot stand for the real ones.
+fn falsifies(
+    fits: &[Fit],
+    evidence: &Evidence,
+    earlier: &[Candidate],
+    options: &Options,
+) -> Option<String> {
+    let Fit { method, tables, .. } =
+        fits.iter().find(|fit| matches!(fit.tables, Tables::Automaton(_)))?;
+    if options.method.is_none() && !evidence.identities.is_empty() {
+        let field =
+            |path: &String| if path.is_empty() { "values".to_owned() } else { format!("`{path}`") };
+        return Some(format!(
+            "it would replay recorded messages, and their {} would be wrong as identities or time stamps. \
+             If nothing reads those, ask for it with `.method(Method::{method:?})`",
+            listed(evidence.identities.iter().map(field))
+        ));
+    }
+    (earlier.iter().any(hands_jobs_on) && tables.sends_many_different_messages())
+        .then(|| "it would send observed jobs in place of those that enter".to_owned())
+}
+
+/// A base that collapses under overload teaches a model to collapse at any load. Whether that may
+/// have happened to all candidates from `first_new` on, and no other will do.
+fn is_misled(
+    candidates: &[Candidate],
+    first_new: usize,
+    evidence: &Evidence,
+    options: &Options,
+) -> bool {
+    let is_far_off = |candidate: &Candidate| {
+        matches!(candidate.fit.tables, Tables::Jobs(_)) && !candidate.is_within(MISLED)
+    };
+    evidence.survey.as_ref().is_ok_and(|survey| !survey.explored.is_empty())
+        && candidates[first_new..].iter().all(is_far_off)
+        && !candidates.iter().any(|candidate| candidate.is_within(options.tolerance))
 }
 
 fn hands_jobs_on(candidate: &Candidate) -> bool {

@@ -230,7 +230,8 @@ fn worst_of<'a>(results: &[Outcome<'a>]) -> Option<(&'a Test<'a>, &'a Difference
         .iter()
         .flat_map(|(test, differences)| differences.iter().map(|difference| (*test, difference)));
     let size = |difference: &Difference| (difference.beyond(LIKELY), difference.error.abs());
-    all.max_by(|(_, a), (_, b)| size(a).partial_cmp(&size(b)).unwrap_or(std::cmp::Ordering::Equal))
+    all.rev()
+        .max_by(|(_, a), (_, b)| size(a).partial_cmp(&size(b)).unwrap_or(std::cmp::Ordering::Equal))
 }
 
 /// For ranking: the worst error that chance does not explain, and the typical error in the times,

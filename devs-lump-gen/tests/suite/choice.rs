@@ -9,8 +9,15 @@ use crate::parts::*;
 fn assert_chosen(lump: Lump, method: Method) {
     let fitted = lump.fit().unwrap();
     assert_eq!(fitted.report().method(), method, "{}", fitted.report());
-    for method in [Method::Flow, Method::Delay, Method::Population, Method::Phase] {
-        assert_says(fitted.report(), &[&format!("- `{method}`")]);
+    for method in [
+        Method::Flow,
+        Method::Delay,
+        Method::Tree,
+        Method::Shared,
+        Method::Population,
+        Method::Phase,
+    ] {
+        assert_says(fitted.report(), &[&format!("`{method}`")]);
     }
 }
 

@@ -3,16 +3,19 @@
 mod checks;
 mod choice;
 mod exactness;
+mod exploring;
+mod fields;
 mod gaps;
 #[cfg(feature = "cli")]
 mod logs;
 mod maps;
 mod observing;
+mod orders;
 mod parts;
-mod passage;
 mod phase;
 mod population;
 mod settings;
+mod sojourn;
 mod states;
 mod traces;
 mod verdict;

@@ -1,5 +1,6 @@
 //! A semiconductor wafer fab: the [`model`], and a [reader](read) of the SMT2020 testbed.
 
+pub mod lumping;
 pub mod model;
 mod reader;
 

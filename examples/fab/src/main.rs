@@ -1,16 +1,17 @@
-//! Runs a wafer fab, and prints its throughput and cycle times.
+//! Runs a wafer fab and its lumped version, and compares the two.
 
-use std::io::Write;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use clap::Parser;
+use devs_core::Result;
 use devs_core::cli::ComparisonFlags;
-use devs_core::validation::{Runs, Validation};
-use devs_core::{Error, ErrorKind, Result};
-use fab::model::{Fab, FabData, Scenario, factory, made_up};
+use devs_core::validation::Validation;
+use fab::lumping::lump;
+use fab::model::{Fab, FabData, LotType, Scenario, factory, made_up};
 
-/// Runs a wafer fab, and prints its throughput in lots a day and its cycle times in days.
+/// Runs a wafer fab and its lumped version, and compares their throughput in lots a day and their
+/// cycle times in days.
 #[derive(Parser)]
 #[command(allow_negative_numbers = true)]
 struct Options {
@@ -34,19 +35,48 @@ fn within(range: RangeInclusive<f64>) -> impl Fn(&str) -> Result<f64, String> + 
     }
 }
 
+devs_core::include_lumped!(LumpedFab);
+
+/// A fab from files is observed for this many days at each rate.
+const OBSERVED_DAYS: f64 = 730.0;
+
 fn main() -> Result<()> {
-    let Options { data, release, days, flags } = Options::parse();
-    if flags.is_lumped_only() {
-        return Err(Error::new(ErrorKind::Setting, "--lumped-only: there is no lumped fab"));
-    }
-    let data = data.map_or_else(|| Ok(made_up()), fab::read)?;
-    let data = data.with(&Scenario { release, ..Scenario::default() })?;
+    let Options { data: folder, release, days, flags } = Options::parse();
+    let flags = flags.with_cost("step", "steps");
+    let whole = folder.as_ref().map_or_else(|| Ok(made_up()), fab::read)?;
+    let data = whole.with(&Scenario { release, ..Scenario::default() })?;
     flags.explain(summary(&data))?;
     warn_of_overload(&data);
 
-    let warm_up = data.warm_up();
-    let validation = flags.apply(Validation::until(warm_up + days)?.warm_up(warm_up)?);
-    print(&validation.run(&factory(&data, Fab::new(&data)))?, flags.is_json())
+    let (base, validation) = (factory(&data, Fab::new(&data)), validation(&data, days)?);
+    if flags.is_base_only() {
+        flags.print_base(validation, &base)
+    } else if folder.is_none() {
+        flags.print(validation, &base, &factory(&data, LumpedFab::new()))
+    } else {
+        let fitted = lump(&whole, OBSERVED_DAYS)?.fit()?;
+        flags.explain(fitted.report())?;
+        fitted
+            .report()
+            .warnings()
+            .filter(|_| flags.is_json())
+            .for_each(|warning| eprintln!("warning: {warning}"));
+        flags.print(validation, &base, &factory(&data, fitted.model::<Fab>()?))
+    }
+}
+
+fn validation(data: &FabData, days: f64) -> Result<Validation> {
+    let validation = Validation::until(data.warm_up() + days)?
+        .warm_up(data.warm_up())?
+        .tolerance("throughput", 0.01);
+    Ok(data.lot_types.iter().filter(|lot_type| lot_type.gap.is_some()).fold(
+        validation,
+        |validation, LotType { name, .. }| {
+            validation
+                .tolerance(format!("cycle_mean.{name}"), 0.03)
+                .tolerance(format!("cycle_p95.{name}"), 0.05)
+        },
+    ))
 }
 
 fn summary(data: &FabData) -> String {
@@ -70,17 +100,4 @@ fn warn_of_overload(data: &FabData) {
         let name = &data.groups[bottleneck].name;
         eprintln!("warning: {name} cannot keep up, so cycle times grow with the length of the run");
     }
-}
-
-fn print(runs: &Runs, as_json: bool) -> Result<()> {
-    let steps: f64 = runs.values("steps").unwrap_or_default().iter().sum();
-    let ns_per_step = 1e9 * runs.seconds() / steps;
-    let text = if as_json {
-        let mut report = serde_json::json!({ "base": runs });
-        report["base"]["ns_per_step"] = ns_per_step.into();
-        report.to_string()
-    } else {
-        format!("{runs}\n{ns_per_step:.0} ns for each step of a lot")
-    };
-    writeln!(std::io::stdout(), "{text}").map_err(|error| Error::new(ErrorKind::Io, error))
 }

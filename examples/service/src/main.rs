@@ -11,7 +11,7 @@ use devs_core::frame::Generator;
 use devs_core::records::{Log, Reader};
 use devs_core::validation::Validation;
 use devs_core::{Error, ErrorKind, Result, Simulator, Time};
-use devs_lump_gen::Lump;
+use devs_lump_gen::{Lump, Method};
 use model::{Requests, Service, cluster, generated_traffic};
 
 devs_core::include_lumped!(LumpedService);
@@ -51,8 +51,10 @@ fn main() -> Result<()> {
     let (earlier, later) =
         (recorded_traffic(&file, &log, 0..half)?, recorded_traffic(&file, &log, half..all)?);
     let observed = Simulator::new(cluster(&earlier, Service::default()))?;
-    let fitted =
-        Lump::new("LumpedService").observe::<Service>(observed, "service", Time::INFINITY).fit()?;
+    let fitted = Lump::new("LumpedService")
+        .method(Method::Delay)
+        .observe::<Service>(observed, "service", Time::INFINITY)
+        .fit()?;
     flags.explain(fitted.report())?;
     flags.print(
         validation,

@@ -11,7 +11,7 @@ pub mod models;
 mod tests;
 
 use devs_core::include_lumped;
-use models::{Babbler, Lamps, Server, Vault};
+use models::{Answer, Babbler, Desk, Lamps, Question, Server, Vault};
 
 include_lumped!(PhaseServer);
 include_lumped!(FlowServer);
@@ -23,3 +23,7 @@ include_lumped!(ErraticBabbler);
 include_lumped!(PhaseVault);
 include_lumped!(FlowVault);
 include_lumped!(DelayVault);
+include_lumped!(TreeVault);
+include_lumped!(SharedServer);
+include_lumped!(TreeDesk);
+include_lumped!(SharedDesk);

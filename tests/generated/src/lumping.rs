@@ -2,14 +2,14 @@
 
 use devs_core::Result;
 use devs_core::lump::Observable;
-use devs_lump_gen::{Lump, Method};
+use devs_lump_gen::{Lump, Method, code};
 
-use crate::models::{Babbler, END, Fed, Lamp, Lamps, Server, Vault, fed};
+use crate::models::{Answer, Babbler, Desk, END, Fed, Lamp, Lamps, Question, Server, Vault, fed};
 
 /// It is checked in, to show that later releases read it. If it is missing, `build.rs` records it.
 pub(crate) const STORED_TRACE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/server.trace");
 
-pub(crate) const NAMES: [&str; 10] = [
+pub(crate) const NAMES: [&str; 14] = [
     "PhaseServer",
     "FlowServer",
     "DelayServer",
@@ -20,6 +20,10 @@ pub(crate) const NAMES: [&str; 10] = [
     "PhaseVault",
     "FlowVault",
     "DelayVault",
+    "TreeVault",
+    "SharedServer",
+    "TreeDesk",
+    "SharedDesk",
 ];
 
 pub(crate) fn lump(name: &str) -> Result<Lump> {
@@ -37,8 +41,23 @@ pub(crate) fn lump(name: &str) -> Result<Lump> {
         "PhaseVault" => observe(by(Method::Phase), Vault::default()),
         "FlowVault" => observe(by(Method::Flow), Vault::default()),
         "DelayVault" => observe(by(Method::Delay), Vault::default()),
+        "TreeVault" => observe(by(Method::Tree).explore(2_000), Vault::default()),
+        "SharedServer" => observe(by(Method::Shared).explore(2_000), Server::default()),
+        "TreeDesk" => observe(answering(by(Method::Tree)), Desk::default()),
+        "SharedDesk" => observe(answering(by(Method::Shared)), Desk::default()),
         _ => panic!("there is no lumped model `{name}`"),
     }
+}
+
+fn answering(lump: Lump) -> Lump {
+    lump.explore(2_000)
+        .identify_jobs(|question: &Question| question.number)
+        .identify_jobs(|answer: &Answer| answer.number)
+        .feature("*/ \"odd\"\n", code!(|question: &Question| question.number % 2))
+        .respond(code!(|question: &Question, drawn: &Answer, _| Answer {
+            number: question.number,
+            ..drawn.clone()
+        }))
 }
 
 fn observe<B: Observable + Fed>(lump: Lump, base: B) -> Result<Lump> {

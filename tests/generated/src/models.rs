@@ -216,3 +216,58 @@ impl Fed for Vault {
         input.job.send(Secret { serial, class, letter, number });
     }
 }
+
+/// What a [`Desk`] is asked.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Question {
+    /// Counts the questions.
+    pub number: u32,
+    topic: String,
+}
+
+/// What it says.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Answer {
+    /// That of the question.
+    pub number: u32,
+    /// One of [`TEXTS`].
+    pub text: String,
+}
+
+/// Answers in turn. The time depends on the topic, and the text on whether the number is odd.
+#[derive(Atomic, Clone, Debug, Default)]
+#[devs(input(question: Question), output(answer: Answer))]
+pub struct Desk {
+    questions: VecDeque<Question>,
+}
+
+impl Desk {
+    fn begin(&self) -> Next {
+        self.questions
+            .front()
+            .map_or_else(Next::never, |first| Next::after(0.2 + first.topic.len() as f64 / 20.0))
+    }
+}
+
+impl Behavior for Desk {
+    fn output(&self, out: &mut Outputs<Self>) {
+        let number = self.questions[0].number;
+        out.answer.send(Answer { number, text: TEXTS[number as usize % 2].to_owned() });
+    }
+
+    fn internal(&mut self, _: &mut Context) -> Next {
+        self.questions.pop_front();
+        self.begin()
+    }
+
+    fn external(&mut self, input: &Inputs<Self>, _: &mut Context) -> Next {
+        self.questions.extend(input.question.iter().cloned());
+        if self.questions.len() == input.question.len() { self.begin() } else { Next::unchanged() }
+    }
+}
+
+impl Fed for Desk {
+    fn feed(input: &mut Inputs<Self>, number: u32) {
+        input.question.send(Question { number, topic: TEXTS[number as usize % 5].to_owned() });
+    }
+}

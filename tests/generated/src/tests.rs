@@ -63,6 +63,10 @@ as_fitted! {
     phase_of_private_messages_runs_and_resumes_as_fitted: PhaseVault of Vault;
     flow_of_private_jobs_runs_and_resumes_as_fitted: FlowVault of Vault;
     delay_of_private_jobs_runs_and_resumes_as_fitted: DelayVault of Vault;
+    tree_of_private_jobs_runs_and_resumes_as_fitted: TreeVault of Vault;
+    shared_runs_and_resumes_as_fitted: SharedServer of Server;
+    tree_with_the_modellers_code_runs_and_resumes_as_fitted: TreeDesk of Desk;
+    shared_with_the_modellers_code_runs_and_resumes_as_fitted: SharedDesk of Desk;
 }
 
 #[test]

@@ -2,4 +2,5 @@
 
 mod bases;
 mod command;
+mod lumping;
 mod theory;

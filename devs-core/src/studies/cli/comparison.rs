@@ -5,7 +5,7 @@ use serde::Serialize;
 #[cfg(feature = "report")]
 use crate::inspection::structure::Structure;
 use crate::kernel::model::Model;
-use crate::lumping::validation::Validation;
+use crate::lumping::validation::{Runs, Validation};
 use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::text::print_line;
 
@@ -32,12 +32,23 @@ pub struct ComparisonFlags {
     #[cfg(feature = "report")]
     #[command(flatten)]
     report: super::report::ReportFlag,
+    /// A unit of work, and the measure that counts it.
+    #[arg(skip)]
+    cost: Option<(String, String)>,
 }
 
 impl ComparisonFlags {
     /// One replication's share of a total, rounded up.
     pub fn share(&self, total: u64) -> u64 {
         total.div_ceil(self.replications)
+    }
+
+    /// Also prints what the base costs for each `unit` of its work, such as `step`, so that a reader can
+    /// judge a speed-up. The base must report the count as `measure`, warm-up included. In JSON, `base`
+    /// gets the key `ns_per_UNIT`.
+    #[must_use]
+    pub fn with_cost(self, unit: impl Into<String>, measure: impl Into<String>) -> Self {
+        Self { cost: Some((unit.into(), measure.into())), ..self }
     }
 
     /// Whether no lumped model is needed.
@@ -67,7 +78,7 @@ impl ComparisonFlags {
             self.print_side("lumped", validation, lumped)
         } else {
             let comparison = self.apply(validation).compare(base, lumped)?;
-            let printed = self.write(&comparison, &comparison);
+            let printed = self.write(&comparison, &comparison, Some(comparison.base()));
             #[cfg(feature = "report")]
             self.report.write("base and lumped", |report| {
                 let report = report.comparison(&comparison);
@@ -111,7 +122,11 @@ impl ComparisonFlags {
         model: &(impl Model + Clone),
     ) -> Result<()> {
         let runs = self.apply(validation).run(model)?;
-        let printed = self.write(&runs, &std::collections::BTreeMap::from([(side, &runs)]));
+        let printed = self.write(
+            &runs,
+            &std::collections::BTreeMap::from([(side, &runs)]),
+            (side == "base").then_some(&runs),
+        );
         #[cfg(feature = "report")]
         self.report.write(&format!("the {side} model"), |report| {
             Ok(report.runs(&runs).heading("Model").structure(&Structure::of(model)?))
@@ -119,12 +134,22 @@ impl ComparisonFlags {
         printed
     }
 
-    fn write(&self, text: &impl Display, json: &impl Serialize) -> Result<()> {
-        let text = if self.json {
-            serde_json::to_string(json).map_err(|error| Error::new(ErrorKind::Io, error))?
-        } else {
-            text.to_string()
-        };
-        print_line(text)
+    fn write(&self, text: &impl Display, json: &impl Serialize, base: Option<&Runs>) -> Result<()> {
+        let cost = self.cost.as_ref().zip(base).and_then(|((unit, measure), runs)| {
+            Some((unit, 1e9 * runs.seconds() / runs.values(measure)?.iter().sum::<f64>()))
+        });
+        let cannot = |error| Error::new(ErrorKind::Io, error);
+        match (self.json, cost) {
+            (false, None) => print_line(text),
+            (false, Some((unit, cost))) => {
+                print_line(format_args!("{text}\nthe base takes {cost:.0} ns for each {unit}"))
+            }
+            (true, None) => print_line(serde_json::to_string(json).map_err(cannot)?),
+            (true, Some((unit, cost))) => {
+                let mut json = serde_json::to_value(json).map_err(cannot)?;
+                json["base"][format!("ns_per_{unit}")] = cost.into();
+                print_line(json)
+            }
+        }
     }
 }

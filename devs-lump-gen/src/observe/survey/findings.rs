@@ -63,6 +63,7 @@ pub(super) fn write(
             failures.len()
         ));
     }
+    notes.push("the model is of the component as it was built; after a change inside, such as more servers, lump it again".to_owned());
     survey.notes = notes;
     if !details.changed.is_empty() {
         let fields = listed(details.changed.iter().map(|path| format!("`{path}`")));

@@ -152,7 +152,8 @@ impl Survey {
         }
         let patterns = base.map_or(course.visits.len(), Base::patterns).min(course.visits.len());
         self.workloads.push(Workload::new(&course, first_row..first_row + patterns as u32));
-        self.held_out.push(end - course.usable.len() / 4);
+        self.held_out
+            .push(log.count_before(observation.held_out).clamp(course.usable.start + 1, end));
         self.observed_exits.extend(course.visits.iter().map(|job| job.exit));
         self.observed_exits.resize(first_row as usize + details.exits.len(), UNKNOWN);
         self.observed.push(course);

@@ -92,7 +92,7 @@ fn traces_are_inspected_checked_and_generated() {
     let facts = devs_lump("inspect").file(&file).json();
     assert_eq!(
         [&facts["model"], &facts["methods"]],
-        [&json!("Station"), &json!(["flow", "delay", "phase"])]
+        [&json!("Station"), &json!(["flow", "delay", "tree", "shared", "phase"])]
     );
     assert_near(facts["sojourn_mean"].as_f64().unwrap(), sojourn_mean, 1e-9);
     assert_says(

@@ -193,22 +193,28 @@ fn jobs_that_change_inside_need_an_identity() {
     };
     let fitted = fit(Observer::new("", &file).identify_jobs(|job: &u32| job % 1_000_000)).unwrap();
     assert_eq!(sorted(fitted.model().unwrap(), [5, 6]), [(5, "right", 3.0), (6, "left", 1.0)]);
-    assert_eq!(observed.source().unwrap(), fitted.source().unwrap());
+    assert_eq!(sorted(observed.model().unwrap(), [5, 6]), [(5, "right", 3.0), (6, "left", 1.0)]);
     let mistyped = fit(Observer::new("", &file).identify_jobs(|job: &Job| job.serial));
     assert_refused(mistyped, ErrorKind::Setting, &["`job`", "not of the type"]);
 }
 
 #[test]
-fn the_automatic_choice_does_not_replay_jobs_in_silence() {
+fn the_automatic_choice_does_not_replay_jobs() {
     let lump = || Lump::new("Lumped").observe::<Sorter>(sorter(Quirk::Stamps), "", 2_000);
-    let warns = |lump: Lump| {
-        let is_it = |warning: String| {
-            warning.contains("sends recorded messages") && warning.contains("`identify_jobs`")
-        };
-        lump.fit().unwrap().report().warnings().any(is_it)
-    };
-    assert!(warns(lump()));
-    assert!(!warns(lump().identify_jobs(|job: &u32| job % 1_000_000)));
+    assert_refused(
+        lump().fit(),
+        ErrorKind::Setting,
+        &["`identify_jobs`", "would replay recorded messages", ".method(Method::Phase)"],
+    );
+    assert!(
+        lump()
+            .identify_jobs(|job: &u32| job % 1_000_000)
+            .fit()
+            .unwrap()
+            .report()
+            .method()
+            .passes_jobs()
+    );
     let mistyped = lump().identify_jobs(|job: &Job| job.serial).fit();
     assert_refused(mistyped, ErrorKind::Setting, &["not of the type"]);
 }
