@@ -42,7 +42,7 @@ pub struct Ticket {
 }
 
 /// Ten servers. The work of a ticket grows with its class, from 0.5 to 1.5 on average.
-#[derive(Coupled, Clone)]
+#[derive(Coupled, Clone, Debug)]
 #[devs(input(ticket: Ticket), output(done: Ticket), keep(ticket = |ticket| ticket.class))]
 #[couple(self.ticket -> queue.job, queue.done -> self.done)]
 pub struct Counter {
@@ -61,7 +61,7 @@ impl Counter {
 }
 
 /// Eight tickets come in a unit of time.
-#[derive(Coupled, Clone)]
+#[derive(Coupled, Clone, Debug)]
 #[couple(door.job -> counter.ticket, counter.done -> exit.job)]
 pub struct Office<C = Counter> {
     door: Generator<Maker<Ticket>>,

@@ -15,7 +15,7 @@ use devs_core::validation::{Comparison, Runs};
 use devs_core::{Error, ErrorKind, Result};
 
 use crate::fit::Tables;
-use crate::judge::subjects;
+use crate::fit::subjects;
 use crate::observe::job_log::JobLog;
 use crate::observe::{Evidence, Observation, Recording};
 use crate::options::Options;
@@ -120,7 +120,7 @@ fn of_log(evidence: &Evidence, log: &JobLog, options: &Options) -> Result<(FitRe
             let port_of = &|exit: u32| survey.exits.get(exit as usize).map_or(0, |exit| exit.port);
             // Jobs that vanish would seem to stay inside.
             let model = jobs::Model {
-                make: subjects::of_trees(&tables, &earlier, survey)?,
+                make: subjects::of_trees(&tables, survey)?,
                 port_of,
                 most_inside: u64::MAX,
             };

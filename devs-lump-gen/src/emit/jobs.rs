@@ -95,7 +95,7 @@ pub(super) fn tables(tables: &JobTables, observed: &Frame, given: Option<&Ident>
         }
     };
     [
-        "    #[allow(unused_imports)]\n    use self::{After::*, Node::*, Variable::*};\n"
+        "    #[allow(unused_imports)]\n    use self::{After::*, Batching::*, Node::*, Variable::*};\n"
             .to_owned(),
         frame(&Frame { rates: Vec::new(), ..observed.clone() }),
         format!(

@@ -8,6 +8,7 @@ pub(crate) mod automaton;
 mod quantize;
 mod shared;
 pub(crate) mod sojourn;
+pub(crate) mod subjects;
 mod tree;
 pub(crate) mod trees;
 

@@ -5,7 +5,6 @@ mod gaps;
 mod jobs;
 mod profile;
 pub(crate) mod shares;
-pub(crate) mod subjects;
 mod transitions;
 mod trials;
 

@@ -4,8 +4,8 @@ use devs_core::{Result, Time};
 
 use super::band::{self, Passed};
 use super::profile::{Difference, Measure, Profile};
-use super::subjects::{self, Maker};
 use super::{Candidate, Ranked};
+use crate::fit::subjects::{self, Maker};
 use crate::fit::{Fit, Tables, Trained};
 use crate::observe::Evidence;
 use crate::observe::course::Course;
@@ -96,7 +96,7 @@ impl<'a> Trials<'a> {
             }
             (_, Tables::Sojourn(tables)) => of_sojourns(tables).map(Some),
             (Trained::Jobs(Some(tables)), _) | (_, Tables::Jobs(tables)) => {
-                subjects::of_trees(tables, evidence, survey).map(Some)
+                subjects::of_trees(tables, survey).map(Some)
             }
             _ => Ok(None),
         }
@@ -198,6 +198,10 @@ impl<'a> Trials<'a> {
             worst.beyond(LIKELY),
             all().map(|difference| difference.beyond(CERTAIN)).fold(0.0, f64::max),
         );
+        // Being right where it was observed comes first.
+        let fails_by = all()
+            .map(|difference| difference.weight * difference.beyond(LIKELY))
+            .fold(0.0, f64::max);
         // With so much noise, a small error says nothing.
         let is_blind = error <= tolerance
             && all()
@@ -206,7 +210,11 @@ impl<'a> Trials<'a> {
         let is_handicapped =
             matches!(fit.tables, Tables::Sojourn(_)) && self.survey.tells_jobs_apart();
         Ok(Candidate {
-            ranked: Ranked::ByTrials(score + if is_handicapped { BLINDNESS } else { 0.0 }),
+            ranked: Ranked::ByTrials(
+                score
+                    + if is_handicapped { BLINDNESS } else { 0.0 }
+                    + (2.0 * (fails_by - tolerance)).clamp(0.0, 0.3),
+            ),
             chance: error - certain,
             weakness: Some(worst.measure.name(self.survey, &self.evidence.ports.0[1])),
             ..Candidate::new(fit, ((!is_blind).then_some(error), judgement))

@@ -26,10 +26,12 @@ fn station(rate: f64, station: Station, seed: u64, end: u32) -> Lump {
 }
 
 #[test]
-fn flow_for_a_fifo_server_whatever_the_seed() {
+fn a_fifo_server_gets_a_method_that_knows_its_capacity_whatever_the_seed() {
     assert_chosen(station(0.5, Station::new(1, Work::Fixed(1.0)), 0, 1_000), Method::Flow);
     for seed in 0..5 {
-        assert_chosen(station(0.5, Station::single(), seed, 4_000), Method::Flow);
+        let fitted = station(0.5, Station::single(), seed, 4_000).fit().unwrap();
+        let lumped = shop(0.7, fitted.model::<Station>().unwrap());
+        assert_near(measured(lumped, 300_000, "sojourn_mean"), 1.0 / (1.0 - 0.7), 0.1);
     }
 }
 

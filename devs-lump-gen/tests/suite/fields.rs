@@ -115,25 +115,27 @@ fn a_changed_job_is_recognised_and_warned_of_unless_a_response_changes_it_too() 
     );
 }
 
+#[derive(Coupled, Clone)]
+#[devs(output(batch: Vec<Job>))]
+#[couple(source.job -> packer.job, packer.batch -> self.batch)]
+struct Packing<P = Batch> {
+    source: Generator,
+    packer: P,
+}
+
+fn packing<P>(rate: f64, packer: P) -> Packing<P> {
+    Packing { source: Generator::poisson(rate).unwrap(), packer }
+}
+
 #[test]
 fn batches_of_a_fixed_size_stay_whole_at_any_rate() {
-    #[derive(Coupled, Clone)]
-    #[devs(output(batch: Vec<Job>))]
-    #[couple(source.job -> packer.job, packer.batch -> self.batch)]
-    struct Packing<P = Batch> {
-        source: Generator,
-        packer: P,
-    }
-    let base = Packing { source: Generator::poisson(1.0).unwrap(), packer: Batch::of(5) };
+    let base = packing(1.0, Batch::of(5));
     let fitted = Lump::new("Twin")
         .explore(10_000)
         .observe::<Batch>(seeded(base, 0), "packer", 3_000)
         .fit()
         .unwrap();
-    let lumped = Packing {
-        source: Generator::poisson(0.1).unwrap(),
-        packer: fitted.model::<Batch>().unwrap(),
-    };
+    let lumped = packing(0.1, fitted.model::<Batch>().unwrap());
     let mut sent = 0;
     let receive = |now: Time, out: &Outputs<Packing>| {
         let [batch] = &out.batch.iter().collect::<Vec<_>>()[..] else { panic!("{out:?}") };
@@ -145,6 +147,41 @@ fn batches_of_a_fixed_size_stay_whole_at_any_rate() {
     };
     seeded(lumped, 1).run_receiving(10_000, receive).unwrap();
     assert!(sent > 900);
+}
+
+#[test]
+fn batches_close_when_full_or_after_their_timeout() {
+    let base = packing(1.0, Batch::of(5).timeout(4).unwrap());
+    let fitted = Lump::new("Twin")
+        .explore(20_000)
+        .observe::<Batch>(seeded(base, 0), "packer", 5_000)
+        .fit()
+        .unwrap();
+    for rate in [0.5, 1.5] {
+        let mut sizes = devs_core::stats::Tally::new();
+        let receive = |now: Time, out: &Outputs<Packing>| {
+            let batch = out.batch.first().unwrap();
+            let closed = if batch.len() == 5 {
+                batch[4].created.as_f64()
+            } else {
+                batch[0].created.as_f64() + 4.0
+            };
+            assert!((now.as_f64() - closed).abs() < 0.01, "{batch:?} at {now}");
+            sizes.record(batch.len() as f64);
+        };
+        seeded(packing(rate, fitted.model::<Batch>().unwrap()), 1)
+            .run_receiving(50_000, receive)
+            .unwrap();
+        // One job, and of a Poisson number that follow within the timeout at most four.
+        let chance = |count: i32| {
+            (-4.0 * rate).exp() * (4.0 * rate).powi(count) / f64::from((1..=count).product::<i32>())
+        };
+        assert_near(
+            sizes.mean(),
+            5.0 - (0..4).map(|count| f64::from(4 - count) * chance(count)).sum::<f64>(),
+            0.015,
+        );
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -37,14 +37,14 @@ fn within(range: RangeInclusive<f64>) -> impl Fn(&str) -> Result<f64, String> + 
 
 devs_core::include_lumped!(LumpedFab);
 
-/// A fab from files is observed for this many days at each rate.
-const OBSERVED_DAYS: f64 = 730.0;
+/// A fab from files is observed for this many days, at the rate of releases that is asked for.
+const OBSERVED_DAYS: f64 = 1_500.0;
 
 fn main() -> Result<()> {
     let Options { data: folder, release, days, flags } = Options::parse();
     let flags = flags.with_cost("step", "steps");
-    let whole = folder.as_ref().map_or_else(|| Ok(made_up()), fab::read)?;
-    let data = whole.with(&Scenario { release, ..Scenario::default() })?;
+    let data = folder.as_ref().map_or_else(|| Ok(made_up()), fab::read)?;
+    let data = data.with(&Scenario { release, ..Scenario::default() })?;
     flags.explain(summary(&data))?;
     warn_of_overload(&data);
 
@@ -54,7 +54,7 @@ fn main() -> Result<()> {
     } else if folder.is_none() {
         flags.print(validation, &base, &factory(&data, LumpedFab::new()))
     } else {
-        let fitted = lump(&whole, OBSERVED_DAYS)?.fit()?;
+        let fitted = lump(&data, &[1.0], OBSERVED_DAYS)?.fit()?;
         flags.explain(fitted.report())?;
         fitted
             .report()

@@ -30,9 +30,10 @@ impl Request {
         f64::from(self.tokens[stage]) * STAGES[stage].1
     }
 
-    /// The input map: requests whose work is within a factor of two are of one class.
+    /// The input map: requests whose work is within a factor of two are of one class. The largest
+    /// are too few for classes of their own.
     fn size_class(&self) -> i32 {
-        (self.work(0) + self.work(1)).max(0.001).log2().round() as i32
+        (self.work(0) + self.work(1)).max(0.001).log2().round().min(3.0) as i32
     }
 }
 

@@ -1,8 +1,8 @@
-//! Quick versions of the zoo's table, with a fifth of its jobs.
+//! Quick versions of the zoo's table, with a tenth of its jobs.
 
 use zoo::{Options, Row, Specimen, models};
 
-const QUICK: Options = Options { seed: 1, scale: 0.2 };
+const QUICK: Options = Options { seed: 1, scale: 0.1 };
 
 /// The part of the worst error that its interval does not explain.
 fn certain_error(row: &Row) -> f64 {

@@ -127,15 +127,24 @@ pub enum Timing<'a> {
         /// For each exit, a number c: a job's *turn* is when all but c - 1 of the jobs bound for it have
         /// left. With 0 it is when the job before in its lane has left.
         servers: &'a [u32],
-        /// For each lane, the fewest jobs that leave together. A job that draws a time other than 0
-        /// waits until so many have gathered, and the last of them draws for all.
-        batches: &'a [u32],
+        /// For each lane, how its jobs form batches.
+        batches: &'a [Batching],
         /// If there are any, a job's turn is instead when it would start in the longest of its queues.
         queues: &'a [Queue],
     },
     /// `shared`: the value is work. The speed of a kind is the product of these factors: the first by
     /// the number of all jobs inside, and then one by the number of each kind.
     Shared(&'a [Factor<'a>]),
+}
+
+/// How the jobs of a lane form batches. The last job of a batch draws the time for all.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Batching {
+    /// A job that draws 0 leaves with those before it. Any other waits until this many have gathered.
+    AtLeast(u32),
+    /// A batch closes when it has this many jobs, or this many ticks after its first came. The time is
+    /// drawn as if the last job had entered then.
+    Closing(u32, u64),
 }
 
 /// A FIFO queue that stands for a resource inside, such as a link. It follows from the arrivals alone.

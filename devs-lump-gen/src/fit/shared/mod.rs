@@ -4,6 +4,7 @@
 //! many of each kind are inside. So a job is slowed by those that come after it, as under priorities
 //! or processor sharing.
 
+mod calibration;
 mod speeds;
 
 use devs_core::__private::v2::Variable;
@@ -41,5 +42,10 @@ fn forms(survey: &Survey, courses: &[&Course]) -> Vec<(&'static str, JobTables)>
     let shaped = grow(&samples, |variable| {
         matches!(variable, Variable::Field(_) | Variable::ExitTaken | Variable::Inside)
     });
-    vec![("", plain), (", with a spread of work that follows the load", shaped)]
+    let mut forms = vec![("", plain), (", with a spread of work that follows the load", shaped)];
+    // A model that cannot even be driven is left as it is, for the trials to reject.
+    forms.iter_mut().for_each(|(_, tables)| {
+        calibration::calibrate(tables, survey, courses[survey.central]).unwrap_or(())
+    });
+    forms
 }

@@ -3,10 +3,11 @@
 //! Where jobs queue, the time is drawn from the moment at which the job's turn comes, as in Lindley's
 //! recursion. So work that is waiting is remembered, and overload makes the queue grow.
 
+mod batches;
 mod queues;
 
 use devs_core::__private::jobs::Layout;
-use devs_core::__private::v2::{NO_LANE, Variable};
+use devs_core::__private::v2::Variable;
 use devs_core::lump::Method;
 use devs_core::{Result, Time};
 
@@ -17,7 +18,6 @@ use crate::observe::course::Course;
 use crate::observe::survey::Survey;
 use crate::options::Options;
 
-const FEWEST_BATCHES: usize = 20;
 const MOST_SERVERS: usize = 1_024;
 /// The number of servers is chosen by about this many comparisons.
 const WORK: usize = 20_000_000;
@@ -31,11 +31,9 @@ pub(super) fn fit(
 }
 
 fn forms(survey: &Survey, courses: &[&Course]) -> Vec<(&'static str, JobTables)> {
-    let in_lanes = Layout {
-        lanes: survey.lanes.clone(),
-        batches: least_batches(survey, courses),
-        ..trees::plain_layout(survey)
-    };
+    let (gathering, closing) = batches::find(survey, courses);
+    let in_lanes =
+        Layout { lanes: survey.lanes.clone(), batches: gathering, ..trees::plain_layout(survey) };
     let servers: Vec<u32> =
         (0..survey.exits.count() as u8).map(|exit| servers(survey, courses, exit)).collect();
     // If all jobs are in one lane, that is the queue.
@@ -48,6 +46,12 @@ fn forms(survey: &Survey, courses: &[&Course]) -> Vec<(&'static str, JobTables)>
     };
     let mut forms = vec![("", grow(&in_lanes, |_| true))];
     forms.extend(queued.map(|(name, layout)| (name, grow(&layout, |_| true))));
+    if closing != in_lanes.batches {
+        forms.push((
+            ", with batches that close when full or after a time",
+            grow(&Layout { batches: closing, ..in_lanes.clone() }, |_| true),
+        ));
+    }
     let queues = queues::find(survey, courses);
     if !queues.is_empty() {
         // Asking what the model itself has drawn would let its noise pile up.
@@ -68,33 +72,6 @@ fn forms(survey: &Survey, courses: &[&Course]) -> Vec<(&'static str, JobTables)>
         ));
     }
     forms
-}
-
-/// For each lane, the fewest jobs that ever left together, if enough batches were seen to tell.
-fn least_batches(survey: &Survey, courses: &[&Course]) -> Vec<u32> {
-    let lanes =
-        survey.lanes.iter().filter(|lane| **lane != NO_LANE).max().map_or(0, |last| last + 1);
-    let least = |lane: u8| {
-        let (mut least, mut batches) = (usize::MAX, 0);
-        for course in courses {
-            let departures: Vec<Time> = course
-                .usable()
-                .iter()
-                .filter(|job| survey.lane(job) == lane)
-                .map(|job| job.departure)
-                .collect();
-            let sizes: Vec<usize> = departures.chunk_by(|a, b| a == b).map(<[_]>::len).collect();
-            // The first and the last may be cut short.
-            let whole = sizes.get(1..sizes.len().saturating_sub(1)).unwrap_or_default();
-            (least, batches) =
-                (whole.iter().copied().fold(least, usize::min), batches + whole.len());
-            if least == 1 {
-                break;
-            }
-        }
-        if batches < FEWEST_BATCHES { 1 } else { least as u32 }
-    };
-    (0..lanes).map(least).collect()
 }
 
 /// The c for which a job's time varies least when counted from the c-th latest departure of the jobs

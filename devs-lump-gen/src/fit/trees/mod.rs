@@ -12,7 +12,7 @@ use super::quantize::quantize;
 use super::{Fit, Refusal, Tables, Trained};
 use crate::cart::{self, Limits};
 use crate::observe::course::Course;
-use crate::observe::exits::{Exit, VANISHED};
+use crate::observe::exits::Exit;
 use crate::observe::survey::{Feature, Survey};
 use crate::observe::{Evidence, borrowed};
 use crate::report::Findings;
@@ -32,7 +32,7 @@ pub(crate) struct JobTables {
     pub(crate) exits: Vec<Exit>,
     pub(crate) lanes: Vec<u8>,
     pub(crate) servers: Vec<u32>,
-    pub(crate) batches: Vec<u32>,
+    pub(crate) batches: Vec<v2::Batching>,
     pub(crate) queues: Vec<v2::Queue>,
     /// Those of `shared`, as the starts of ranges and their speeds. Empty for `tree`.
     pub(crate) factors: Vec<(Vec<u32>, Vec<f64>)>,
@@ -147,11 +147,7 @@ impl JobTables {
         let root_sum: f64 = by_kind.iter().map(|items| (items.len() as f64).sqrt()).sum();
         let all_leaves = (jobs.len() / JOBS_PER_LEAF).clamp(8, MOST_LEAVES);
         let leaves = |items: &[u32]| {
-            items
-                .iter()
-                .copied()
-                .filter(|item| jobs[*item as usize].exit != VANISHED)
-                .collect::<Vec<_>>()
+            items.iter().copied().filter(|item| jobs[*item as usize].is_timed).collect::<Vec<_>>()
         };
         let all: Vec<u32> = (0..jobs.len() as u32).collect();
         for (name, items) in survey.kinds.names.iter().zip(&by_kind) {
@@ -290,8 +286,12 @@ fn time_leaf(items: &[u32], jobs: &[Sample], most_values: usize, values: &mut Ve
                 .map(|stratum| low.saturating_add_unsigned(stratum.mean)),
         );
     }
-    let least = [After::Entry, After::Lane]
-        .map(|from| if from == after { 0 } else { times(from).min().unwrap_or(0).max(0) as u64 });
+    // A time that is the same for all, as on a conveyor, needs no bounds.
+    let is_constant = after == After::Entry
+        && sorted.last().is_none_or(|high| high.abs_diff(low) <= low.unsigned_abs() / 1_000_000);
+    let least = [After::Entry, After::Lane].map(|from| {
+        if from == after || is_constant { 0 } else { times(from).min().unwrap_or(0).max(0) as u64 }
+    });
     Node::Times(
         after,
         zeros(after) as f32 / items.len() as f32,

@@ -1,7 +1,7 @@
 //! What each job found as it entered, and what became of it.
 
 use devs_core::__private::jobs::{Layout, Load, MAX_KINDS};
-use devs_core::__private::v2::{After, NO_LANE, Variable};
+use devs_core::__private::v2::{After, Batching, NO_LANE, Variable};
 use devs_core::Time;
 use devs_core::stats::Tally;
 
@@ -17,6 +17,8 @@ const SAMPLED: usize = 40_000;
 pub(crate) struct Sample {
     pub(crate) kind: u8,
     pub(crate) exit: u8,
+    /// Whether it draws a time.
+    pub(crate) is_timed: bool,
     /// The ticks to its departure from each moment of [`After`].
     pub(crate) after: [i64; 3],
 }
@@ -139,7 +141,13 @@ fn variables(layout: &Layout, knows_departures: bool) -> Vec<Variable> {
     if knows_departures {
         all.extend([Variable::Wait, Variable::Backlog, Variable::Together]);
         all.extend((0..layout.queues.len() as u8).map(Variable::InQueue));
-        all.extend(layout.batches.iter().any(|least| *least > 1).then_some(Variable::Gathered));
+        all.extend(
+            layout
+                .batches
+                .iter()
+                .any(|batching| matches!(batching, Batching::AtLeast(2..)))
+                .then_some(Variable::Gathered),
+        );
         all.extend(
             (layout.order_key.is_some() || layout.lanes.iter().any(|lane| *lane != NO_LANE))
                 .then_some(Variable::LaneBacklog),
@@ -161,7 +169,9 @@ fn each_job(
     mut visit: impl FnMut(&Load, Sample),
 ) {
     for course in courses {
-        let mut load = Load::new(layout);
+        let (mut load, mut open) =
+            (Load::new(layout), vec![Vec::<&Visit>::new(); layout.batches.len()]);
+        let ends_batch = batch_ends(survey, course, layout);
         course.events(|now, event| match event {
             Event::Arrival(index) if index < course.usable.end => {
                 let job @ &Visit { departure, row, exit, .. } = &course.visits[index];
@@ -171,23 +181,41 @@ fn each_job(
                     .zip(&survey.features)
                     .for_each(|(value, coded)| *value = coded.values[row as usize]);
                 load.arrive(now);
-                let since = |from: Time| {
-                    if stays { departure.ticks().wrapping_sub(from.ticks()) as i64 } else { 0 }
-                };
-                let turn = if stays { load.turn(layout, now, kind, exit) } else { [now; 3] };
+                let lane = layout.lane(kind, exit);
+                let (mut entry, mut is_timed) = (now, stays);
+                if let Some(&Batching::Closing(size, patience)) =
+                    layout.batches.get(lane).filter(|_| stays)
+                {
+                    open[lane].push(job);
+                    is_timed = ends_batch[index];
+                    if open[lane].len() < size as usize {
+                        entry = (open[lane][0].arrival + Time::from_ticks(patience))
+                            .clamp(now, departure);
+                    }
+                }
+                let turn =
+                    if is_timed { load.turn(layout, entry, kind, exit) } else { [departure; 3] };
                 let joins = departure == turn[After::Lane as usize] && departure > now;
-                let gathers = stays && load.gathers(layout, kind, exit, joins);
-                // All that such a job needs to draw is that it does not join.
-                let after = if gathers { [1; 3] } else { turn.map(since) };
+                let gathers = is_timed && load.gathers(layout, kind, exit, joins);
+                // All that a job which gathers needs to draw is that it does not join.
+                let after = if gathers {
+                    [1; 3]
+                } else {
+                    turn.map(|from| departure.ticks().wrapping_sub(from.ticks()) as i64)
+                };
                 if index >= course.usable.start {
-                    visit(&load, Sample { kind, exit, after });
+                    visit(&load, Sample { kind, exit, is_timed, after });
                 }
-                if stays {
-                    load.count(kind, 1.0);
+                if is_timed && !gathers {
+                    let earlier = open
+                        .get_mut(lane)
+                        .into_iter()
+                        .flat_map(|jobs| jobs.drain(..).rev().skip(1));
+                    earlier.chain([job]).for_each(|job| {
+                        load.schedule(layout, survey.kind(job) as u8, job.exit, departure)
+                    });
                 }
-                if stays && !gathers {
-                    load.schedule(layout, kind, exit, departure);
-                }
+                load.count(kind, f64::from(u8::from(stays)));
             }
             Event::Departure(index) if index < course.usable.end => {
                 load.count(survey.kind(&course.visits[index]) as u8, -1.0)
@@ -195,4 +223,18 @@ fn each_job(
             _ => {}
         });
     }
+}
+
+/// For each job, whether the next in its lane left at another time. Empty if no batch closes.
+fn batch_ends(survey: &Survey, course: &Course, layout: &Layout) -> Vec<bool> {
+    if !layout.batches.iter().any(|batching| matches!(batching, Batching::Closing(..))) {
+        return Vec::new();
+    }
+    let mut next = [Time::INFINITY; 1 << 8];
+    let ends = |job: &Visit| {
+        std::mem::replace(&mut next[usize::from(survey.lane(job))], job.departure) != job.departure
+    };
+    let mut ends: Vec<bool> = course.visits.iter().rev().map(ends).collect();
+    ends.reverse();
+    ends
 }

@@ -19,8 +19,6 @@ const MOST_CATEGORIES: usize = 4_096;
 /// A feature with at most this many values can define kinds.
 pub(super) const MOST_DISCRETE: usize = 32;
 
-const MOST_NUMBERED_CLASSES: usize = 12;
-
 /// [`Source`], with its text owned.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Origin {
@@ -68,13 +66,6 @@ pub(super) enum Scale {
 impl Column {
     pub(super) fn is_discrete(&self) -> bool {
         self.bin_count <= MOST_DISCRETE && !matches!(self.scale, Scale::Numbers(_, false))
-    }
-
-    /// Whether its values seem to name classes of job, and not to measure something.
-    pub(super) fn names_classes(&self) -> bool {
-        self.is_discrete()
-            && (self.bin_count <= MOST_NUMBERED_CLASSES
-                || !matches!(self.scale, Scale::Numbers(..)))
     }
 
     /// A job's value in words.

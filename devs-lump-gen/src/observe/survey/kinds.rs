@@ -13,6 +13,9 @@ use crate::cart::{self, Binned, Limits, cuts_of, short_between};
 /// Each kind costs time in each event of `shared`, and has trees of its own to be fitted.
 const USUAL_KINDS: usize = 16;
 
+/// A number with at most this many values is always taken to name classes.
+const MOST_NUMBERED_CLASSES: usize = 8;
+
 /// [`v2::Feature`], with its text owned.
 #[derive(Clone, Debug)]
 pub(crate) struct Feature {
@@ -51,6 +54,8 @@ pub(crate) struct Coded {
     pub(crate) values: Vec<f64>,
     /// Where a tree may cut it.
     pub(crate) cuts: Vec<f64>,
+    /// Whether its values seem to name classes of job, and not to measure something.
+    pub(super) names_classes: bool,
 }
 
 impl Coded {
@@ -63,6 +68,13 @@ impl Coded {
             times.record(case.slowness.into());
             *exits.entry(case.exit).or_default() += 1;
         }
+        // The time follows a count, such as that of pieces, up or down. It jumps about with a product's number.
+        let means: Vec<f64> =
+            by_bin.iter().map(|(times, _)| times.mean()).filter(|mean| mean.is_finite()).collect();
+        let climbed: f64 = means.windows(2).map(|pair| (pair[1] - pair[0]).abs()).sum();
+        let is_count = matches!(column.scale, Scale::Numbers(..))
+            && means.len() > MOST_NUMBERED_CLASSES
+            && climbed < 3.0 * (means[means.len() - 1] - means[0]).abs();
         let place = |bin: &usize| {
             let (times, exits) = &by_bin[*bin];
             (
@@ -98,6 +110,7 @@ impl Coded {
         };
         Self {
             cuts: cuts(&values, cases),
+            names_classes: column.is_discrete() && !is_count,
             values,
             feature: Feature { origin: column.origin.clone(), known },
         }
@@ -159,7 +172,7 @@ impl Kinds {
             targets.push([(0, case.slowness), (1 + case.exit, 1.0), (first_cell + cell, 10.0)]);
         }
         let discrete: Vec<usize> = (0..features.len())
-            .filter(|index| features[*index].0.names_classes() || forced.contains(index))
+            .filter(|index| features[*index].1.names_classes || forced.contains(index))
             .collect();
         let leaves = if forced.is_empty() { USUAL_KINDS } else { MAX_KINDS };
         let limits =

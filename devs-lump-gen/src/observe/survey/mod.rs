@@ -276,7 +276,7 @@ impl Survey {
             let feature =
                 Feature { origin: Origin::Field(path), known: Known::Other(Values::OrderKey) };
             self.deciding[2].push(feature.origin.name());
-            self.features.push(Coded { feature, values, cuts: Vec::new() });
+            self.features.push(Coded { feature, values, cuts: Vec::new(), names_classes: false });
         }
     }
 

@@ -44,7 +44,19 @@ fn is_kept(stretches: &[&[Visit]], group: impl Fn(&Visit) -> u64) -> bool {
             .sum()
     };
     let (all, broken) = (stretches.iter().map(|jobs| jobs.len()).sum::<usize>(), count(1));
-    broken as f64 <= SLACK * all as f64 && count(104_729) >= LEAST_EVIDENCE * (1 + broken)
+    // Jobs that are never inside together, such as those with a number of their own, show nothing.
+    let meetings = |jobs: &&[Visit]| {
+        let mut latest = FxHashMap::<u64, Time>::default();
+        jobs.iter()
+            .filter(|job| {
+                job.departure.is_finite()
+                    && latest.insert(group(job), job.departure) > Some(job.arrival)
+            })
+            .count()
+    };
+    broken as f64 <= SLACK * all as f64
+        && count(104_729) >= LEAST_EVIDENCE * (1 + broken)
+        && stretches.iter().map(meetings).sum::<usize>() >= 10 * LEAST_EVIDENCE
 }
 
 /// One column or two, such that jobs with the same values and the same exit keep their order. None if

@@ -19,7 +19,7 @@ fn processing_alone_agrees() {
 #[test]
 fn throughput_and_cycle_times_agree() {
     let Some(folder) = shared_data(FOLDER) else { return };
-    let report = fab("--days 250 --replications 1").path("--data", &folder).json();
+    let report = fab("--base-only --days 250 --replications 1").path("--data", &folder).json();
     let base = |measure: &str| mean(&report, "base", measure);
     assert_within(0.02, base("throughput"), fab::read(folder).unwrap().lots_per_day());
     for (product, outside_hot, outside_regular) in [(3, 34.0, 75.0), (4, 19.6, 43.0)] {

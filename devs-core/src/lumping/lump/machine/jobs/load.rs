@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::lumping::lump::v2::{Queue, Variable};
+use crate::lumping::lump::v2::{Batching, Queue, Variable};
 use crate::support::digest;
 use crate::support::time::Time;
 
@@ -21,7 +21,7 @@ const BACKLOG: usize = 8;
 const GATHERED: usize = 9;
 /// The variables of each kind, of each exit, of each queue and of the job follow.
 const FIXED: usize = 10;
-/// Order keys share this many slots. Two that meet in one may lose their order.
+/// Order keys share this many slots. A new key takes the one of its eight whose job left first.
 const KEY_SLOTS: usize = 1 << 13;
 
 /// The sizes and the rules that a [`Load`] works by.
@@ -35,8 +35,8 @@ pub struct Layout {
     pub lanes: Vec<u8>,
     /// For each exit, the number of servers that decides a job's turn.
     pub servers: Vec<u32>,
-    /// For each lane, the fewest jobs that leave together.
-    pub batches: Vec<u32>,
+    /// For each lane, how its jobs form batches.
+    pub batches: Vec<Batching>,
     /// The queues that decide a turn, in place of the servers.
     pub queues: Vec<Queue>,
     /// The feature whose equal values keep their order.
@@ -95,8 +95,9 @@ impl Layout {
         FIXED + 2 * self.kinds + self.servers.len()
     }
 
+    /// The lane of a kind's jobs at an exit. It is past all lanes if they have none.
     #[inline(always)]
-    pub(super) fn lane(&self, kind: u8, exit: u8) -> usize {
+    pub fn lane(&self, kind: u8, exit: u8) -> usize {
         self.lanes[usize::from(kind) * self.servers.len() + usize::from(exit)].into()
     }
 }
@@ -234,8 +235,12 @@ impl Load {
     #[inline(always)]
     pub fn gathers(&mut self, layout: &Layout, kind: u8, exit: u8, joins: bool) -> bool {
         let lane = layout.lane(kind, exit);
-        let Some(jobs) = self.gathered.get_mut(lane) else { return false };
-        let waits = jobs.len() + 1 < layout.batches[lane] as usize && !(joins && jobs.is_empty());
+        let (Some(jobs), Some(Batching::AtLeast(least))) =
+            (self.gathered.get_mut(lane), layout.batches.get(lane))
+        else {
+            return false;
+        };
+        let waits = jobs.len() + 1 < *least as usize && !(joins && jobs.is_empty());
         if waits {
             jobs.push((kind, exit));
         }
@@ -314,7 +319,10 @@ impl Load {
     #[inline(always)]
     fn key(&self, layout: &Layout) -> Option<(usize, u64)> {
         let key = self.variables[layout.first_feature() + layout.order_key?].to_bits();
-        Some((digest::mix(0, key) as usize % KEY_SLOTS, key))
+        let home = digest::mix(0, key) as usize % KEY_SLOTS;
+        let near = || (home..home + 8).map(|slot| slot % KEY_SLOTS);
+        let own = near().find(|slot| self.keys[*slot].0 == key);
+        Some((own.or_else(|| near().min_by_key(|slot| self.keys[*slot].1))?, key))
     }
 }
 

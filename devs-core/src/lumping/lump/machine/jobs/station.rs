@@ -8,7 +8,7 @@ use super::Held;
 use super::capacity::Capacity;
 use super::forest::Forest;
 use super::load::Load;
-use crate::lumping::lump::v2::After;
+use crate::lumping::lump::v2::{After, Batching};
 use crate::modelling::blocks::timers::{Timer, Timers};
 use crate::support::time::Time;
 
@@ -20,9 +20,19 @@ pub struct Station {
     timers: Timers<Held>,
     /// For each lane, the jobs that wait for a batch to fill, with their serial numbers.
     gathering: Vec<Vec<(u64, Held)>>,
+    /// The batches that will close by time, unless they fill first.
+    open: Vec<Open>,
     /// Used by `shared`.
     capacity: Option<Capacity>,
     admitted: u64,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+struct Open {
+    lane: usize,
+    closes: Time,
+    /// When it leaves if no more jobs come.
+    due: Time,
 }
 
 impl Station {
@@ -54,6 +64,7 @@ impl Station {
             (capacity, speeds) => capacity.is_none() && speeds.is_none(),
         };
         has_capacity
+            && self.open.iter().all(|open| open.lane < self.gathering.len())
             && self.gathering.len() == forest.layout.batches.len()
             && self.load.fits(&forest.layout)
             && timed.chain(self.capacity.iter().flat_map(Capacity::held)).all(is_known)
@@ -83,54 +94,128 @@ impl Station {
         if forest.vanishes[usize::from(exit)] {
             return job;
         }
-        let turn = self.load.turn(&forest.layout, now, kind, exit);
-        let (value, after, [least, spacing]) = forest.value(kind, &self.load, random);
         let serial = self.admitted;
         self.admitted = serial.wrapping_add(1);
-        if let (Some(capacity), Some(speeds)) = (&mut self.capacity, &forest.speeds) {
-            capacity.admit(job, (value.max(0) as u64, serial), now, speeds);
-        } else {
-            let (from, lane) = (turn[after as usize], forest.layout.lane(kind, exit));
-            let joins = value == 0 && from > now;
-            if self.load.gathers(&forest.layout, kind, exit, joins) {
-                self.gathering[lane].push((serial, job));
-            } else {
-                let drawn = Time::from_ticks(from.ticks().saturating_add_signed(value));
-                let earliest = (now + Time::from_ticks(least))
-                    .max(turn[After::Lane as usize] + Time::from_ticks(spacing));
-                let drawn = if joins { from } else { drawn.max(earliest) };
-                let due = drawn.max(turn[After::Lane as usize]).min(Time::MAX);
-                self.load.schedule(&forest.layout, kind, exit, due);
-                for (serial, item) in
-                    self.gathering.get_mut(lane).into_iter().flat_map(|jobs| jobs.drain(..))
-                {
-                    self.timers.push(Timer { due, serial, item });
+        let lane = forest.layout.lane(kind, exit);
+        match (&mut self.capacity, &forest.speeds, forest.layout.batches.get(lane)) {
+            (Some(capacity), Some(speeds), _) => {
+                self.load.turn(&forest.layout, now, kind, exit);
+                let (work, ..) = forest.value(kind, &self.load, random);
+                capacity.admit(job, (work.max(0) as u64, serial), now, speeds);
+            }
+            (.., Some(&Batching::Closing(size, patience))) => {
+                self.add_to_batch((serial, job), (size, patience), now, forest, random)
+            }
+            _ => {
+                let (due, joins) = self.draw(job, now, forest, random);
+                if self.load.gathers(&forest.layout, kind, exit, joins) {
+                    self.gathering[lane].push((serial, job));
+                } else {
+                    self.load.schedule(&forest.layout, kind, exit, due);
+                    if let Some(jobs) = self.gathering.get_mut(lane).filter(|jobs| !jobs.is_empty())
+                    {
+                        jobs.drain(..).for_each(|(serial, item)| {
+                            self.timers.push(Timer { due, serial, item })
+                        });
+                    }
+                    self.timers.push(Timer { due, serial, item: job });
                 }
-                self.timers.push(Timer { due, serial, item: job });
             }
         }
         self.load.count(kind, 1.0);
         job
     }
 
+    /// When a job that enters at `now` leaves, and whether that is together with those before it.
+    #[inline(always)]
+    fn draw(&mut self, job: Held, now: Time, forest: &Forest, random: u64) -> (Time, bool) {
+        let turn = self.load.turn(&forest.layout, now, job.kind, job.exit);
+        let (value, after, [least, spacing]) = forest.value(job.kind, &self.load, random);
+        let (from, last_in_lane) = (turn[after as usize], turn[After::Lane as usize]);
+        if value == 0 && from > now {
+            return (from.max(last_in_lane), true);
+        }
+        let earliest =
+            (now + Time::from_ticks(least)).max(last_in_lane + Time::from_ticks(spacing));
+        (
+            Time::from_ticks(from.ticks().saturating_add_signed(value))
+                .max(earliest)
+                .min(Time::MAX),
+            false,
+        )
+    }
+
+    /// Each job draws anew as if it were the batch's last, so closing by time needs no event.
+    #[inline(never)]
+    fn add_to_batch(
+        &mut self,
+        (serial, job): (u64, Held),
+        (size, patience): (u32, u64),
+        now: Time,
+        forest: &Forest,
+        random: u64,
+    ) {
+        let lane = forest.layout.lane(job.kind, job.exit);
+        self.close(forest, |open| open.lane == lane && open.closes < now);
+        let earlier = self
+            .open
+            .iter()
+            .position(|open| open.lane == lane)
+            .map(|index| self.open.swap_remove(index));
+        self.gathering[lane].push((serial, job));
+        let is_full = self.gathering[lane].len() >= size as usize;
+        let closes = if is_full {
+            now
+        } else {
+            earlier.map_or((now + Time::from_ticks(patience)).min(Time::MAX), |open| open.closes)
+        };
+        let (due, _) = self.draw(job, closes, forest, random);
+        self.open.push(Open { lane, closes, due });
+        self.close(forest, |open| open.lane == lane && is_full);
+    }
+
+    #[inline(never)]
+    fn close(&mut self, forest: &Forest, is_closed: impl Fn(&Open) -> bool) {
+        for Open { lane, due, .. } in self.open.extract_if(.., |open| is_closed(open)) {
+            for (serial, item) in self.gathering[lane].drain(..) {
+                self.load.schedule(&forest.layout, item.kind, item.exit, due);
+                self.timers.push(Timer { due, serial, item });
+            }
+        }
+    }
+
     /// When the next jobs leave.
     #[inline(always)]
     pub fn next_departure(&self) -> Time {
-        self.capacity.as_ref().map_or(self.timers.due(), Capacity::next_departure)
+        match &self.capacity {
+            Some(capacity) => capacity.next_departure(),
+            None => self.open.iter().fold(self.timers.due(), |due, open| due.min(open.due)),
+        }
     }
 
     /// Visits the jobs that leave then.
     #[inline(always)]
-    pub(super) fn each_leaving(&self, visit: impl FnMut(&Held)) {
+    pub(super) fn each_leaving(&self, mut visit: impl FnMut(&Held)) {
         match &self.capacity {
             Some(capacity) => capacity.each_leaving(visit),
-            None => self.timers.each_earliest(visit),
+            None => {
+                let now = self.next_departure();
+                if self.timers.due() == now {
+                    self.timers.each_earliest(&mut visit);
+                }
+                for open in self.open.iter().filter(|open| open.due == now) {
+                    self.gathering[open.lane].iter().for_each(|(_, job)| visit(job));
+                }
+            }
         }
     }
 
     /// Lets them leave.
     #[inline(always)]
     pub fn release(&mut self, now: Time, forest: &Forest, mut left: impl FnMut(Held)) {
+        if !self.open.is_empty() {
+            self.close(forest, |open| open.due == now);
+        }
         let mut leave = |job: Held| {
             self.load.count(job.kind, -1.0);
             left(job);

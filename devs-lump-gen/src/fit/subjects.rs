@@ -37,19 +37,15 @@ pub(crate) fn of_sojourns<'a>(
     }))
 }
 
-pub(crate) fn of_trees<'a>(
-    tables: &JobTables,
-    evidence: &Evidence,
-    survey: &'a Survey,
-) -> Result<Maker<'a>> {
-    let forest = std::rc::Rc::new(
-        evidence.frame().lend(|frame| tables.lend(frame, &Hooks::default(), Forest::new))?,
-    );
+pub(crate) fn of_trees<'a>(tables: &JobTables, survey: &'a Survey) -> Result<Maker<'a>> {
+    let forest = std::rc::Rc::new(tables.lend(NO_PORTS, &Hooks::default(), Forest::new)?);
     Ok(Box::new(move |seed| {
         let (station, random) = (Station::new(&forest), Xoshiro256PlusPlus::seed_from_u64(!seed));
         Box::new(Trees { forest: forest.clone(), station, survey, random, entered: 0 })
     }))
 }
+
+const NO_PORTS: v1::Frame<'static> = v1::Frame { inputs: &[], outputs: &[], rates: &[] };
 
 struct Sojourns<'a> {
     replay: Replay,
