@@ -169,9 +169,7 @@ impl<const N: usize> Search<'_, N> {
 
     fn best_among(&mut self, items: &[u32], stride: usize, twig: usize) -> Option<Offer> {
         let Self { data, columns, targets, limits, width, .. } = *self;
-        let Some(&first) = items.first().filter(|_| items.len() >= 2 * limits.least_items) else {
-            return None;
-        };
+        let &first = items.first().filter(|_| items.len() >= 2 * limits.least_items)?;
         if items.iter().all(|item| targets[*item as usize] == targets[first as usize]) {
             return None;
         }

@@ -4,6 +4,7 @@ use std::fmt;
 
 use devs_core::__private::v2::Hooks;
 use devs_core::{Message, Time};
+use proc_macro2::{TokenStream, TokenTree};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -86,4 +87,32 @@ impl Given {
     pub(crate) fn has_response(&self) -> bool {
         !self.responses.is_empty()
     }
+
+    /// Whether a response is a copy of the recorded one, and none names this field to replace it.
+    pub(crate) fn copies_unnamed(&self, field: &str) -> bool {
+        let tokens = |text: &&str| flattened(text.parse().unwrap_or_default());
+        let copies = |text: &&str| {
+            let Some(drawn) = second_parameter(text) else { return false };
+            let tokens = tokens(text);
+            tokens.windows(3).any(|three| three == [&drawn, ".", "clone"])
+                || tokens.windows(3).any(|three| three == [".", "*", &drawn])
+        };
+        self.responses.iter().any(copies)
+            && self.responses.iter().flat_map(tokens).all(|token| token != field)
+    }
+}
+
+fn second_parameter(closure: &str) -> Option<String> {
+    let closure: syn::ExprClosure = syn::parse_str(closure).ok()?;
+    let syn::Pat::Type(typed) = closure.inputs.iter().nth(1)? else { return None };
+    let syn::Pat::Ident(name) = &*typed.pat else { return None };
+    Some(name.ident.to_string())
+}
+
+fn flattened(tokens: TokenStream) -> Vec<String> {
+    let each = |token| match token {
+        TokenTree::Group(group) => flattened(group.stream()),
+        other => vec![other.to_string()],
+    };
+    tokens.into_iter().flat_map(each).collect()
 }

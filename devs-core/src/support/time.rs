@@ -153,7 +153,9 @@ impl fmt::Display for TimeError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::NotANumber => write!(f, "NaN is not a time"),
-            Self::Negative(value) => write!(f, "{value} is negative, and a time cannot be"),
+            Self::Negative(value) => {
+                write!(f, "{value} is negative, which is not allowed for a time")
+            }
             Self::OutOfRange(value) => write!(
                 f,
                 "{value:e} is past the latest time, {:.0}; choose a longer unit of time",

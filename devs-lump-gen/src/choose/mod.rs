@@ -85,7 +85,7 @@ fn obstacle(
             if evidence.survey.as_ref().is_ok_and(|survey| survey.share_in_lanes() > 0.95)
                 && earlier.iter().any(|candidate| candidate.is_within(2.0 * options.tolerance)) =>
         {
-            "jobs keep their order, which it does not"
+            "jobs of one kind keep their order, which they would not in such a model"
         }
         Method::Tree | Method::Shared
             if earlier.iter().any(|candidate| candidate.passes_all_trials(options.tolerance)) =>

@@ -11,7 +11,7 @@ const PREFERENCE: f64 = 0.02;
 pub(super) fn best(candidates: &[Candidate]) -> Option<usize> {
     let least = least_error(candidates.iter());
     let chance = |candidate: &Candidate| {
-        if matches!(candidate.ranked, Ranked::ByTrials(_)) { 0.0 } else { candidate.chance }
+        if matches!(candidate.ranked, Ranked::Trials(_)) { 0.0 } else { candidate.chance }
     };
     let may_be_best =
         |candidate: &Candidate| error_of(candidate) <= least + PREFERENCE + chance(candidate);
@@ -41,8 +41,8 @@ fn least_error<'a>(candidates: impl Iterator<Item = &'a Candidate>) -> f64 {
 
 fn error_of(candidate: &Candidate) -> f64 {
     match candidate.ranked {
-        Ranked::ByError => candidate.error.unwrap_or(f64::INFINITY),
-        Ranked::ByOwnError(error) | Ranked::ByTrials(error) => error,
+        Ranked::HeldOutError => candidate.error.unwrap_or(f64::INFINITY),
+        Ranked::OwnError(error) | Ranked::Trials(error) => error,
     }
 }
 
@@ -63,7 +63,7 @@ pub(super) fn reason(candidates: &[Candidate], chosen: &Candidate) -> Reason {
     let (least, error) = (least_error(candidates.iter()), error_of(chosen));
     if candidates.len() == 1 {
         Reason::Alone
-    } else if matches!(chosen.ranked, Ranked::ByOwnError(_)) {
+    } else if matches!(chosen.ranked, Ranked::OwnError(_)) {
         Reason::ByOwnError
     } else if error > least + PREFERENCE {
         Reason::WithinChance

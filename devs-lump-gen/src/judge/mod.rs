@@ -34,20 +34,20 @@ pub(crate) struct Candidate {
 #[derive(Clone, Copy)]
 pub(crate) enum Ranked {
     /// Its held-out error.
-    ByError,
+    HeldOutError,
     /// Its error on what it was fitted on.
-    ByOwnError(f64),
+    OwnError(f64),
     /// A blend of its errors in all trials.
-    ByTrials(f64),
+    Trials(f64),
 }
 
 impl Candidate {
     fn new(fit: Fit, (error, judgement): (Option<f64>, String)) -> Self {
-        Self { fit, error, ranked: Ranked::ByError, chance: 0.0, judgement, weakness: None }
+        Self { fit, error, ranked: Ranked::HeldOutError, chance: 0.0, judgement, weakness: None }
     }
 
     pub(crate) fn passes_all_trials(&self, tolerance: f64) -> bool {
-        matches!(self.ranked, Ranked::ByTrials(score) if score <= tolerance / 2.0)
+        matches!(self.ranked, Ranked::Trials(score) if score <= tolerance / 2.0)
     }
 
     pub(crate) fn is_within(&self, tolerance: f64) -> bool {
@@ -117,7 +117,7 @@ fn of_sojourns(evidence: &Evidence, fits: Vec<Fit>, tolerance: f64) -> Result<Ve
             error.inspect(|_| judgement += &format!("; on what it was fitted on, {words}"))
         });
         let (ranked, chance) =
-            (own_error.map_or(Ranked::ByError, Ranked::ByOwnError), chance_of(fit.method));
+            (own_error.map_or(Ranked::HeldOutError, Ranked::OwnError), chance_of(fit.method));
         Candidate { ranked, chance, ..Candidate::new(fit, (error, judgement)) }
     };
     Ok(fits.into_iter().zip(errors).map(candidate).collect())

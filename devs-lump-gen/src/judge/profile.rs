@@ -30,8 +30,10 @@ pub(super) enum Measure {
     Downstream,
 }
 
-/// Each measure with its value in all jobs, and in each batch. NaN where there are too few.
-pub(super) struct Profile(Vec<(Measure, f64, Vec<f64>)>);
+/// A measure with its value in all jobs, and in each batch. NaN where there are too few.
+type Measured = (Measure, f64, Vec<f64>);
+
+pub(super) struct Profile(Vec<Measured>);
 
 /// How far a model is from the base in one measure, as a share.
 #[derive(Clone, Copy)]
@@ -67,10 +69,7 @@ impl Profile {
     }
 
     pub(super) fn differences(&self, model: &Self, jobs: usize) -> Vec<Difference> {
-        let difference = |((measure, base, of_base), (_, own, of_own)): (
-            &(Measure, f64, Vec<f64>),
-            &(_, f64, Vec<f64>),
-        )| {
+        let difference = |((measure, base, of_base), (_, own, of_own)): (&Measured, &Measured)| {
             let apart: Tally = of_own
                 .iter()
                 .zip(of_base)

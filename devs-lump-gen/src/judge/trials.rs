@@ -210,7 +210,7 @@ impl<'a> Trials<'a> {
         let is_handicapped =
             matches!(fit.tables, Tables::Sojourn(_)) && self.survey.tells_jobs_apart();
         Ok(Candidate {
-            ranked: Ranked::ByTrials(
+            ranked: Ranked::Trials(
                 score
                     + if is_handicapped { BLINDNESS } else { 0.0 }
                     + (2.0 * (fails_by - tolerance)).clamp(0.0, 0.3),
@@ -237,7 +237,9 @@ fn worst_of<'a>(results: &[Outcome<'a>]) -> Option<(&'a Test<'a>, &'a Difference
     let all = results
         .iter()
         .flat_map(|(test, differences)| differences.iter().map(|difference| (*test, difference)));
-    let size = |difference: &Difference| (difference.beyond(LIKELY), difference.error.abs());
+    // Rounding in a measure that is exact must not outrank a real error that chance explains.
+    let size =
+        |difference: &Difference| (difference.beyond(LIKELY).max(1e-9), difference.error.abs());
     all.rev()
         .max_by(|(_, a), (_, b)| size(a).partial_cmp(&size(b)).unwrap_or(std::cmp::Ordering::Equal))
 }

@@ -13,6 +13,7 @@ use crate::cargo;
 use crate::code::Given;
 use crate::observe::{Evidence, Observation};
 use crate::options::Options;
+use crate::wording::listed;
 
 #[derive(Default)]
 pub(crate) struct Sources {
@@ -120,6 +121,28 @@ impl Sources {
             );
             return Err(Error::new(ErrorKind::Setting, cause));
         }
+        refuse_stale_responses(&evidence, &self.given)?;
         Ok(Evidence { ports, _scratch: scratch.map(Rc::new), ..evidence })
     }
+}
+
+/// The trials do not look into responses, so they would pass one with a recorded time stamp.
+fn refuse_stale_responses(evidence: &Evidence, given: &Given) -> Result<()> {
+    let is_stale = |path: &&String| {
+        let field = path.split(['.', '[']).next().unwrap_or_default();
+        let mut examples = evidence.exits.iter().filter_map(|exit| exit.examples.first());
+        let has_field = |text: &String| {
+            ["(", ","].iter().any(|before| text.contains(&format!("{before}{field}:")))
+        };
+        examples.any(has_field) && given.copies_unnamed(field)
+    };
+    let stale = listed(evidence.identities.iter().filter(is_stale).map(|path| format!("`{path}`")));
+    if stale.is_empty() {
+        return Ok(());
+    }
+    let cause = format!(
+        "`respond` copies {stale} from a recorded response, which is wrong for an identity or a time stamp. \
+         Set each from the request or the time of departure. If nothing reads it, name it all the same, as `field: drawn.field`"
+    );
+    Err(Error::new(ErrorKind::Setting, cause))
 }

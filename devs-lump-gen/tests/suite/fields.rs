@@ -52,6 +52,37 @@ fn an_exit_that_no_field_explains_is_warned_of_and_a_feature_mends_it() {
 }
 
 #[test]
+fn a_field_that_the_base_remembers_is_warned_of_and_other_unread_ones_are_named() {
+    // A hit if the customer was served within the last 100 units of time.
+    let caching = Sorter::new(|order, clocks, cx| {
+        let now = cx.now().as_f64();
+        let last = std::mem::replace(&mut clocks[order.customer as usize], now);
+        Some((now + if now - last < 100.0 { 0.1 } else { 1.2 }, true))
+    });
+    let fitted = lump_of(caching, 1.0).fit().unwrap();
+    assert_says(fitted.report(), &["how recently a job had the same `customer`"]);
+
+    let report = lump_of(Sorter::delaying(|order| 1.0 + order.size, is_red), 1.0)
+        .fit()
+        .unwrap()
+        .report()
+        .to_string();
+    assert_says(&report, &["a run does not watch `customer` (", "`visits` (always 0)"]);
+    assert!(!report.contains("how recently"), "{report}");
+}
+
+#[test]
+fn a_few_huge_jobs_leave_the_frame() {
+    let fitted = lump_of(Sorter::delaying(|order| 1.0 + order.size, is_red), 1.0).fit().unwrap();
+    let with_giants = |id: u64, cx: &mut Context| {
+        let usual = order(id, cx);
+        Order { size: if id.is_multiple_of(1_000) { 30.0 } else { usual.size }, ..usual }
+    };
+    let (_, outside) = run(depot(1.0, with_giants, fitted.model::<Sorter>().unwrap()), 20_000.0);
+    assert_says(outside.concat(), &["the standard deviation of `size`"]);
+}
+
+#[test]
 fn jobs_vanish_in_their_share_and_are_not_counted_inside() {
     let lossy = Sorter::new(|order, _, cx| {
         (!is_red(order) || cx.rng().random_bool(0.6)).then(|| (cx.now().as_f64() + 2.0, true))
@@ -275,6 +306,16 @@ fn a_response_of_another_type_takes_the_three_lines_that_the_refusal_shows() {
     };
     assert_refused(identified().fit(), ErrorKind::Setting, &lines[2..3]);
     assert_responds(&responding(identified()).fit().unwrap());
+
+    let stale = identified().respond(code!(|request: &Request, drawn: &Response, _| Response {
+        to: request.id,
+        ..drawn.clone()
+    }));
+    assert_refused(
+        stale.fit(),
+        ErrorKind::Setting,
+        &["`respond` copies `sent` from a recorded response"],
+    );
 }
 
 #[test]

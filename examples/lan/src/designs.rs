@@ -12,7 +12,6 @@ devs_core::include_lumped!(CsmaCdStations);
 pub const DETAIL: &str = "stations.detail";
 
 #[derive(Entity, Alternatives, Clone)]
-#[expect(clippy::large_enum_variant, reason = "there is one in a network")]
 pub enum Detail {
     Full(Stations),
     /// Stands for [`LUMPED_DESIGN`](crate::lumping::LUMPED_DESIGN).

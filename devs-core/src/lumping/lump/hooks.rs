@@ -47,14 +47,11 @@ struct Responder {
 impl Hooks {
     /// Adds a feature, which counts as a field called `name()`.
     #[must_use]
-    pub fn feature<J: Message, V: Serialize>(
+    pub fn feature<J: Message, V: Serialize + 'static>(
         mut self,
         name: &str,
         value: impl Fn(&J) -> V + Send + Sync + 'static,
-    ) -> Self
-    where
-        V: 'static,
-    {
+    ) -> Self {
         self.readers.push(Arc::new(Feature {
             name: format!("{name}()"),
             value,

@@ -101,7 +101,7 @@ impl Jobs {
             (job.arrival, job.departure) = (job.arrival - first, job.departure - first);
         }
         for arrival in &mut self.other_arrivals {
-            *arrival = *arrival - first;
+            *arrival -= first;
         }
         let columns =
             if number_columns == 0 { Vec::new() } else { self.sorted_numbers(number_columns) };

@@ -77,7 +77,7 @@ pub(super) fn fit(
         .filter_map(|observation| observation.jobs().ok()?.details.as_ref());
     if details.any(|details| details.is_repacked) {
         return Ok(Err(Refusal::new(
-            "it hands each job on by itself, and these leave in a `Vec` or as responses",
+            "such a model hands each job on by itself, and these leave in a `Vec` or as responses",
         )));
     }
     let jobs = collect::jobs(evidence)?;

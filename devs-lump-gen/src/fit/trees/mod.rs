@@ -61,11 +61,11 @@ pub(super) fn fit(
 ) -> Result<Vec<Fit>, Refusal> {
     let survey = evidence.survey.as_ref().map_err(Refusal::new)?;
     // Without runs of the base to try a model on, part of the observation must be held out.
-    let trained = survey
-        .trials
-        .is_empty()
-        .then(|| forms(survey, &survey.training().iter().collect::<Vec<_>>()))
-        .unwrap_or_default();
+    let trained = if survey.trials.is_empty() {
+        forms(survey, &survey.training().iter().collect::<Vec<_>>())
+    } else {
+        Vec::new()
+    };
     let fit = |(variant, tables): (&'static str, JobTables)| {
         let trained = trained.iter().find(|(own, _)| *own == variant).or(trained.first());
         Fit {

@@ -1,7 +1,9 @@
 //! What a survey found, in words.
 
 use devs_core::__private::v2::NO_LANE;
+use devs_core::stats::{Estimate, Tally};
 
+use super::columns::{Column, Origin, Scale};
 use super::{Survey, screening};
 use crate::observe::Evidence;
 use crate::observe::exits::VANISHED;
@@ -73,6 +75,49 @@ pub(super) fn write(
         survey.warnings.push(
             "the base had jobs inside from the start, and the lumped model starts empty".to_owned(),
         );
+    }
+}
+
+/// A field that made no difference here may do so elsewhere, and no run would tell.
+pub(super) fn write_unread(survey: &mut Survey, candidates: &[Column]) {
+    let is_unread = |column: &&Column| {
+        matches!(column.origin, Origin::Field(_))
+            && survey.features.iter().all(|coded| coded.feature.origin != column.origin)
+    };
+    let mut unread: Vec<&Column> = candidates.iter().filter(is_unread).collect();
+    let cases = screening::cases(&survey.observed, &[], survey.observed_exits.len());
+    let has_categories = |column: &&&Column| {
+        !matches!(column.scale, Scale::Numbers(_, false)) && column.bin_count > 1
+    };
+    for column in unread.iter().filter(has_categories) {
+        if screening::is_remembered(column, &cases) {
+            survey.warnings.push(format!(
+                "the time depends on how recently a job had the same {}, as with a cache or a changeover. \
+                 The model holds only while those values come in the observed pattern, and a run cannot check that",
+                column.origin.name()
+            ));
+        }
+    }
+    unread.dedup_by(|a, b| a.origin == b.origin);
+    if !unread.is_empty() {
+        let fields = listed(
+            unread.iter().map(|column| format!("{} ({})", column.origin.name(), extent(column))),
+        );
+        survey.notes.push(format!(
+            "a run does not watch {}, which made no difference as observed; for other values, observe again",
+            abridged(&fields)
+        ));
+    }
+}
+
+fn extent(column: &Column) -> String {
+    match &column.scale {
+        _ if column.bin_count == 1 && column.is_discrete() => format!("always {}", column.text(0)),
+        Scale::Numbers(values, _) => {
+            let all: Tally = values.iter().copied().filter(|value| value.is_finite()).collect();
+            format!("{} to {}", Estimate::new(all.min(), None), Estimate::new(all.max(), None))
+        }
+        _ => format!("{} values", column.bin_count),
     }
 }
 

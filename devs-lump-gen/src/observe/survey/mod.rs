@@ -98,6 +98,7 @@ impl Survey {
         };
         survey.find_order(&columns);
         findings::write(&mut survey, evidence, &logs, &failures);
+        findings::write_unread(&mut survey, &columns.candidates);
         Ok(survey)
     }
 

@@ -76,6 +76,24 @@ pub(super) fn deciding_time(columns: &[Column], cases: &[Case]) -> Selection {
     select(columns, cases, &targets, cases.iter().map(|case| case.exit.into()).collect())
 }
 
+/// Whether the time depends on how long ago a job had the same value, as with a cache or a changeover.
+/// Only observed jobs can tell, since exploring shuffles them.
+pub(super) fn is_remembered(column: &Column, observed: &[Case]) -> bool {
+    const NEVER: u16 = u32::BITS as u16;
+    let (mut last, mut bins) = (vec![None; column.bin_count], Vec::new());
+    for (row, value) in (0_u32..).zip(&column.bins) {
+        let earlier = last[usize::from(*value)].replace(row);
+        bins.push(earlier.map_or(NEVER, |earlier| (row - earlier).ilog2() as u16));
+    }
+    let recency = Column {
+        origin: column.origin.clone(),
+        scale: Scale::Labels(Vec::new()),
+        bins,
+        bin_count: usize::from(NEVER) + 1,
+    };
+    !deciding_time(&[recency], observed).columns.is_empty()
+}
+
 /// How well the means of some cells explain the targets.
 struct Explained {
     squares: f64,

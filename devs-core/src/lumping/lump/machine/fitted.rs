@@ -16,6 +16,10 @@ use crate::support::time::Time;
 #[devs(like = B)]
 pub struct Lumped<B: Model>(#[devs(keep = Any::kept)] Any<B>);
 
+#[allow(
+    clippy::large_enum_variant,
+    reason = "a model has one, and a box would cost a load in each event"
+)]
 enum Any<B: Model> {
     Phase(Machine<B, Phase>),
     Population(Machine<B, Population<B>>),

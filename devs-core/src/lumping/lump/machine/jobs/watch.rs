@@ -10,6 +10,9 @@ use crate::support::stats::Estimate;
 const CHANCE: f64 = 4.0;
 /// Any long run sees a new extreme. A field has left the frame when this share of its values has.
 const STRANGE_SHARE: f64 = 0.01;
+/// Rarer extremes count if they widen a field's spread by this factor: a few huge jobs make long queues.
+const WIDER: f64 = 1.5;
+
 #[derive(Debug, Default)]
 pub(super) struct Limits {
     pub(super) band: Band,
@@ -45,6 +48,7 @@ pub(super) struct Watch {
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 struct Seen {
     sum: f64,
+    squares: f64,
     present: u64,
     strange: u64,
 }
@@ -67,6 +71,7 @@ impl Watch {
         let seen = &mut self.features[feature];
         if value.is_finite() {
             seen.sum += value;
+            seen.squares += value * value;
             seen.present += 1;
         }
         seen.strange += u64::from(!was_observed);
@@ -112,6 +117,16 @@ impl Watch {
                     "the mean of {name} was {}, and it was observed at {}",
                     number(own),
                     number(mean)
+                ));
+            } else if let Known::Numbers { deviation, .. } = *known
+                && let spread = (seen.squares / seen.present as f64 - own * own).sqrt()
+                && seen.strange > 2
+                && spread > WIDER * deviation
+            {
+                warnings.push(format!(
+                    "the standard deviation of {name} was {}, and it was observed at {}",
+                    number(spread),
+                    number(deviation)
                 ));
             }
         }
