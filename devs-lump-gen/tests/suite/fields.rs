@@ -307,15 +307,9 @@ fn a_response_of_another_type_takes_the_three_lines_that_the_refusal_shows() {
     assert_refused(identified().fit(), ErrorKind::Setting, &lines[2..3]);
     assert_responds(&responding(identified()).fit().unwrap());
 
-    let stale = identified().respond(code!(|request: &Request, drawn: &Response, _| Response {
-        to: request.id,
-        ..drawn.clone()
-    }));
-    assert_refused(
-        stale.fit(),
-        ErrorKind::Setting,
-        &["`respond` copies `sent` from a recorded response"],
-    );
+    let stale = code!(|_: &Request, drawn: &Response, now| Response { sent: now, ..drawn.clone() });
+    let lines = ["`respond` copies `to` from a recorded response"];
+    assert_refused(identified().respond(stale).fit(), ErrorKind::Setting, &lines);
 }
 
 #[test]

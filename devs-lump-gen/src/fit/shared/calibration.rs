@@ -15,8 +15,9 @@ use crate::observe::drive::{drive, replay};
 use crate::observe::survey::Survey;
 
 const ROUNDS: u64 = 4;
-/// A kind with fewer observed jobs would be fitted to chance.
-const FEWEST_JOBS: usize = 5_000;
+/// A kind with fewer observed jobs would be fitted to chance: at a load of 60%, the mean time of 6,000
+/// jobs is often 5% off, which is more than there is to correct.
+const FEWEST_JOBS: usize = 15_000;
 
 pub(super) fn calibrate(tables: &mut JobTables, survey: &Survey, observed: &Course) -> Result<()> {
     let (workload, wanted) = (&survey.workloads[survey.central], times(survey, observed));

@@ -90,7 +90,7 @@ pub(super) fn write_unread(survey: &mut Survey, candidates: &[Column]) {
         !matches!(column.scale, Scale::Numbers(_, false)) && column.bin_count > 1
     };
     for column in unread.iter().filter(has_categories) {
-        if screening::is_remembered(column, &cases) {
+        if screening::is_remembered(column, &cases, &survey.kinds.of_row) {
             survey.warnings.push(format!(
                 "the time depends on how recently a job had the same {}, as with a cache or a changeover. \
                  The model holds only while those values come in the observed pattern, and a run cannot check that",

@@ -1,5 +1,7 @@
 //! Which features decide the exit, and which the time: forward selection by analysis of variance.
 
+use indexmap::IndexSet;
+
 use super::columns::{Column, Scale};
 use crate::observe::course::Course;
 
@@ -77,8 +79,8 @@ pub(super) fn deciding_time(columns: &[Column], cases: &[Case]) -> Selection {
 }
 
 /// Whether the time depends on how long ago a job had the same value, as with a cache or a changeover.
-/// Only observed jobs can tell, since exploring shuffles them.
-pub(super) fn is_remembered(column: &Column, observed: &[Case]) -> bool {
+/// Only observed jobs can tell, since exploring shuffles them. `kinds` has that of each row.
+pub(super) fn is_remembered(column: &Column, observed: &[Case], kinds: &[u8]) -> bool {
     const NEVER: u16 = u32::BITS as u16;
     let (mut last, mut bins) = (vec![None; column.bin_count], Vec::new());
     for (row, value) in (0_u32..).zip(&column.bins) {
@@ -91,7 +93,16 @@ pub(super) fn is_remembered(column: &Column, observed: &[Case]) -> bool {
         bins,
         bin_count: usize::from(NEVER) + 1,
     };
-    !deciding_time(&[recency], observed).columns.is_empty()
+    // A rare value recurs seldom, so recency could stand in for the value or the kind.
+    let mut known = IndexSet::new();
+    let group = |case: &Case| {
+        let row = case.row as usize;
+        let value = column.is_discrete().then(|| column.bins[row]);
+        known.insert_full((case.exit, kinds[row], value)).0 as u32
+    };
+    let groups = observed.iter().map(group).collect();
+    let targets: Vec<_> = observed.iter().map(|case| (0, case.slowness)).collect();
+    !select(&[recency], observed, &targets, groups).columns.is_empty()
 }
 
 /// How well the means of some cells explain the targets.
