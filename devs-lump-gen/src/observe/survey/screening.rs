@@ -11,6 +11,8 @@ pub(super) const MOST_CASES: usize = 250_000;
 const NEIGHBOURS: usize = 16;
 const MOST_CELLS: usize = 1 << 22;
 const MOST_CHOSEN: usize = 8;
+/// Whom a job queues behind always matters a little. Memory must explain this share of the variance.
+const REMEMBERED_SHARE: f64 = 0.1;
 
 /// What became of one job.
 #[derive(Clone, Copy)]
@@ -100,9 +102,16 @@ pub(super) fn is_remembered(column: &Column, observed: &[Case], kinds: &[u8]) ->
         let value = column.is_discrete().then(|| column.bins[row]);
         known.insert_full((case.exit, kinds[row], value)).0 as u32
     };
-    let groups = observed.iter().map(group).collect();
+    let groups: Vec<u32> = observed.iter().map(group).collect();
     let targets: Vec<_> = observed.iter().map(|case| (0, case.slowness)).collect();
-    !select(&[recency], observed, &targets, groups).columns.is_empty()
+    let total: f64 = targets.iter().map(|(_, value)| f64::from(*value).powi(2)).sum();
+    let unexplained = |groups: &[u32]| {
+        let count = groups.iter().max().map_or(0, |last| *last as usize + 1);
+        total - explained(groups.iter().map(|group| *group as usize), count, &targets, 1).squares
+    };
+    let before = unexplained(&groups);
+    let finer = select(&[recency], observed, &targets, groups).groups;
+    before > 1e-6 * total && unexplained(&finer) < (1.0 - REMEMBERED_SHARE) * before
 }
 
 /// How well the means of some cells explain the targets.
