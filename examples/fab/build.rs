@@ -12,7 +12,7 @@ fn main() -> devs_core::Result<()> {
     let lump = match std::env::var("PROFILE").as_deref() {
         _ if cfg!(clippy) => lump(30.0)?.explore(0).tolerance(1.0),
         Ok("debug") => lump(200.0)?.explore(0),
-        _ => lump(365.0)?.explore(60_000),
+        _ => lump(365.0)?,
     };
     lump.build().map(drop)
 }
