@@ -9,4 +9,5 @@
 pub mod classes;
 pub mod family;
 pub mod mm1;
+pub mod processes;
 pub mod ring;

@@ -1,10 +1,16 @@
 //! The workloads do the work that they claim, and allocate nothing once warm.
 
+use std::cell::Cell;
+use std::rc::Rc;
+
 use allocation_counter::measure;
 use devs_benches::classes::{Counter, office};
 use devs_benches::mm1::Mm1;
+use devs_benches::processes::{Totals, with_customers, with_store};
 use devs_benches::ring::ring;
+use devs_core::RandomStream;
 use devs_core::prelude::*;
+use devs_core::process::{Outcome, Processes, Resource, hold, spawn};
 use devs_lump_gen::{Lump, Method};
 use devstone::{DevStone, Kind, Shape};
 
@@ -72,4 +78,56 @@ fn lumped_models_with_trees_do_not_allocate() {
         let (_, allocations) = allocations_once_warm(lumped, 20_000, 30_000);
         assert!(allocations <= 4, "{method}: {allocations} allocations");
     }
+}
+
+#[test]
+fn processes_do_not_allocate() {
+    #[derive(Atomic, Default)]
+    struct Tap(Vec<RandomStream>);
+    impl Behavior for Tap {
+        fn start(&mut self, cx: &mut Context) -> Next {
+            self.0 = vec![cx.rng().clone()];
+            Next::never()
+        }
+    }
+    let streams = [1, 2].map(|seed| {
+        Simulator::with_settings(Tap::default(), Settings::new().seed(seed))
+            .unwrap()
+            .finish()
+            .unwrap()
+            .0
+            .remove(0)
+    });
+    let totals = [with_store, with_customers].map(|model| {
+        let totals = Totals::default();
+        // 90,000 jobs come. Only a new record of jobs inside allocates.
+        let (_, allocations) = allocations_once_warm(
+            model(u64::MAX, streams.clone(), totals.clone()),
+            200_000,
+            300_000,
+        );
+        assert!(allocations < 40, "{allocations} allocations");
+        totals.get()
+    });
+    assert!(totals[0] == totals[1] && totals[0].0 > 260_000, "{totals:?}");
+}
+
+#[test]
+fn a_million_waiting_processes_take_at_most_200_bytes_each_beyond_their_futures() {
+    async fn sleeper(desk: Resource, number: u32) -> Outcome {
+        if number.is_multiple_of(2) { hold(number).await } else { desk.request().await.map(drop) }
+    }
+    let future = Rc::new(Cell::new(0));
+    let size = future.clone();
+    let first = move || {
+        let desk = Resource::new("desk", 0);
+        size.set(size_of_val(&Some(sleeper(desk, 0))));
+        (2..1_000_002).for_each(|number| _ = spawn(sleeper(desk, number)));
+        hold(1)
+    };
+    let mut sim = Simulator::new(Processes::new(first)).unwrap();
+    let bytes = measure(|| sim.run_to(0).map(drop).unwrap()).bytes_current as usize;
+    let each = bytes / 1_000_000 - future.get();
+    println!("{each} bytes each");
+    assert!(each <= 200, "{each} bytes each");
 }

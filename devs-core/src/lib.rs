@@ -354,21 +354,23 @@
 //! |---|---|---|
 //! | `experiment` | [`experiment`]: replications, sweeps of [`parameters`], confidence intervals and a command line | `cli`, `report` |
 //! | `report` | [`report`]: results as one HTML file; and [`validation`] | `inspect` |
-//! | `inspect` | [`structure`]: couplings and diagrams; [`EventLog`]: a record of every transition | |
+//! | `inspect` | [`structure`]: couplings and diagrams; [`profile`]: which component is worth lumping; [`timeline`]: who held or waited for what; [`EventLog`]: a record of every transition | |
 //! | `checkpoint` | [`Simulator::save`] and [`Simulator::resume`], and serde for `rand_distr`'s distributions | `inspect` |
 //! | `lump` | [`lump`]: observers and lumped models; [`validation`]: comparing two models | |
 //! | `records` | [`records`]: reading the log of a real system | |
 //! | `entity` | [`entity`]: families of designs, and pruning them; and [`parameters`] | `inspect` |
+//! | `processes` | [`process`]: models written as `async fn`s, with resources, stores and containers | |
 //! | `world-views` | [`world_view`]: models written as conditions, activities or events | `inspect` |
 //! | `cli` | [`cli`]: command-line flags for a [`validation`] | |
 //! | `serde` | `Serialize` and `Deserialize` for times, jobs, blocks, groups and statistics; [`StorablePorts`] | |
 //!
-//! Every other feature turns on `serde`.
+//! Every other feature but `processes` turns on `serde`.
 //!
 // Without its feature an item does not exist, so its link leads to the table of features instead.
 #![cfg_attr(not(feature = "experiment"), doc = "[`experiment`]: #cargo-features")]
 #![cfg_attr(not(feature = "report"), doc = "[`report`]: #cargo-features")]
 #![cfg_attr(not(feature = "inspect"), doc = "[`structure`]: #cargo-features")]
+#![cfg_attr(not(feature = "inspect"), doc = "[`profile`]: #cargo-features")]
 #![cfg_attr(not(feature = "inspect"), doc = "[`EventLog`]: #cargo-features")]
 #![cfg_attr(not(feature = "checkpoint"), doc = "[`Simulator::save`]: #cargo-features")]
 #![cfg_attr(not(feature = "checkpoint"), doc = "[`Simulator::resume`]: #cargo-features")]
@@ -376,6 +378,8 @@
 #![cfg_attr(not(feature = "records"), doc = "[`records`]: #cargo-features")]
 #![cfg_attr(not(feature = "entity"), doc = "[`entity`]: #cargo-features")]
 #![cfg_attr(not(feature = "world-views"), doc = "[`world_view`]: #cargo-features")]
+#![cfg_attr(not(feature = "processes"), doc = "[`process`]: #cargo-features")]
+#![cfg_attr(not(feature = "inspect"), doc = "[`timeline`]: #cargo-features")]
 #![cfg_attr(not(feature = "cli"), doc = "[`cli`]: #cargo-features")]
 #![cfg_attr(not(feature = "serde"), doc = "[`StorablePorts`]: #cargo-features")]
 #![cfg_attr(
@@ -544,7 +548,7 @@ pub use devs_macros::Wiring;
 #[cfg(feature = "inspect")]
 pub use inspection::event_log::{EventFormat, EventLog};
 #[cfg(feature = "inspect")]
-pub use inspection::structure;
+pub use inspection::{profile, structure, timeline};
 pub use kernel::engine::{Injector, Pacer, Settings, Simulator, Stop};
 pub use kernel::model::lumping::Lumping;
 pub use kernel::model::{
@@ -565,6 +569,8 @@ pub use modelling::blocks;
 pub use modelling::entity;
 pub use modelling::frame;
 pub use modelling::group;
+#[cfg(feature = "processes")]
+pub use modelling::process;
 #[cfg(feature = "world-views")]
 pub use modelling::world_view;
 #[cfg(feature = "cli")]

@@ -39,6 +39,8 @@ pub use crate::modelling::group::wiring::{EditingPorts, SelectMember, SpecialInp
 #[cfg(feature = "_files")]
 pub use crate::support::file::{AtomicFile, dependencies::files_read};
 pub use crate::support::path::{Segment, short_name_of};
+#[cfg(feature = "_progress")]
+pub use crate::support::progress::Progress;
 pub use crate::support::text::{debug_text, printable};
 
 /// The trace format, for `devs-lump-gen`, which depends on this very version.
@@ -64,6 +66,16 @@ pub mod v2 {
 pub mod jobs {
     pub use crate::lumping::lump::fields::label_value;
     pub use crate::lumping::lump::machine::jobs::*;
+}
+
+/// What a study is made of, for `devs-lump-gen` and its source.
+#[cfg(all(feature = "experiment", feature = "lump"))]
+pub mod study {
+    pub use crate::lumping::lump::surrogate::chart::*;
+    pub use crate::lumping::lump::surrogate::{
+        AnchorModel, chart_from_text, chart_to_text, within,
+    };
+    pub use crate::studies::experiment::lumped::site::{Measured, Site, agreement, check_target};
 }
 
 /// What `#[world_view]` needs.

@@ -1,13 +1,12 @@
 //! Talking to Cargo from a build script.
 
+use std::fmt::Display;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use devs_core::__private::files_read;
 use devs_core::{Error, ErrorKind, Result};
 use tempfile::TempDir;
-
-use crate::FitReport;
 
 const SLOW: Duration = Duration::from_secs(2);
 
@@ -59,10 +58,15 @@ fn watch(path: &Path) {
     }
 }
 
-pub(crate) fn print_report(name: &str, report: &FitReport, took: Duration) {
+pub(crate) fn print_report(
+    name: &str,
+    report: impl Display,
+    warnings: impl Iterator<Item = String>,
+    took: Duration,
+) {
     // Indented, so that no line of it can be taken for an instruction to Cargo.
     report.to_string().lines().for_each(|line| println!("  {line}"));
-    for warning in report.warnings() {
+    for warning in warnings {
         println!("cargo::warning={name}: {warning}");
     }
     if took > SLOW && env!("COMPILED_OPT_LEVEL") == "0" {

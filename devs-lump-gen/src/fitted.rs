@@ -2,12 +2,13 @@ use std::path::Path;
 
 use devs_core::__private::AtomicFile;
 use devs_core::__private::trace::PortList;
-use devs_core::lump::Lumped;
+use devs_core::lump::{Lumped, Method};
 use devs_core::{Error, ErrorKind, Model, Result, StorablePorts};
 
+use crate::code::Given;
 use crate::emit::{self, Blueprint};
 use crate::fit::Tables;
-use crate::observe::ANY_TYPE;
+use crate::observe::{ANY_TYPE, Frame};
 use crate::report::FitReport;
 
 /// A lumped model that has been fitted: to write out as source, or to run at once.
@@ -33,11 +34,7 @@ impl Fitted {
     /// # Errors
     /// If the file cannot be written.
     pub fn write(&self, file: impl AsRef<Path>) -> Result<()> {
-        let (file, source) = (file.as_ref(), self.source()?);
-        if std::fs::read(file).is_ok_and(|old| old == source.as_bytes()) {
-            return Ok(());
-        }
-        AtomicFile::write_whole(file, source.as_bytes())
+        write_if_changed(file.as_ref(), &self.source()?)
     }
 
     /// The model, ready to stand in for a `B` without being compiled.
@@ -46,26 +43,41 @@ impl Fitted {
     /// If `B` has other ports than the model that was observed, or the model is a generator from a
     /// log, which exists only as source.
     pub fn model<B: Model<Outputs: StorablePorts>>(&self) -> Result<Lumped<B>> {
-        let (observed, declared) = (&self.0.frame.ports, PortList::of::<B>());
-        if !observed.0.iter().zip(&declared.0).all(|(observed, declared)| fit(observed, declared)) {
-            let cause = format!(
-                "the model was fitted on {observed}, and cannot stand in for one with {declared}"
-            );
-            return Err(Error::new(ErrorKind::Mismatch, cause));
-        }
-        let method = self.0.report.method;
-        self.0.frame.lend(|frame| match &self.0.tables {
-            Tables::Automaton(tables) => {
-                Ok(tables.lend(frame, |v1| Lumped::__of_automaton(v1, method, tables.members)))
-            }
-            Tables::Sojourn(tables) => Ok(tables.lend(frame, |v1| Lumped::__of_passage(v1, method))),
-            Tables::Jobs(tables) => Ok(tables.lend(frame, &self.0.given.hooks, Lumped::__of_jobs)),
-Tables::Arrivals(_) => {
-                let cause = "a generator from a log exists only as source; at run time, give the log's arrivals to `Generator::recorded`";
-                Err(Error::new(ErrorKind::Setting, cause))
-            }
-        })
+        let Blueprint { frame, tables, given, report, .. } = &self.0;
+        runnable(frame, tables, report.method, given)
     }
+}
+
+pub(crate) fn runnable<B: Model<Outputs: StorablePorts>>(
+    frame: &Frame,
+    tables: &Tables,
+    method: Method,
+    given: &Given,
+) -> Result<Lumped<B>> {
+    let (observed, declared) = (&frame.ports, PortList::of::<B>());
+    if !observed.0.iter().zip(&declared.0).all(|(observed, declared)| fit(observed, declared)) {
+        let cause = format!(
+            "the model was fitted on {observed}, and cannot stand in for one with {declared}"
+        );
+        return Err(Error::new(ErrorKind::Mismatch, cause));
+    }
+    frame.lend(|frame| match tables {
+        Tables::Automaton(tables) => Ok(tables.lend(frame, |v1| Lumped::__of_automaton(v1, method, tables.members))),
+        Tables::Sojourn(tables) => Ok(tables.lend(frame, |v1| Lumped::__of_passage(v1, method))),
+        Tables::Jobs(tables) => Ok(tables.lend(frame, &given.hooks, Lumped::__of_jobs)),
+        Tables::Arrivals(_) => {
+            let cause = "a generator from a log exists only as source; at run time, give the log's arrivals to `Generator::recorded`";
+            Err(Error::new(ErrorKind::Setting, cause))
+        }
+    })
+}
+
+/// Leaves a file that is right as it is, so that Cargo rebuilds nothing for it.
+pub(crate) fn write_if_changed(file: &Path, source: &str) -> Result<()> {
+    if std::fs::read(file).is_ok_and(|old| old == source.as_bytes()) {
+        return Ok(());
+    }
+    AtomicFile::write_whole(file, source.as_bytes())
 }
 
 /// Whether the declared ports of one side have the observed names and types.

@@ -33,7 +33,8 @@
 //! # Ok::<(), devs_core::Error>(())
 //! ```
 //!
-//! With the feature `records`, `Lump::log` fits a model to the log of a real system. The default
+//! With the feature `study`, a `Study` lumps a component of an experiment over ranges of its
+//! parameters. With the feature `records`, `Lump::log` fits a model to the log of a real system. The default
 //! feature `cli` is the command `devs-lump`, which a build script does not need: depend on this
 //! crate with `default-features = false`.
 
@@ -58,6 +59,8 @@ mod lump;
 mod names;
 mod options;
 mod report;
+#[cfg(feature = "study")]
+mod study;
 mod wording;
 
 pub use check::Check;
@@ -71,3 +74,5 @@ pub use lump::Lump;
 pub use observe::sojourns as __sojourns;
 pub use options::Holds;
 pub use report::FitReport;
+#[cfg(feature = "study")]
+pub use study::Study;

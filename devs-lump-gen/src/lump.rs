@@ -3,7 +3,7 @@ use std::hash::Hash;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use devs_core::__private::Identify;
+use devs_core::__private::{Identify, Progress};
 use devs_core::lump::{Method, Observable, Observer};
 #[cfg(feature = "records")]
 use devs_core::records::{Reader, Unit};
@@ -13,7 +13,9 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::emit::Blueprint;
+use crate::fit::Tables;
 use crate::names::Names;
+use crate::observe::Evidence;
 use crate::observe::sources::{Base, Origin, Sources, Watching};
 use crate::options::{Holds, Options};
 use crate::{Check, Code, Fitted, cargo, check, choose};
@@ -40,11 +42,11 @@ use crate::{Check, Code, Fitted, cargo, check, choose};
 /// The [crate's front page](crate) has an example that runs without a build script.
 #[must_use]
 pub struct Lump {
-    names: Names,
-    options: Options,
+    pub(crate) names: Names,
+    pub(crate) options: Options,
     warm_up: Time,
-    sources: Sources,
-    dependencies: Vec<PathBuf>,
+    pub(crate) sources: Sources,
+    pub(crate) dependencies: Vec<PathBuf>,
 }
 
 impl Lump {
@@ -67,7 +69,20 @@ impl Lump {
         path: &str,
         until: impl IntoTime,
     ) -> Self {
-        let (path, until) = (path.to_owned(), until.into_time());
+        let until = until.into_time();
+        self.observe_by::<T, _>(simulator, path, move |simulator| {
+            simulator.run_to(until?).map(drop)
+        })
+    }
+
+    /// Adds an observation that `drive` makes.
+    pub(crate) fn observe_by<T: Observable, M: Model>(
+        self,
+        simulator: Simulator<M>,
+        path: &str,
+        drive: impl FnOnce(&mut Simulator<M, Observer<T>>) -> Result<()> + 'static,
+    ) -> Self {
+        let path = path.to_owned();
         let run = move |options: &Options, (identities, hooks, bench): Watching, file: &Path| {
             let mut observer = Observer::<T>::new(path, file)
                 .max_states(options.max_states)
@@ -79,7 +94,7 @@ impl Lump {
                 observer = observer.probe_depth(depth);
             }
             let mut simulator = simulator.watch(observer)?;
-            simulator.run_to(until?)?;
+            drive(&mut simulator)?;
             simulator.finish().map(drop)
         };
         self.with_trace(Some(Base::of::<T>()), Origin::Run(Box::new(run)))
@@ -294,7 +309,15 @@ impl Lump {
     /// # Errors
     /// If a setting is out of range, a run fails, a file is unreadable, a trace is of a model with other
     /// ports, or no method applies. The message then says why each does not.
-    pub fn fit(mut self) -> Result<Fitted> {
+    pub fn fit(self) -> Result<Fitted> {
+        self.fit_noting(|_, _| ()).map(|(fitted, ())| fitted)
+    }
+
+    /// Also gives what `note` makes of the evidence and the tables.
+    pub(crate) fn fit_noting<T>(
+        mut self,
+        note: impl FnOnce(&Evidence, &Tables) -> T,
+    ) -> Result<(Fitted, T)> {
         self.options.check()?;
         if let Some(base) = self.sources.base() {
             self.names.base.get_or_insert_with(|| base.name.clone());
@@ -302,20 +325,19 @@ impl Lump {
         // Before the work, which may be long.
         self.names.parse()?;
         let given = self.sources.given.clone();
-        let evidence =
-            self.sources.gather(&self.options, self.warm_up)?.surveyed(self.options.explore);
+        let progress = Progress::new("observing");
+        let evidence = self.sources.gather(&self.options, self.warm_up)?;
+        progress.begin("exploring");
+        let evidence = evidence.surveyed(self.options.explore);
+        progress.begin("fitting and trying the methods");
         if let Some(trace) = evidence.traces().next() {
             self.names.default_base(&trace.header.model)?;
         }
         let (tables, report) = choose::best(&evidence, &self.options)?;
-        Ok(Fitted(Blueprint {
-            names: self.names,
-            frame: evidence.frame(),
-            labels: evidence.labels,
-            given,
-            tables,
-            report,
-        }))
+        let (noted, frame) = (note(&evidence, &tables), evidence.frame());
+        let blueprint =
+            Blueprint { names: self.names, frame, labels: evidence.labels, given, tables, report };
+        Ok((Fitted(blueprint), noted))
     }
 
     /// For `build.rs`: fits the model and writes its source to where `include_lumped!` finds it.
@@ -333,7 +355,12 @@ impl Lump {
         let fitted = self.fit()?;
         cargo::watch_files_read();
         fitted.write(target)?;
-        cargo::print_report(&fitted.0.names.name, fitted.report(), began.elapsed());
+        cargo::print_report(
+            &fitted.0.names.name,
+            fitted.report(),
+            fitted.report().warnings(),
+            began.elapsed(),
+        );
         Ok(fitted)
     }
 
@@ -345,6 +372,7 @@ impl Lump {
         self.options.check()?;
         // What the base does at other loads would tell of the later part.
         self.options.explore = Some(0);
+        let _progress = Progress::new("checking");
         check::run(self.sources.gather(&self.options, self.warm_up)?, &self.options)
     }
 }

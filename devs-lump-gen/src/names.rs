@@ -70,10 +70,10 @@ pub(crate) fn constant(prefix: &str, number: usize, text: &str) -> Ident {
     format_ident!("{prefix}{number}{}", words(text).to_ascii_uppercase())
 }
 
-/// The name of the port for a value in a log: its words in lower case, after `prefix` if they alone
+/// The name of a port or an argument for some text: its words in lower case, after `prefix` if they alone
 /// would not do, and with a number if the name is taken.
-#[cfg(feature = "records")]
-pub(crate) fn port(prefix: &str, value: &str, is_taken: impl Fn(&str) -> bool) -> String {
+#[cfg(any(feature = "records", feature = "study"))]
+pub(crate) fn identifier(prefix: &str, value: &str, is_taken: impl Fn(&str) -> bool) -> String {
     // Words without their accents, or with a sign lost, would name another value.
     let words = if value.is_ascii() { words(value).to_ascii_lowercase() } else { String::new() };
     let is_negative =

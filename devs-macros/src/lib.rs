@@ -146,6 +146,24 @@ pub fn derive_entity(item: TokenStream) -> TokenStream {
     expand(item.into(), entity).into()
 }
 
+/// Declares the ports of a set of processes, on a struct without fields.
+///
+/// | Attribute | Declares |
+/// |---|---|
+/// | `#[devs(input(name: Type, ..))]`, `#[devs(output(name: Type, ..))]` | Ports |
+/// | `#[devs(like = Model)]` | The ports of that model, so that the processes can stand in for it |
+/// | `#[devs(keep(port))]`, `#[devs(crate = path)]` | As for an atomic model |
+#[cfg(feature = "processes")]
+#[proc_macro_derive(Interface, attributes(devs))]
+pub fn derive_interface(item: TokenStream) -> TokenStream {
+    expand(item.into(), |item, errors| {
+        let mut options = parse::interface(item, errors);
+        check::ports(&mut options, errors);
+        Some(emit::interface::interface(item, &options))
+    })
+    .into()
+}
+
 /// Leaves its item as it is. It stands in for the attributes of `diagnostic`.
 #[doc(hidden)]
 #[proc_macro_attribute]

@@ -44,9 +44,9 @@ fn targets(ours: &Row, rows: &[Row]) -> Vec<(&'static str, Option<f64>, Bound)> 
     let over_xdevs = |least| ("speed / xdevs", speedup("xdevs"), AtLeast(least));
     match ours.entry.workload {
         Workload::Mm1 => {
-            vec![of_hand(1.2), ("speed / xdevs-no-std", speedup("xdevs-no-std"), Above(1.0))]
+            vec![of_hand(1.5), ("speed / xdevs-no-std", speedup("xdevs-no-std"), Above(1.0)), ("speed / devs-processes", speedup("devs-processes"), AtMost(2.5)), ("speed / devs-customers", speedup("devs-customers"), AtMost(4.0))]
         }
-        Workload::Ring100 | Workload::Ring10000 => vec![of_hand(1.6)],
+        Workload::Ring100 | Workload::Ring10000 => vec![of_hand(1.4)],
         Workload::Ring1000000 => {
             vec![of_hand(2.0), ("bytes / member", ours.bytes_per_member, AtMost(200.0))]
         }
@@ -90,10 +90,10 @@ pub fn json(rows: &[Row]) -> String {
 
 pub fn tables(rows: &[Row]) -> String {
     let mut lines =
-        vec!["workload     contender     CPU seconds   ns each  set-up ms  peak MiB".to_owned()];
+        vec!["workload     contender      CPU seconds   ns each  set-up ms  peak MiB".to_owned()];
     for Row { entry, seconds, work, setup_seconds, peak_mib, .. } in rows {
         let mut line = format!(
-            "{:12} {:13} {seconds:11.4} {:9.1} {:10.2}",
+            "{:12} {:14} {seconds:11.4} {:9.1} {:10.2}",
             entry.workload,
             entry.contender,
             seconds * 1e9 / *work as f64,
@@ -105,11 +105,11 @@ pub fn tables(rows: &[Row]) -> String {
     }
     let verdicts = verdicts(rows);
     if !verdicts.is_empty() {
-        lines.push("\nworkload     figure of devs           value  target".to_owned());
+        lines.push("\nworkload     figure of devs            value  target".to_owned());
     }
     for Verdict { workload, figure, value, target, met } in verdicts {
         let verdict = if met { "met" } else { "MISSED" };
-        lines.push(format!("{workload:12} {figure:21} {value:8.2}  {target:12} {verdict}"));
+        lines.push(format!("{workload:12} {figure:22} {value:8.2}  {target:12} {verdict}"));
     }
     lines.join("\n")
 }

@@ -3,15 +3,17 @@
 mod json;
 mod table;
 
+use std::ffi::OsString;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use clap::Parser;
 use clap::builder::PossibleValuesParser;
+use clap::{Parser, Subcommand};
 use zoo::{Options, Specimen, models};
 
 /// Lumps each model from one observation, and validates it there and at other conditions.
 #[derive(Parser)]
+#[command(args_conflicts_with_subcommands = true)]
 struct Arguments {
     /// Only this model
     #[arg(value_parser = PossibleValuesParser::new(models::all().map(|model| model.name())))]
@@ -31,6 +33,19 @@ struct Arguments {
     /// Lumps nothing, and prints the measures of the bases and what they cost
     #[arg(long, conflicts_with_all = ["json", "details"])]
     base_only: bool,
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Sweeps the number of servers and their load, with the pool lumped for both
+    #[command(disable_help_flag = true)]
+    Study {
+        /// Those of any experiment; `--help` lists them
+        #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
+        arguments: Vec<OsString>,
+    },
 }
 
 fn scale(text: &str) -> Result<f64, &'static str> {
@@ -49,6 +64,11 @@ fn main() -> ExitCode {
 }
 
 fn run(arguments: &Arguments, out: &mut dyn Write) -> io::Result<()> {
+    if let Some(Command::Study { arguments }) = &arguments.command {
+        return models::servers::study()
+            .and_then(|study| study.command(arguments))
+            .map_err(io::Error::other);
+    }
     let options = Options { seed: arguments.seed, scale: arguments.scale };
     let is_chosen =
         |model: &Specimen| arguments.model.as_ref().is_none_or(|name| name == model.name());

@@ -5,4 +5,8 @@ pub(crate) mod checkpoint;
 #[cfg(feature = "inspect")]
 pub(crate) mod event_log;
 #[cfg(feature = "inspect")]
+pub mod profile;
+#[cfg(feature = "inspect")]
 pub mod structure;
+#[cfg(feature = "inspect")]
+pub mod timeline;

@@ -5,5 +5,7 @@ pub mod blocks;
 pub mod entity;
 pub mod frame;
 pub mod group;
+#[cfg(feature = "processes")]
+pub mod process;
 #[cfg(feature = "world-views")]
 pub mod world_view;

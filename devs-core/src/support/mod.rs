@@ -8,6 +8,8 @@ pub(crate) mod file;
 #[cfg(any(feature = "entity", feature = "experiment"))]
 pub mod parameters;
 pub(crate) mod path;
+#[cfg(feature = "_progress")]
+pub(crate) mod progress;
 pub(crate) mod random;
 #[cfg(feature = "serde")]
 pub(crate) mod serde_checks;

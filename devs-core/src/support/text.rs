@@ -101,6 +101,7 @@ pub(crate) fn quoted(text: &str) -> String {
 }
 
 /// Text from a data file, for a message. As a string literal it shows every space and odd character.
+#[cfg(feature = "records")]
 pub(crate) fn literal(text: &str) -> String {
     shortened(text, 60, |start| format!("{start:?}"))
 }
@@ -120,4 +121,18 @@ impl<V: serde::Serialize> serde::Serialize for Entries<'_, V> {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.collect_map(self.0.iter().map(|(name, value)| (name, value)))
     }
+}
+
+/// Text as a string of JSON.
+#[cfg(feature = "inspect")]
+pub(crate) fn json_string(text: &str) -> String {
+    let mut quoted = String::from('"');
+    for letter in text.chars() {
+        match letter {
+            '"' | '\\' => quoted.extend(['\\', letter]),
+            _ if is_unprintable(letter) => quoted += &format!("\\u{:04x}", u32::from(letter)),
+            _ => quoted.push(letter),
+        }
+    }
+    quoted + "\""
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 
 const LAYERS: [&str; 6] = ["support", "kernel", "inspection", "modelling", "lumping", "studies"];
 /// These come from `devs-macros`, which is below all layers.
-const DERIVES: [&str; 2] = ["Atomic", "Wiring"];
+const DERIVES: [&str; 3] = ["Alternatives", "Atomic", "Wiring"];
 
 /// What `source` names through the crate's root, or by climbing `depth` modules up to it, that a
 /// file of this layer may not. Links in comments and paths in exported macros are free.

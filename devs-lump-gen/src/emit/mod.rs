@@ -6,6 +6,8 @@
 
 mod jobs;
 mod own_ports;
+#[cfg(feature = "study")]
+pub(crate) mod study;
 mod tables;
 
 use devs_core::{Error, ErrorKind, Result};
@@ -41,18 +43,9 @@ pub(crate) fn source(
     let header: String = report.lines().map(|line| format!("// {line}\n")).collect();
     let (report, module) = (Literal::string(&report), quote::format_ident!("tables_of_{}", name));
     let is_generator = matches!(tables, Tables::Arrivals(_));
-    let (version, given) = match tables {
-        Tables::Jobs(_) => ("v2", jobs::given(given, &name, &core)?),
-        _ => ("v1", None),
-    };
-    let tables = match tables {
-        Tables::Automaton(automaton) => tables::frame(frame) + "\n" + &tables::automaton(automaton),
-        Tables::Sojourn(sojourn) => tables::frame(frame) + "\n" + &tables::sojourn(sojourn),
-        Tables::Jobs(trees) => {
-            jobs::tables(trees, frame, given.as_ref().map(|(function, _)| function))
-        }
-        Tables::Arrivals(arrivals) => tables::arrivals(arrivals),
-    };
+    let given =
+        if matches!(tables, Tables::Jobs(_)) { jobs::given(given, &name, &core)? } else { None };
+    let (version, tables) = of_tables(tables, frame, given.as_ref().map(|(function, _)| function));
     // A parameter must not hide the type's own name.
     let parameter =
         [if is_generator { "F" } else { "J" }, "T"][usize::from(name == "F" || name == "J")];
@@ -122,6 +115,18 @@ mod {module} {{
 {own_base}{tables}}}
 "#
     ))
+}
+
+/// The module of `__private` that the tables are written in, and their source.
+fn of_tables(tables: &Tables, frame: &Frame, given: Option<&syn::Ident>) -> (&'static str, String) {
+    match tables {
+        Tables::Automaton(automaton) => {
+            ("v1", tables::frame(frame) + "\n" + &tables::automaton(automaton))
+        }
+        Tables::Sojourn(sojourn) => ("v1", tables::frame(frame) + "\n" + &tables::sojourn(sojourn)),
+        Tables::Jobs(trees) => ("v2", jobs::tables(trees, frame, given)),
+        Tables::Arrivals(arrivals) => ("v1", tables::arrivals(arrivals)),
+    }
 }
 
 /// A type or a path as rustfmt would space it, without any comment that came with it.

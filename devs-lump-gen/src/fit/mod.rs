@@ -9,7 +9,7 @@ mod quantize;
 mod shared;
 pub(crate) mod sojourn;
 pub(crate) mod subjects;
-mod tree;
+pub(crate) mod tree;
 pub(crate) mod trees;
 
 use devs_core::lump::Method;
@@ -60,6 +60,7 @@ pub(crate) enum Trained {
 }
 
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "study", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) enum Tables {
     Automaton(AutomatonTables),
     Sojourn(SojournTables),

@@ -18,6 +18,7 @@ const EXAMPLES: usize = 16;
 
 /// An output and, for a response, the values of the fields that tell its outcome.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "study", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Exit {
     pub(crate) port: u32,
     /// Those values in words.

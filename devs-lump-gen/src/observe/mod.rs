@@ -68,6 +68,7 @@ pub(crate) enum Recording {
 
 /// What the lumped model is told about its observation.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "study", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Frame {
     pub(crate) ports: PortList,
     pub(crate) rates: Vec<(f64, f64)>,

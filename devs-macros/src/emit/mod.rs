@@ -9,6 +9,8 @@ mod coupled;
 #[cfg(feature = "entity")]
 pub(crate) mod entity;
 mod fire;
+#[cfg(feature = "processes")]
+pub(crate) mod interface;
 mod links;
 #[cfg(feature = "parameters")]
 pub(crate) mod parameters;

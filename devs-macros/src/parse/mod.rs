@@ -90,6 +90,17 @@ pub(crate) fn atomic(item: &DeriveInput, errors: &mut Errors) -> Option<Atomic> 
     Some(Atomic { options, kept })
 }
 
+#[cfg(feature = "processes")]
+pub(crate) fn interface(item: &DeriveInput, errors: &mut Errors) -> Options {
+    if !matches!(&item.data, Data::Struct(data) if data.fields.is_empty()) {
+        errors.at(
+            &item.ident,
+            "an interface is a struct without fields; state belongs in the processes",
+        );
+    }
+    options::parse(&item.attrs, &["input", "output", "like", "keep", "crate"], errors)
+}
+
 fn kept_field(member: Member, field: &Field, errors: &mut Errors) -> Option<KeptField> {
     let mut keep = None;
     list::in_attributes(&field.attrs, "devs", errors, |input, errors| {

@@ -3,5 +3,7 @@
 pub mod lumping;
 pub mod model;
 mod reader;
+mod study;
 
 pub use reader::read;
+pub use study::study;

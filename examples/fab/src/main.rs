@@ -1,9 +1,10 @@
 //! Runs a wafer fab and its lumped version, and compares the two.
 
+use std::ffi::OsString;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
-use clap::Parser;
+use clap::{Parser, Subcommand};
 use devs_core::Result;
 use devs_core::cli::ComparisonFlags;
 use devs_core::validation::Validation;
@@ -13,7 +14,7 @@ use fab::model::{Fab, FabData, LotType, Scenario, factory, made_up};
 /// Runs a wafer fab and its lumped version, and compares their throughput in lots a day and their
 /// cycle times in days.
 #[derive(Parser)]
-#[command(allow_negative_numbers = true)]
+#[command(allow_negative_numbers = true, args_conflicts_with_subcommands = true)]
 struct Options {
     /// A folder with a fab of the SMT2020 testbed [default: a small made-up fab]
     #[arg(long, value_name = "FOLDER")]
@@ -26,6 +27,22 @@ struct Options {
     days: f64,
     #[command(flatten)]
     flags: ComparisonFlags,
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Sweeps the releases, the share of hot lots and the tools at the bottleneck, with a lumped fab
+    #[command(disable_help_flag = true)]
+    Study {
+        /// A folder with a fab of the SMT2020 testbed; it must come first
+        #[arg(long, value_name = "FOLDER")]
+        data: Option<PathBuf>,
+        /// Those of any experiment; `--help` lists them
+        #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
+        arguments: Vec<OsString>,
+    },
 }
 
 fn within(range: RangeInclusive<f64>) -> impl Fn(&str) -> Result<f64, String> + Clone {
@@ -41,10 +58,13 @@ devs_core::include_lumped!(LumpedFab);
 const OBSERVED_DAYS: f64 = 1_500.0;
 
 fn main() -> Result<()> {
-    let Options { data: folder, release, days, flags } = Options::parse();
+    let Options { data: folder, release, days, flags, command } = Options::parse();
+    let read = |folder: &Option<PathBuf>| folder.as_ref().map_or_else(|| Ok(made_up()), fab::read);
+    if let Some(Command::Study { data, arguments }) = command {
+        return fab::study(read(&data)?)?.command(arguments);
+    }
     let flags = flags.with_cost("step", "steps");
-    let data = folder.as_ref().map_or_else(|| Ok(made_up()), fab::read)?;
-    let data = data.with(&Scenario { release, ..Scenario::default() })?;
+    let data = read(&folder)?.with(&Scenario { release, ..Scenario::default() })?;
     flags.explain(summary(&data))?;
     warn_of_overload(&data);
 

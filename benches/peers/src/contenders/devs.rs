@@ -1,8 +1,11 @@
 //! Our engine, on the models of `devs-benches` and `devstone`.
 
 use devs_benches::mm1::Mm1;
+use devs_benches::processes::Totals;
 use devs_benches::ring::{Ring, ring};
+use devs_core::RandomStream;
 use devs_core::prelude::*;
+use devs_core::process::Processes;
 use devstone::DevStone;
 
 use crate::Result;
@@ -25,6 +28,12 @@ pub fn run(task: Task) -> Result<Trial> {
             trial(|| DevStone::new(shape), Time::INFINITY, |model| devstone_counts(model.counts()))
         }
     }
+}
+
+pub fn processes(model: fn(u64, [RandomStream; 2], Totals) -> Processes, jobs: u64) -> Result<Trial> {
+    let (streams, totals) = (crate::streams::of_mm1()?, Totals::default());
+    let count = |_: &Processes| [totals.get().0, totals.get().1.ticks(), 0, 0];
+    trial(|| Ok(model(jobs, streams, totals.clone())), Time::INFINITY, count)
 }
 
 fn trial<M: Model>(

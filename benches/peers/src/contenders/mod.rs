@@ -16,6 +16,7 @@ mod xdevs_no_std;
 use std::fmt;
 
 use clap::ValueEnum;
+use devs_benches::processes::{with_customers, with_store};
 
 use crate::Result;
 use crate::trial::Trial;
@@ -24,6 +25,8 @@ use crate::workload::{Task, Workload};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Contender {
     Devs,
+    DevsProcesses,
+    DevsCustomers,
     Hand,
     #[cfg(feature = "xdevs")]
     Xdevs,
@@ -42,6 +45,7 @@ impl Contender {
         use Workload::{Mm1, Ring100, Ring10000, Ring1000000};
         match (self, workload) {
             (Self::Devs, _) | (Self::Hand, Mm1 | Ring100 | Ring10000 | Ring1000000) => Some(1),
+ (Self::DevsProcesses | Self::DevsCustomers, Mm1) => Some(1),
             #[cfg(feature = "xdevs")]
             (Self::Xdevs, _) => match workload {
                 Ring100 => Some(20),
@@ -62,6 +66,8 @@ impl Contender {
     pub fn run(self, task: Task) -> Result<Trial> {
         match (self, task) {
             (Self::Devs, task) => devs::run(task),
+            (Self::DevsProcesses, Task::Mm1 { jobs }) => devs::processes(with_store, jobs),
+(Self::DevsCustomers, Task::Mm1 { jobs }) => devs::processes(with_customers, jobs),
             (Self::Hand, Task::Mm1 { jobs }) => hand::mm1(jobs),
             (Self::Hand, Task::Ring { members, end }) => hand::ring(members, end),
             #[cfg(feature = "xdevs")]

@@ -7,10 +7,12 @@
 
 use devs_core::Result;
 use devs_core::blocks::{ByJob, Queue};
+use devs_core::experiment::Experiment;
 use devs_core::frame::{Generator, Maker};
+use devs_core::lump::Lumpable;
 use devs_core::prelude::*;
 use devs_core::rand_distr::Exp;
-use devs_lump_gen::Lump;
+use devs_lump_gen::{Lump, Study};
 use serde::{Deserialize, Serialize};
 
 use crate::condition::{FAR, OBSERVED};
@@ -61,6 +63,16 @@ struct Farm<S = Pool> {
     meter: Meter<Task>,
 }
 
+fn farm<S>(rate: f64, pool: S) -> Result<Farm<S>> {
+    let tasks = Maker::new(|id, cx| Task {
+        id,
+        created: cx.now(),
+        work: draw::exponential(WORK, cx),
+        owner: cx.rng().random_range(0..25),
+    });
+    Ok(Farm { tasks: Generator::poisson(rate)?.making(tasks), pool, meter: Meter::default() })
+}
+
 #[derive(Clone, Copy)]
 struct Workers(usize);
 
@@ -92,13 +104,7 @@ impl Kind for Workers {
     }
 
     fn whole<S: Like<Pool> + Clone>(self, pool: S) -> Result<impl Model + Clone> {
-        let tasks = Maker::new(|id, cx| Task {
-            id,
-            created: cx.now(),
-            work: draw::exponential(WORK, cx),
-            owner: cx.rng().random_range(0..25),
-        });
-        Ok(Farm { tasks: Generator::poisson(RATE)?.making(tasks), pool, meter: Meter::default() })
+        farm(RATE, pool)
     }
 
     fn lump(lump: Lump) -> Lump {
@@ -109,4 +115,30 @@ impl Kind for Workers {
 /// The model, observed with eight workers.
 pub fn specimen() -> Specimen {
     Specimen::of::<Workers>()
+}
+
+#[derive(Parameters)]
+struct Design {
+    /// The workers in the pool
+    #[devs(default = 8, range = 1..=1000)]
+    servers: usize,
+    /// The tasks a second
+    #[devs(default = RATE, above = 0.0)]
+    rate: f64,
+}
+
+/// A sweep of 110 points over the workers and the arrivals, with the pool lumped for both.
+///
+/// # Errors
+/// None, as its settings are fixed.
+pub fn study() -> Result<Experiment> {
+    let build = |design: &Design| farm(design.rate, Workers(design.servers).part()?.into());
+    let study =
+        Study::new("LumpedPool").range("servers", 7..=16).range("rate", 4.0..=RATE).budget(1_000);
+    Ok(Experiment::new(build)?
+        .until(Workers::WARM_UP + 5_000.0)?
+        .warm_up(Workers::WARM_UP)?
+        .sweep("servers", 7..=16)
+        .sweep("rate", (20..=30).map(|fifths| f64::from(fifths) / 5.0))
+        .lumped(|farm: &mut Farm<Lumpable<Pool>>| &mut farm.pool, study))
 }

@@ -1,6 +1,6 @@
 //! The three ways of writing an event.
 
-use crate::support::text::{csv_field, is_unprintable, printable};
+use crate::support::text::{csv_field, json_string, printable};
 use crate::support::time::Time;
 
 /// How an [`EventLog`](super::EventLog) is written.
@@ -96,16 +96,4 @@ fn json(Record { time, path, model, event, messages, state, next, .. }: &Record)
         None => {}
     }
     line + "}\n"
-}
-
-fn json_string(text: &str) -> String {
-    let mut quoted = String::from('"');
-    for letter in text.chars() {
-        match letter {
-            '"' | '\\' => quoted.extend(['\\', letter]),
-            _ if is_unprintable(letter) => quoted += &format!("\\u{:04x}", u32::from(letter)),
-            _ => quoted.push(letter),
-        }
-    }
-    quoted + "\""
 }

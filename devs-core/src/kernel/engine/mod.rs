@@ -1,5 +1,6 @@
 //! The root coordinator: it moves the clock and drives the outermost model.
 
+pub(crate) mod cloning;
 mod pacing;
 mod settings;
 mod simulator;

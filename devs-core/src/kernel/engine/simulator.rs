@@ -320,7 +320,7 @@ impl<M: Model, W: Watcher> Simulator<M, W> {
     }
 
     #[inline(never)]
-    fn drive_to(
+    pub(crate) fn drive_to(
         &mut self,
         end: Time,
         mut after_step: impl FnMut(&M, Time, &M::Outputs) -> Option<Stop>,
@@ -420,8 +420,9 @@ impl<M: Model + Clone> Clone for Simulator<M> {
     fn clone(&self) -> Self {
         let Run { model, companion, settings, injected, input, output, instant, failure, .. } =
             &self.run;
+        let (model, fault) = super::cloning::copy(model);
         let run = Run {
-            model: model.clone(),
+            model,
             companion: companion.clone(),
             settings: settings.clone(),
             injected: injected.clone(),
@@ -429,7 +430,7 @@ impl<M: Model + Clone> Clone for Simulator<M> {
             output: output.clone(),
             instant: instant.clone(),
             measured_since: self.run.measured_since,
-            failure: failure.clone(),
+            failure: failure.clone().or(fault.map(|fault| fault.at(self.step.now))),
         };
         Self { run, step: Step { ..self.step } }
     }

@@ -1,3 +1,4 @@
+use super::activity::ActivityVisitor;
 use super::lumping::Lumping;
 use super::{Context, Inputs, Measures, Model, Next, Outputs};
 use crate::support::time::Time;
@@ -89,5 +90,10 @@ pub trait Behavior: Model {
     #[doc(hidden)]
     fn __lumping(&self, now: Time) -> Option<Lumping> {
         None
+    }
+
+    #[doc(hidden)]
+    fn __activities(&self, visit: ActivityVisitor<'_>) -> Option<()> {
+        Some(())
     }
 }

@@ -96,6 +96,20 @@ impl Measures {
         qualify_shared_names(&mut [&mut self.distributions, &mut other.distributions]);
     }
 
+    /// The own names of the measures that go by their paths.
+    #[cfg(all(feature = "experiment", feature = "lump"))]
+    pub(crate) fn qualified(&self) -> impl Iterator<Item = &str> {
+        self.values.iter().filter(|entry| entry.goes_by_path).map(Entry::name)
+    }
+
+    /// Has the measures with these own names go by their paths, as they do in a larger model.
+    #[cfg(feature = "experiment")]
+    pub(crate) fn qualify(&mut self, names: &[String]) {
+        for entry in &mut self.values {
+            entry.goes_by_path |= names.iter().any(|name| name == entry.name());
+        }
+    }
+
     /// Drops the measures and distributions that have none of these names.
     #[cfg(feature = "experiment")]
     pub(crate) fn keep(&mut self, names: &[String]) {

@@ -42,6 +42,7 @@
 //! | `SpecialInputs`, `EditingPorts` | The ports that a wiring addresses by or restructures on | `Wiring` |
 //! | [`Watcher`] | Each output and transition | `AsComponent::output_watched` and its sibling |
 
+pub(crate) mod activity;
 pub(crate) mod atomic;
 mod behavior;
 pub(crate) mod clock;

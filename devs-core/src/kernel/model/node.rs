@@ -4,6 +4,7 @@
 use std::any::{Any, TypeId};
 use std::fmt::Debug;
 
+use super::activity::ActivityVisitor;
 use super::clock::Clock;
 use super::lumping::Lumping;
 use super::{Behavior, Measures, Model};
@@ -81,6 +82,8 @@ pub trait Reports {
     fn measure(&self, measures: &mut Measures);
     /// How the model has fared, if it is a lumped one.
     fn lumping(&self, now: Time) -> Option<Lumping>;
+    /// Who holds or waits for what in it. It gives `None` if the visitor did.
+    fn activities(&self, visit: ActivityVisitor<'_>) -> Option<()>;
 }
 
 impl<M: Behavior> Reports for M {
@@ -90,6 +93,10 @@ impl<M: Behavior> Reports for M {
 
     fn lumping(&self, now: Time) -> Option<Lumping> {
         self.__lumping(now)
+    }
+
+    fn activities(&self, visit: ActivityVisitor<'_>) -> Option<()> {
+        self.__activities(visit)
     }
 }
 

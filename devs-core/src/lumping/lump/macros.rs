@@ -207,3 +207,67 @@ macro_rules! lumped_generator_v1 {
         }
     };
 }
+
+/// Defines the lumped model of a study, as [`lumped_model_v1`] defines others.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! lumped_study_v1 {
+    (
+        $(#[$doc:meta])* $vis:vis struct $name:ident($($argument:ident = $parameter:literal),* $(,)?) of $base:ty;
+        chart = $chart:path;
+        anchors = [$($method:ident($($tables:expr),*)),* $(,)?];
+    ) => {
+        $(#[$doc])*
+        #[derive($crate::Atomic, ::core::clone::Clone, ::core::fmt::Debug)]
+        #[devs(crate = $crate, like = $base)]
+        $vis struct $name($crate::lump::Lumped<$base>);
+
+        #[allow(dead_code)]
+        impl $name {
+            /// The model at these values of the parameters, or an error if its record does not cover them.
+            $vis fn new($($argument: impl ::core::convert::Into<$crate::parameters::Value>),*) -> $crate::Result<Self> {
+                let values: [(&str, $crate::parameters::Value); _] = [$(($parameter, $argument.into())),*];
+                Self::surrogate()?.at(values).map(Self)
+            }
+
+            /// The models at all values, for an experiment, with the record of where they are valid.
+            $vis fn surrogate() -> $crate::Result<$crate::lump::Surrogate<$base>> {
+                use $crate::__private::study::{AnchorModel, chart_from_text};
+                static ONCE: ::std::sync::OnceLock<$crate::Result<$crate::lump::Surrogate<$base>>> = ::std::sync::OnceLock::new();
+                let make = || $crate::lump::Surrogate::__new(
+                    chart_from_text($chart)?,
+                    ::std::vec![$(AnchorModel::new(|| ::core::result::Result::Ok($crate::lumped_study_v1!(@$method $($tables),*)))),*],
+                );
+                ::core::clone::Clone::clone(ONCE.get_or_init(make))
+            }
+        }
+
+        impl $crate::Behavior for $name {
+            fn start(&mut self, cx: &mut $crate::Context<'_>) -> $crate::Next {
+                $crate::Behavior::start(&mut self.0, cx)
+            }
+
+            fn output(&self, out: &mut $crate::Outputs<Self>) {
+                $crate::Behavior::output(&self.0, out);
+            }
+
+            fn internal(&mut self, cx: &mut $crate::Context<'_>) -> $crate::Next {
+                $crate::Behavior::internal(&mut self.0, cx)
+            }
+
+            fn external(&mut self, input: &$crate::Inputs<Self>, cx: &mut $crate::Context<'_>) -> $crate::Next {
+                $crate::Behavior::external(&mut self.0, input, cx)
+            }
+
+            fn __lumping(&self, now: $crate::Time) -> ::core::option::Option<$crate::Lumping> {
+                $crate::Behavior::__lumping(&self.0, now)
+            }
+        }
+    };
+    (@Tree $tables:expr) => { $crate::lump::Lumped::__of_jobs($tables) };
+    (@Shared $tables:expr) => { $crate::lump::Lumped::__of_jobs($tables) };
+    (@$method:ident $tables:expr) => { $crate::lump::Lumped::__of_passage($tables, $crate::lump::Method::$method) };
+    (@$method:ident $tables:expr, $members:expr) => {
+        $crate::lump::Lumped::__of_automaton($tables, $crate::lump::Method::$method, $members)
+    };
+}

@@ -9,10 +9,13 @@ mod classified;
 pub(crate) mod erased_job;
 pub(crate) mod fields;
 pub(crate) mod hooks;
+mod lumpable;
 pub(crate) mod machine;
 mod macros;
 mod message_class;
 pub(crate) mod observe;
+#[cfg(feature = "experiment")]
+pub(crate) mod surrogate;
 pub(crate) mod trace;
 pub(crate) mod v1;
 pub(crate) mod v2;
@@ -21,8 +24,11 @@ use std::fmt;
 use std::str::FromStr;
 
 pub use classified::Classified;
+pub use lumpable::Lumpable;
 pub use machine::Lumped;
 pub use observe::{Observable, Observer};
+#[cfg(feature = "experiment")]
+pub use surrogate::{Surrogate, ValidityRecord};
 
 use crate::support::error::{Error, ErrorKind};
 

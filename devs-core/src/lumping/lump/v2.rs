@@ -69,10 +69,13 @@ pub enum Source<'a> {
 
 /// What was observed of a feature, and what the trees see of it.
 #[derive(Clone, Copy, Debug)]
+#[cfg_attr(feature = "experiment", derive(serde::Serialize, serde::Deserialize))]
 pub enum Values<'a> {
     /// Each text with its code. The first is the commonest, and stands in for a new one.
+    #[cfg_attr(feature = "experiment", serde(skip))]
     Labels(&'a [(&'a str, u16)]),
     /// The same for whole numbers whose order means nothing.
+    #[cfg_attr(feature = "experiment", serde(skip))]
     Codes(&'a [(f64, u16)]),
     /// The trees see the number itself.
     Numbers {
@@ -139,6 +142,7 @@ pub enum Timing<'a> {
 
 /// How the jobs of a lane form batches. The last job of a batch draws the time for all.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "experiment", derive(serde::Serialize, serde::Deserialize))]
 pub enum Batching {
     /// A job that draws 0 leaves with those before it. Any other waits until this many have gathered.
     AtLeast(u32),
@@ -149,6 +153,7 @@ pub enum Batching {
 
 /// A FIFO queue that stands for a resource inside, such as a link. It follows from the arrivals alone.
 #[derive(Clone, Copy, Debug)]
+#[cfg_attr(feature = "experiment", derive(serde::Serialize, serde::Deserialize))]
 pub struct Queue {
     /// A bit for each kind that passes it.
     pub kinds: u32,
@@ -172,6 +177,7 @@ pub struct Factor<'a> {
 
 /// Where a model is known to be valid.
 #[derive(Clone, Copy, Debug, Default)]
+#[cfg_attr(feature = "experiment", derive(serde::Serialize, serde::Deserialize))]
 pub struct Band {
     /// The lowest and the highest rate of all jobs.
     pub rates: (f64, f64),
@@ -189,6 +195,7 @@ pub struct Band {
 
 /// A node of a tree.
 #[derive(Clone, Copy, Debug)]
+#[cfg_attr(feature = "experiment", derive(serde::Serialize, serde::Deserialize))]
 pub enum Node {
     /// If the variable is above this, go to the node with this index, and else to the next.
     Above(Variable, f64, u32),
@@ -204,6 +211,7 @@ pub enum Node {
 
 /// What a drawn time counts from.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "experiment", derive(serde::Serialize, serde::Deserialize))]
 pub enum After {
     /// The job's arrival.
     #[default]
@@ -216,6 +224,7 @@ pub enum After {
 
 /// What a tree can ask as a job enters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "experiment", derive(serde::Serialize, serde::Deserialize))]
 pub enum Variable {
     /// The feature with this index.
     Field(u8),

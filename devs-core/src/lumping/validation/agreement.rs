@@ -54,7 +54,7 @@ pub struct Agreement {
 
 impl Agreement {
     /// Pairs the values replication by replication, which keeps what common random numbers gain.
-    pub(super) fn new(tolerance: Tolerance, base: &[f64], lumped: &[f64]) -> Self {
+    pub(crate) fn new(tolerance: Tolerance, base: &[f64], lumped: &[f64]) -> Self {
         let pairs = || base.iter().zip(lumped);
         let estimate = |values: &[f64]| values.iter().copied().collect::<Tally>().estimate();
         Self {

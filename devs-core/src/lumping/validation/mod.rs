@@ -38,6 +38,7 @@ use crate::kernel::engine::{Settings, Simulator, Stop};
 use crate::kernel::model::lumping::Lumping;
 use crate::kernel::model::{Measures, Model};
 use crate::support::error::{Error, ErrorKind, Result};
+use crate::support::progress::Progress;
 use crate::support::time::{IntoTime, Time};
 
 /// The relative error that is allowed unless another is given, here and in `devs-lump-gen`.
@@ -211,11 +212,18 @@ impl Validation {
         Ok(runs)
     }
 
-    fn each_replication(&self) -> Result<std::ops::Range<u64>> {
-        match self.replications {
-            0 => Err(Error::new(ErrorKind::Setting, "there must be at least one replication")),
-            count => Ok(0..count),
+    /// Their numbers, with the progress shown for as long as they are gone through.
+    fn each_replication(&self) -> Result<impl Iterator<Item = u64>> {
+        if self.replications == 0 {
+            return Err(Error::new(ErrorKind::Setting, "there must be at least one replication"));
         }
+        let progress = Progress::new("validating");
+        progress.expect(self.replications);
+        Ok((0..self.replications).inspect(move |done| {
+            if *done > 0 {
+                progress.count();
+            }
+        }))
     }
 
     fn replicate(&self, model: &(impl Model + Clone), replication: u64) -> Result<Run> {
@@ -245,7 +253,7 @@ impl Validation {
     }
 }
 
-fn check_tolerance(Tolerance { measure, relative, absolute }: &Tolerance) -> Result<()> {
+pub(crate) fn check_tolerance(Tolerance { measure, relative, absolute }: &Tolerance) -> Result<()> {
     let cause = match (relative, absolute) {
         (Some(share), _) if !(0.0..1.0).contains(share) => format!(
             "the tolerance of `{measure}` is {share}; it must be a share below 1, such as 0.05 for 5%"

@@ -1,6 +1,7 @@
 use super::bad_setting;
 use super::meters::{Occupancy, per};
 use super::timers::end_of;
+use crate::kernel::model::activity::{ActivityVisitor, each_job};
 use crate::kernel::model::{Behavior, Context, Inputs, Measures, Next, Outputs};
 use crate::kernel::port::Message;
 use crate::modelling::frame::Job;
@@ -128,6 +129,10 @@ impl<J: Message> Behavior for Batch<J> {
     fn measure(&self, measures: &mut Measures) {
         measures.report("size_mean", per(self.jobs_sent as f64, self.batches_sent));
         measures.report("length_mean", self.waiting.mean(measures.now()));
+    }
+
+    fn __activities(&self, visit: ActivityVisitor<'_>) -> Option<()> {
+        each_job(&self.jobs, true, visit)
     }
 
     fn reset_measures(&mut self, now: Time) {

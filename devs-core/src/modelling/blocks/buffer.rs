@@ -3,6 +3,7 @@ use std::collections::VecDeque;
 use super::capped;
 use super::meters::{Occupancy, Waits, per};
 use super::timers::end_of;
+use crate::kernel::model::activity::{ActivityVisitor, each_job};
 use crate::kernel::model::{Behavior, Context, Inputs, Measures, Next, Outputs};
 use crate::kernel::port::Message;
 use crate::modelling::frame::Job;
@@ -226,6 +227,10 @@ impl<J: Message> Behavior for Buffer<J> {
         if self.capacity != usize::MAX {
             measures.report("lost_share", per(self.lost as f64, self.arrived));
         }
+    }
+
+    fn __activities(&self, visit: ActivityVisitor<'_>) -> Option<()> {
+        each_job(self.jobs.iter().map(|(_, job)| job), true, visit)
     }
 
     fn reset_measures(&mut self, now: Time) {

@@ -3,6 +3,7 @@ use rand_distr::Exp;
 use super::meters::Occupancy;
 use super::timers::{Timer, Timers, end_of};
 use super::{Rule, capped};
+use crate::kernel::model::activity::{ActivityVisitor, each_job};
 use crate::kernel::model::{Behavior, Context, Inputs, Measures, Next, Outputs};
 use crate::kernel::port::Message;
 use crate::modelling::frame::Job;
@@ -101,6 +102,10 @@ impl<J: Message, S: Rule<J, Time>> Behavior for Delay<J, S> {
 
     fn measure(&self, measures: &mut Measures) {
         measures.report("inside_mean", self.inside.mean(measures.now()));
+    }
+
+    fn __activities(&self, visit: ActivityVisitor<'_>) -> Option<()> {
+        each_job(self.held.iter().map(|timer| &timer.item), false, visit)
     }
 
     fn reset_measures(&mut self, now: Time) {

@@ -36,13 +36,15 @@
 //! # Ok::<(), devs_core::Error>(())
 //! ```
 //!
-//! A [`Rule`] gives a block what it needs to know of a job: a time, a priority or a route.
+//! A [`Calendar`] gives a queue shifts and breakdowns. A [`Rule`] gives a block what it needs to know of a job: a time, a priority or a route.
 
 mod batch;
 mod buffer;
+pub(crate) mod calendar;
+pub(crate) mod classes;
 mod delay;
 mod distributions;
-mod meters;
+pub(crate) mod meters;
 mod processor;
 mod queue;
 mod router;
@@ -53,6 +55,7 @@ pub(crate) mod timers;
 
 pub use batch::Batch;
 pub use buffer::Buffer;
+pub use calendar::{Calendar, InService, TimeSpan};
 pub use delay::Delay;
 pub use processor::Processor;
 pub use queue::Queue;
@@ -69,6 +72,6 @@ fn capped(jobs: usize) -> usize {
 }
 
 #[cold]
-fn bad_setting(cause: impl std::fmt::Display) -> Error {
+pub(crate) fn bad_setting(cause: impl std::fmt::Display) -> Error {
     Error::new(ErrorKind::Setting, cause)
 }

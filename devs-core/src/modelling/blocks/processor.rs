@@ -3,6 +3,7 @@ use rand_distr::Exp;
 use super::Rule;
 use super::meters::{Occupancy, per};
 use super::timers::end_of;
+use crate::kernel::model::activity::{ActivityVisitor, each_job};
 use crate::kernel::model::{Behavior, Context, Inputs, Measures, Next, Outputs};
 use crate::kernel::port::Message;
 use crate::modelling::frame::Job;
@@ -120,6 +121,10 @@ impl<J: Message, S: Rule<J, Time>> Behavior for Processor<J, S> {
     fn measure(&self, measures: &mut Measures) {
         measures.report("utilization", self.busy.mean(measures.now()));
         measures.report("lost_share", per(self.lost as f64, self.arrived));
+    }
+
+    fn __activities(&self, visit: ActivityVisitor<'_>) -> Option<()> {
+        each_job(&self.job, false, visit)
     }
 
     fn reset_measures(&mut self, now: Time) {

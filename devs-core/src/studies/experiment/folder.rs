@@ -16,7 +16,7 @@ use crate::support::file::{AtomicFile, problem};
 const MANIFEST: &str = "experiment.json";
 const MANIFEST_FORMAT: &str = "devs experiment";
 const RUN_FORMAT: &str = "devs replication";
-/// Version 2 added the stopping rule to the manifest.
+/// Version 2 added the stopping rule and lumped models.
 const VERSION: u32 = 2;
 const MAX_FILE_BYTES: u64 = 1 << 30;
 
@@ -44,6 +44,8 @@ struct SavedRun {
     id: String,
     point: usize,
     replication: u64,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    is_lumped: bool,
     #[serde(flatten)]
     outcome: Replicated,
 }
@@ -112,8 +114,8 @@ impl Folder {
     pub(super) fn read(&self, task: Task) -> Result<Option<Replicated>> {
         let file = self.file(task);
         let Some(saved) = read::<SavedRun>(&file, RUN_FORMAT)? else { return Ok(None) };
-        if (&saved.id, saved.point, saved.replication)
-            != (&self.manifest.id, task.point, task.replication)
+        if (&saved.id, saved.point, saved.replication, saved.is_lumped)
+            != (&self.manifest.id, task.point, task.replication, task.is_lumped)
         {
             let cause = "it belongs to another experiment or run; move it away";
             return Err(problem(ErrorKind::Mismatch, &file, cause));
@@ -123,11 +125,16 @@ impl Folder {
 
     pub(super) fn write(
         &self,
-        task @ Task { point, replication }: Task,
+        task @ Task { point, replication, is_lumped }: Task,
         outcome: &Replicated,
     ) -> Result<()> {
-        let saved =
-            SavedRun { id: self.manifest.id.clone(), point, replication, outcome: outcome.clone() };
+        let saved = SavedRun {
+            id: self.manifest.id.clone(),
+            point,
+            replication,
+            is_lumped,
+            outcome: outcome.clone(),
+        };
         write(&self.file(task), RUN_FORMAT, &saved)
     }
 
@@ -141,9 +148,9 @@ impl Folder {
 
     fn check_repeatable(&self, repeat: &dyn Fn(Task, Cut) -> Replicated) -> Result<()> {
         for point in 0..self.plan().study.points.len() {
-            let replications =
-                (0..self.plan().first_round()).map(|replication| Task { point, replication });
-            for task in replications.chain([Task::pilot(point, 0)]) {
+            let replications = (0..self.plan().first_round())
+                .map(|replication| self.plan().task(point, replication));
+            for task in replications.chain([self.plan().pilot(point, 0)]) {
                 match self.read(task)?.filter(|saved| saved.failure.is_none()) {
                     Some(saved) if repeat(task, saved.warm_up) == saved => return Ok(()),
                     Some(_) => {
@@ -163,6 +170,7 @@ impl Folder {
             Some(number) => format!("pilot-{number}.json"),
             None => format!("{}.json", task.replication),
         };
+        let name = if task.is_lumped { format!("lumped-{name}") } else { name };
         self.path.join("points").join(task.point.to_string()).join(name)
     }
 
@@ -216,7 +224,7 @@ fn read<T: DeserializeOwned>(file: &Path, format: &str) -> Result<Option<T>> {
     serde_json::from_str(&text).map(Some).map_err(|error| damaged(&error))
 }
 
-fn program_checksum() -> Option<u32> {
+pub(super) fn program_checksum() -> Option<u32> {
     let read = || -> io::Result<u32> {
         let mut program = fs::File::open(std::env::current_exe()?)?;
         let (mut hasher, mut buffer) = (crc32fast::Hasher::new(), vec![0; 1 << 16]);

@@ -33,9 +33,11 @@
 
 mod columns;
 mod command;
+mod costs;
 #[cfg(feature = "entity")]
 mod family;
 mod folder;
+pub(crate) mod lumped;
 mod page;
 mod parameter_file;
 mod plan;
@@ -49,9 +51,12 @@ mod warm_up;
 use std::fmt::{self, Display};
 use std::path::PathBuf;
 
+#[cfg(feature = "lump")]
+pub use lumped::attach::Lumper;
 pub use plan::Goal;
 pub use results::{Failure, Point, Rank, Results, TimeSeries};
 
+use crate::inspection::profile::Profile;
 use crate::inspection::structure::Structure;
 use crate::kernel::engine::Settings;
 use crate::kernel::model::Model;
@@ -83,6 +88,9 @@ pub struct Experiment {
     shard: Option<Shard>,
     output: Option<PathBuf>,
     shows_progress: bool,
+    lumping: Option<Box<dyn lumped::Source>>,
+    is_base_only: bool,
+    costs: costs::Costs,
 }
 
 impl Experiment {
@@ -132,6 +140,9 @@ impl Experiment {
             shard: None,
             output: None,
             shows_progress: false,
+            lumping: None,
+            is_base_only: false,
+            costs: costs::Costs::default(),
         }
     }
 
@@ -248,6 +259,20 @@ impl Experiment {
         self.subject.structure(&self.space.points(&self.choices)?[0])
     }
 
+    /// Profiles the first replication at the first point, to see which component is worth lumping.
+    ///
+    /// # Errors
+    /// If a parameter is unknown or out of range, or the run fails.
+    pub fn profile(&self) -> Result<Profile> {
+        let point = &self.space.points(&self.choices)?[0];
+        self.subject.profile(point, self.settings.clone(), self.until, u64::MAX)
+    }
+
+    /// Runs the base model at every point, also where a lumped one would do.
+    pub fn base_only(self) -> Self {
+        Self { is_base_only: true, ..self }
+    }
+
     /// Runs the experiment. A replication that fails or panics becomes a [`Failure`] of its point,
     /// and the others are kept.
     ///
@@ -259,6 +284,12 @@ impl Experiment {
     }
 
     fn plan(&self) -> Result<Plan> {
+        let mut plan = self.plan_for_base()?;
+        plan.study.lumped = self.coverage(&plan)?;
+        Ok(plan)
+    }
+
+    fn plan_for_base(&self) -> Result<Plan> {
         let study = Study {
             model: self.subject.name(),
             settings: self.settings.clone(),
@@ -267,6 +298,7 @@ impl Experiment {
             batches: self.batches,
             points: self.space.points(&self.choices)?,
             is_named: self.space.names_points(),
+            lumped: None,
         };
         let plan = Plan { study, effort: self.effort.clone(), ranking: self.ranking.clone() };
         plan.check().map(|()| plan)

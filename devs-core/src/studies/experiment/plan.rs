@@ -4,6 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use super::lumped::Coverage;
 use super::refusal;
 use super::space::{Assignment, in_words};
 use crate::kernel::engine::Settings;
@@ -32,6 +33,9 @@ pub(super) struct Study {
     /// Whether the points are designs, which go by their names.
     #[serde(default)]
     pub(super) is_named: bool,
+    /// Present if the experiment has a lumped model, even one that no point uses.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) lumped: Option<Coverage>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -74,6 +78,7 @@ pub(super) struct Shard {
 pub(super) struct Task {
     pub(super) point: usize,
     pub(super) replication: u64,
+    pub(super) is_lumped: bool,
 }
 
 impl Default for Effort {
@@ -105,9 +110,16 @@ impl Plan {
         }
     }
 
+    /// A replication of a point, on the lumped model if that covers it.
+    pub(super) fn task(&self, point: usize, replication: u64) -> Task {
+        let is_lumped = self.study.lumped.as_ref().is_some_and(|lumped| lumped.covers(point));
+        Task { point, replication, is_lumped }
+    }
+
     /// Which of `count` shards a task falls to.
     pub(super) fn shard_of(&self, task: Task, count: u64) -> u64 {
-        (task.point as u64 * self.first_round() + task.replication) % count + 1
+        let own = || task.point as u64 * self.first_round() + task.replication;
+        task.spot_check_number().unwrap_or_else(own) % count + 1
     }
 
     pub(super) fn check(&self) -> Result<()> {
@@ -116,6 +128,9 @@ impl Plan {
         let bad_share = effort.precision.iter().find(|(_, share)| !(*share > 0.0 && *share < 1.0));
         let fault = match (warm_up, batches) {
             _ if points.is_empty() => "there must be at least one point".to_owned(),
+            _ if self.study.lumped.as_ref().is_some_and(|lumped| !lumped.fits(points.len())) => {
+                "the lumped model's coverage is of other points".to_owned()
+            }
             _ if effort.replications == 0 => "there must be at least one replication".to_owned(),
             (WarmUp::Fixed(end), _) if end >= until && *end > Time::ZERO => {
                 format!("the warm-up of {end} leaves nothing of a run until {until}")
@@ -167,6 +182,7 @@ impl Study {
                 format!("{}", study.warm_up),
                 study.batches.map_or("replications".to_owned(), |count| format!("{count} batches")),
                 format!("{} points", study.points.len()),
+                Coverage::describe(study.lumped.as_ref()),
             ]
         };
         let in_traits =

@@ -5,17 +5,19 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use serde::{Deserialize, Serialize};
 
 use super::columns::Columns;
-use super::plan::{Study, Task};
+use super::plan::{Plan, Study, Task};
 use super::refusal;
-use super::subject::{Run, Subject};
-use crate::kernel::engine::Stop;
-use crate::support::error::Result;
+use super::subject::Run;
+use crate::kernel::engine::{Settings, Stop};
+use crate::support::error::{Error, Result};
 use crate::support::time::Time;
 
 /// A pilot run is measured in this many windows of equal length.
 pub(super) const WINDOWS: u64 = 500;
 /// The pilots that a warm-up is detected from.
 pub(super) const PILOTS: u64 = 4;
+/// The replications that spot checks take. Those after them serve for observing and validating.
+pub(super) const SPOT_CHECKS: std::ops::Range<u64> = 1_000_000_000..2_000_000_000;
 /// A pilot follows only the first measures, since it keeps each window.
 const MEASURES_FOLLOWED: usize = 64;
 
@@ -35,10 +37,22 @@ pub(super) struct Replicated {
     pub(super) failure: Option<String>,
 }
 
-impl Task {
+impl Plan {
     /// Pilots have random numbers of their own, so that a warm-up is not fitted to the data.
-    pub(super) fn pilot(point: usize, number: u64) -> Self {
-        Self { point, replication: u64::MAX - number }
+    pub(super) fn pilot(&self, point: usize, number: u64) -> Task {
+        self.task(point, u64::MAX - number)
+    }
+}
+
+impl Task {
+    /// One run of the base that checks the lumped model. Each has random numbers of its own, so that
+    /// their errors are independent.
+    pub(super) fn spot_check(point: usize, number: u64) -> Self {
+        Self { point, replication: SPOT_CHECKS.start + number, is_lumped: false }
+    }
+
+    pub(super) fn spot_check_number(self) -> Option<u64> {
+        SPOT_CHECKS.contains(&self.replication).then(|| self.replication - SPOT_CHECKS.start)
     }
 
     pub(super) fn pilot_number(self) -> Option<u64> {
@@ -47,14 +61,14 @@ impl Task {
 }
 
 pub(super) fn perform(
-    subject: &dyn Subject,
+    start: &dyn Fn(Settings) -> Result<Box<dyn Run>>,
     study: &Study,
     task: Task,
     warm_up: Cut,
 ) -> Replicated {
     let attempt = caught(|| {
         let settings = study.settings.clone().replication(task.replication);
-        let mut run = subject.start(&study.points[task.point], settings)??;
+        let mut run = start(settings)?;
         if task.pilot_number().is_some() {
             return windows(&mut *run, study.until, WINDOWS, MEASURES_FOLLOWED);
         }
@@ -89,11 +103,13 @@ pub(super) fn warm(run: &mut dyn Run, end: Time) -> Result<()> {
         return Ok(());
     }
     if run.run_to(end)? == Stop::Requested {
-        return Err(
-            refusal(format_args!("the model stopped within its warm-up of {end}")).at(run.now())
-        );
+        return Err(stopped_within(end).at(run.now()));
     }
     run.reset_measures()
+}
+
+pub(super) fn stopped_within(warm_up: Time) -> Error {
+    refusal(format_args!("the model stopped within its warm-up of {warm_up}"))
 }
 
 /// The end of window `number` of `count`, counted from 1.

@@ -1,14 +1,17 @@
 //! Runs the replications that a plan asks for and a folder lacks, on all threads.
 
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use std::sync::Arc;
+
 use rayon::prelude::*;
 
 use super::folder::Folder;
+use super::lumped::Substitute;
 use super::plan::{Plan, Shard, Task, WarmUp};
 use super::replication::{self, Cut, PILOTS, Replicated};
 use super::space::in_words;
-use super::{Experiment, Results, refusal};
+use super::{Experiment, Goal, Results, refusal};
 use crate::support::error::{Error, ErrorKind, Result};
+use crate::support::progress::Progress;
 use crate::support::time::Time;
 
 const MAX_THREADS: usize = 1024;
@@ -31,6 +34,7 @@ pub(super) fn run(experiment: &Experiment, plan: Plan) -> Result<Results> {
     let mut results =
         Results::gather(plan.clone(), &is_mine, &mut |tasks| conductor.replicate(tasks))?;
     if shard.is_none() {
+        results.confirm_best(&mut |tasks| conductor.replicate(tasks))?;
         conductor.add_series(&mut results)?;
         conductor.folder.map_or(Ok(()), |folder| folder.write_results(&results))?;
     }
@@ -52,17 +56,26 @@ pub(super) fn run_pilots(experiment: &Experiment, plan: &Plan) -> Result<()> {
     let shards = experiment.output.as_deref().map(Folder::open).transpose()?;
     conductor.open_folder(shards.and_then(|folder| folder.shards()))?;
     let all = (0..plan.study.points.len())
-        .flat_map(|point| (0..PILOTS).map(move |number| Task::pilot(point, number)));
+        .flat_map(|point| (0..PILOTS).map(move |number| plan.pilot(point, number)));
     let own: Vec<Task> = all.skip(number as usize - 1).step_by(count as usize).collect();
     // A few at a time, since a pilot's windows take room.
     own.chunks(MAX_THREADS).try_for_each(|tasks| conductor.obtain(tasks).map(drop))
 }
 
 /// Joins what shards have left in `folders`, and writes the results into the first.
-pub(super) fn merge(experiment: &Experiment, folders: &[std::path::PathBuf]) -> Result<Results> {
-    let mut results = Results::read(folders)?;
+pub(super) fn merge(
+    experiment: &Experiment,
+    folders: &[std::path::PathBuf],
+    ranking: Option<(String, Goal)>,
+) -> Result<Results> {
+    let mut results = Results::read_ranked(folders, ranking)?;
     let plan = results.plan().clone();
-    Conductor::new(experiment, &plan)?.add_series(&mut results)?;
+    let mut conductor = Conductor::new(experiment, &plan)?;
+    if results.needs_confirming() {
+        conductor.folder = Some(Folder::open(&folders[0])?);
+        results.confirm_best(&mut |tasks| conductor.replicate(tasks))?;
+    }
+    conductor.add_series(&mut results)?;
     Folder::open(&folders[0])?.write_results(&results)?;
     Ok(results)
 }
@@ -80,16 +93,12 @@ struct Conductor<'a> {
     threads: rayon::ThreadPool,
     folder: Option<Folder>,
     warm_ups: Vec<Option<Cut>>,
-    progress: ProgressBar,
+    substitute: Option<Arc<dyn Substitute>>,
+    progress: Progress,
 }
 
 impl<'a> Conductor<'a> {
     fn new(experiment: &'a Experiment, plan: &'a Plan) -> Result<Self> {
-        if let Some(count) = experiment.threads.filter(|count| !(1..=MAX_THREADS).contains(count)) {
-            return Err(refusal(format_args!(
-                "there can be from 1 to {MAX_THREADS} threads, not {count}"
-            )));
-        }
         let (theirs, ours) = (&plan.study.model, experiment.subject.name());
         if *theirs != ours {
             let cause = format!(
@@ -98,21 +107,16 @@ impl<'a> Conductor<'a> {
             );
             return Err(Error::new(ErrorKind::Mismatch, cause));
         }
-        let threads = rayon::ThreadPoolBuilder::new()
-            .num_threads(experiment.threads.unwrap_or(0))
-            .stack_size(STACK_BYTES)
-            .build()
-            .map_err(|error| {
-                Error::new(ErrorKind::Io, format_args!("cannot start threads: {error}"))
-            })?;
+        let threads = thread_pool(experiment)?;
         let warm_up = match plan.study.warm_up {
             WarmUp::Fixed(time) => Some(Cut { time, unsettled: false }),
             WarmUp::Detected => None,
         };
         let warm_ups = vec![warm_up; plan.study.points.len()];
+        let substitute = experiment.substitute_for(&plan.study)?;
         let progress =
-            if experiment.shows_progress { progress_bar() } else { ProgressBar::hidden() };
-        Ok(Self { experiment, plan, threads, folder: None, warm_ups, progress })
+            if experiment.shows_progress { Progress::new("running") } else { Progress::hidden() };
+        Ok(Self { experiment, plan, threads, folder: None, warm_ups, substitute, progress })
     }
 
     /// Refuses at once what would fail in every replication alike.
@@ -137,7 +141,7 @@ impl<'a> Conductor<'a> {
         };
         let has_work = |point: &usize| {
             (0..self.plan.first_round())
-                .any(|replication| is_mine(Task { point: *point, replication }))
+                .any(|replication| is_mine(self.plan.task(*point, replication)))
         };
         let points = (0..study.points.len()).into_par_iter().filter(has_work);
         let first = self.threads.install(|| {
@@ -166,8 +170,8 @@ impl<'a> Conductor<'a> {
         // A few points at a time, since a pilot's windows take room.
         for points in unknown.chunks(self.threads.current_num_threads()) {
             let pilots = |point: &usize| {
-                let point = *point;
-                (0..PILOTS).map(move |number| Task::pilot(point, number))
+                let (point, plan) = (*point, self.plan);
+                (0..PILOTS).map(move |number| plan.pilot(point, number))
             };
             let outcomes = self.obtain(&points.iter().flat_map(pilots).collect::<Vec<_>>())?;
             for (point, pilots) in points.iter().zip(outcomes.chunks(PILOTS as usize)) {
@@ -181,7 +185,7 @@ impl<'a> Conductor<'a> {
         if self.experiment.wants_series && self.plan.study.until.is_finite() {
             let points = 0..self.plan.study.points.len().min(POINTS_WITH_SERIES);
             results.set_series(
-                self.obtain(&points.map(|point| Task::pilot(point, 0)).collect::<Vec<_>>())?,
+                self.obtain(&points.map(|point| self.plan.pilot(point, 0)).collect::<Vec<_>>())?,
             );
         }
         Ok(())
@@ -189,7 +193,7 @@ impl<'a> Conductor<'a> {
 
     /// Each task's outcome, from the folder if it is there. One that failed is tried again.
     fn obtain(&self, tasks: &[Task]) -> Result<Vec<Replicated>> {
-        self.progress.inc_length(tasks.len() as u64);
+        self.progress.expect(tasks.len() as u64);
         let obtain = |task: &Task| {
             let saved =
                 self.folder.as_ref().map(|folder| folder.read(*task)).transpose()?.flatten();
@@ -202,19 +206,29 @@ impl<'a> Conductor<'a> {
             Ok(outcome)
         };
         let counted =
-            tasks.par_iter().with_max_len(1).map(obtain).inspect(|_| self.progress.inc(1));
+            tasks.par_iter().with_max_len(1).map(obtain).inspect(|_| self.progress.count());
         self.threads.install(|| counted.collect())
     }
 
     fn perform(&self, task: Task, warm_up: Cut) -> Replicated {
-        replication::perform(&*self.experiment.subject, &self.plan.study, task, warm_up)
+        let (subject, study) = (&*self.experiment.subject, &self.plan.study);
+        let start = |settings| match self.substitute.as_ref().filter(|_| task.is_lumped) {
+            Some(substitute) => substitute.start(subject, &study.points[task.point], settings),
+            None => subject.start(&study.points[task.point], settings)?,
+        };
+        self.experiment.costs.count(task, || replication::perform(&start, study, task, warm_up))
     }
 }
 
-/// It draws on standard error, and only if that is a terminal.
-fn progress_bar() -> ProgressBar {
-    let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} runs, {eta} left");
-    ProgressBar::new(0)
-        .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
-        .with_finish(ProgressFinish::AndClear)
+pub(super) fn thread_pool(experiment: &Experiment) -> Result<rayon::ThreadPool> {
+    if let Some(count) = experiment.threads.filter(|count| !(1..=MAX_THREADS).contains(count)) {
+        return Err(refusal(format_args!(
+            "there can be from 1 to {MAX_THREADS} threads, not {count}"
+        )));
+    }
+    rayon::ThreadPoolBuilder::new()
+        .num_threads(experiment.threads.unwrap_or(0))
+        .stack_size(STACK_BYTES)
+        .build()
+        .map_err(|error| Error::new(ErrorKind::Io, format_args!("cannot start threads: {error}")))
 }

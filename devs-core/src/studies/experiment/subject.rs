@@ -1,12 +1,15 @@
 //! A model and its simulator without their types, so that the runner is compiled only once.
 
+use std::any::Any;
 use std::io::Write;
 use std::path::Path;
 use std::sync::Arc;
 
 use super::refusal;
 use crate::inspection::event_log::EventLog;
+use crate::inspection::profile::Profile;
 use crate::inspection::structure::Structure;
+use crate::inspection::timeline::Timeline;
 use crate::kernel::engine::{Settings, Simulator, Stop};
 use crate::kernel::model::node::Node;
 use crate::kernel::model::{Measures, Model, Watcher};
@@ -23,6 +26,24 @@ pub(super) trait Subject: Sync {
     /// The outer error is that of building the model, and the inner that of starting it.
     fn start(&self, values: &[(String, Value)], settings: Settings)
     -> Result<Result<Box<dyn Run>>>;
+    /// The model itself, to be changed before it is started.
+    #[cfg_attr(not(feature = "lump"), expect(dead_code))]
+    fn build(&self, values: &[(String, Value)]) -> Result<Box<dyn Any>>;
+    /// Starts what `build` gave. Measures with the `qualified` names go by their paths.
+    #[cfg_attr(not(feature = "lump"), expect(dead_code))]
+    fn start_built(
+        &self,
+        model: Box<dyn Any>,
+        settings: Settings,
+        qualified: &[String],
+    ) -> Result<Box<dyn Run>>;
+    fn profile(
+        &self,
+        values: &[(String, Value)],
+        settings: Settings,
+        until: Time,
+        most_steps: u64,
+    ) -> Result<Profile>;
     fn resume(&self, file: &Path) -> Result<Box<dyn Run>>;
     fn check_can_save(&self) -> Result<()>;
     fn keep_measures(&mut self, names: Arc<[String]>);
@@ -41,6 +62,13 @@ pub(super) trait Run {
     fn save(&self, file: &Path) -> Result<()>;
     /// Has `log` watch while `work` is done, and then completes it, also if that failed.
     fn logging(&mut self, log: Log, work: Work<'_>) -> Result<()>;
+    /// Records the rest of the run, up to so many spans and steps.
+    fn timeline(
+        self: Box<Self>,
+        until: Time,
+        most_spans: usize,
+        most_steps: u64,
+    ) -> Result<Timeline>;
 }
 
 pub(super) type Work<'a> = &'a mut dyn FnMut(&mut dyn Run);
@@ -81,11 +109,12 @@ impl<M: Model> Built<M> {
         }
     }
 
-    fn erase(&self, simulator: Simulator<M>) -> Box<dyn Run> {
+    fn erase(&self, simulator: Simulator<M>, qualified: &[String]) -> Box<dyn Run> {
         Box::new(Running {
             simulator: Some(simulator),
             save: self.checkpoints.map(|(save, _)| save),
             kept: self.kept.clone(),
+            qualified: qualified.to_vec(),
         })
     }
 }
@@ -104,12 +133,41 @@ impl<M: Model> Subject for Built<M> {
         values: &[(String, Value)],
         settings: Settings,
     ) -> Result<Result<Box<dyn Run>>> {
-        Ok(Simulator::with_settings((self.build)(values)?, settings).map(|run| self.erase(run)))
+        Ok(Simulator::with_settings((self.build)(values)?, settings)
+            .map(|run| self.erase(run, &[])))
+    }
+
+    fn build(&self, values: &[(String, Value)]) -> Result<Box<dyn Any>> {
+        Ok(Box::new((self.build)(values)?))
+    }
+
+    fn start_built(
+        &self,
+        model: Box<dyn Any>,
+        settings: Settings,
+        qualified: &[String],
+    ) -> Result<Box<dyn Run>> {
+        let model = model.downcast::<M>().expect("it comes from `build`");
+        Simulator::with_settings(*model, settings).map(|run| self.erase(run, qualified))
+    }
+
+    fn profile(
+        &self,
+        values: &[(String, Value)],
+        settings: Settings,
+        until: Time,
+        most_steps: u64,
+    ) -> Result<Profile> {
+        Profile::within(
+            Simulator::with_settings((self.build)(values)?, settings)?,
+            until,
+            most_steps,
+        )
     }
 
     fn resume(&self, file: &Path) -> Result<Box<dyn Run>> {
         let (_, resume) = self.checkpoints.ok_or_else(no_checkpoints)?;
-        resume(file).map(|run| self.erase(run))
+        resume(file).map(|run| self.erase(run, &[]))
     }
 
     fn check_can_save(&self) -> Result<()> {
@@ -126,6 +184,7 @@ struct Running<M: Model, W> {
     simulator: Option<Simulator<M, W>>,
     save: Option<Save<M, W>>,
     kept: Kept,
+    qualified: Vec<String>,
 }
 
 const PRESENT: &str = "`logging` puts the simulator back";
@@ -155,6 +214,7 @@ impl<M: Model, W: Watcher> Run for Running<M, W> {
 
     fn measures(&self) -> Measures {
         let mut measures = self.simulator().measures();
+        measures.qualify(&self.qualified);
         self.kept.iter().for_each(|names| measures.keep(names));
         measures
     }
@@ -175,11 +235,29 @@ impl<M: Model, W: Watcher> Run for Running<M, W> {
         self.save.ok_or_else(no_checkpoints)?(self.simulator(), file)
     }
 
+    fn timeline(
+        self: Box<Self>,
+        until: Time,
+        most_spans: usize,
+        most_steps: u64,
+    ) -> Result<Timeline> {
+        Timeline::within(
+            self.simulator.expect(PRESENT).swap_watcher(()).0,
+            until,
+            most_spans,
+            most_steps,
+        )
+    }
+
     fn logging(&mut self, mut log: Log, work: Work<'_>) -> Result<()> {
         log.__attach(self.root(), self.now(), self.settings().classic)?;
         let (simulator, own) = self.simulator.take().expect(PRESENT).swap_watcher(log);
-        let mut watched =
-            Running { simulator: Some(simulator), save: None, kept: self.kept.clone() };
+        let mut watched = Running {
+            simulator: Some(simulator),
+            save: None,
+            kept: self.kept.clone(),
+            qualified: self.qualified.clone(),
+        };
         work(&mut watched);
         let (simulator, mut log) = watched.simulator.expect(PRESENT).swap_watcher(own);
         log.__finish(self.simulator.insert(simulator).now())

@@ -1,5 +1,10 @@
 //! A named value with what it allows: a variable of an entity, or a parameter of a model.
 
+#![cfg_attr(
+    not(feature = "entity"),
+    allow(unreachable_pub, reason = "`entity` exports `Variable`")
+)]
+
 use std::fmt;
 use std::marker::PhantomData;
 use std::ops::{Bound, RangeBounds};

@@ -23,6 +23,7 @@ const LONGEST_MEAN_RUN: usize = STRETCH / 4;
 pub(crate) const FEWEST_GAPS: usize = 10;
 
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "study", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct ArrivalTables {
     pub(crate) gaps: Vec<u64>,
     pub(crate) ports: Vec<u8>,

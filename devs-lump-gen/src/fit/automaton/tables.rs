@@ -17,6 +17,7 @@ const FEW_VALUES: usize = 16;
 const MOST_SAMPLES: f64 = 256.0;
 
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "study", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct AutomatonTables {
     pub(crate) states: Vec<String>,
     pub(crate) inputs: Vec<String>,

@@ -18,6 +18,7 @@ const FEWEST_DEPARTURES: u64 = 30;
 const MOST_EXITS: u64 = 1 << 10;
 
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "study", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct SojournTables {
     pub(crate) classes: Vec<String>,
     pub(crate) restarts: bool,

@@ -74,6 +74,20 @@ fn forms(survey: &Survey, courses: &[&Course]) -> Vec<(&'static str, JobTables)>
     forms
 }
 
+/// A model in which a job's time depends on its own fields alone, with the frame of `full`. It follows
+/// no queue, but no change in the arrivals can make it unstable.
+#[cfg(feature = "study")]
+pub(crate) fn memoryless(survey: &Survey, full: &JobTables) -> JobTables {
+    let layout = trees::plain_layout(survey);
+    let mut samples = Samples::new(survey, &survey.courses(), &layout, false);
+    samples.jobs.iter_mut().for_each(|job| job.after = [job.after[0]; 3]);
+    let mut tables = JobTables::grow(survey, &layout, &samples, |variable| {
+        matches!(variable, Variable::Field(_) | Variable::ExitTaken)
+    });
+    tables.kinds.iter_mut().zip(&full.kinds).for_each(|(kind, full)| kind.rates = full.rates);
+    JobTables { band: full.band, ..tables }
+}
+
 /// The c for which a job's time varies least when counted from the c-th latest departure of the jobs
 /// before it, or 1 unless that is clearly better.
 fn servers(survey: &Survey, courses: &[&Course], exit: u8) -> u32 {

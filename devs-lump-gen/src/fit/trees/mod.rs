@@ -25,6 +25,7 @@ const VALUES: usize = 32_000;
 
 /// [`v2::Jobs`], owned.
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "study", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct JobTables {
     pub(crate) features: Vec<Feature>,
     pub(crate) kinds: Vec<Kind>,
@@ -44,6 +45,7 @@ pub(crate) struct JobTables {
 }
 
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "study", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Kind {
     pub(crate) name: String,
     pub(crate) rates: (f64, f64),

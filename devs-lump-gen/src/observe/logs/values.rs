@@ -139,7 +139,7 @@ impl Outputs {
                     || (has_rest && name == REST)
                     || ports.iter().any(|(taken, _)| taken == name)
             };
-            ports.push((names::port(role, &value, is_taken), Some(value)));
+            ports.push((names::identifier(role, &value, is_taken), Some(value)));
         }
         ports.extend(has_rest.then(|| (REST.to_owned(), None)));
         Self { column, ports }

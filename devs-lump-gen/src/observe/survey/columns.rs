@@ -21,6 +21,7 @@ pub(super) const MOST_DISCRETE: usize = 32;
 
 /// [`Source`], with its text owned.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "study", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) enum Origin {
     Port,
     Map,

@@ -18,12 +18,14 @@ const MOST_NUMBERED_CLASSES: usize = 8;
 
 /// [`v2::Feature`], with its text owned.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "study", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Feature {
     pub(crate) origin: Origin,
     pub(crate) known: Known,
 }
 
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "study", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) enum Known {
     Labels(Vec<(String, u16)>),
     Codes(Vec<(f64, u16)>),

@@ -1,6 +1,6 @@
 use std::fmt;
 
-use super::jobs::ByTrees;
+use super::jobs::{Blend, ByTrees};
 use super::{Delay, Flow, Machine, Phase, Population};
 use crate::kernel::model::lumping::Lumping;
 use crate::kernel::model::{Behavior, Context, Inputs, Model, Next, Outputs};
@@ -26,6 +26,7 @@ enum Any<B: Model> {
     Flow(Machine<B, Flow<B>>),
     Delay(Machine<B, Delay<B>>),
     ByTrees(Machine<B, ByTrees<B>>),
+    Blend(Machine<B, Blend<B>>),
 }
 
 /// Evaluates `$body` for the machine in `$any`, with `$wrap` as its variant.
@@ -37,6 +38,7 @@ macro_rules! each_method {
             Any::Flow($machine) => { $(let $wrap = Any::Flow;)? $body }
             Any::Delay($machine) => { $(let $wrap = Any::Delay;)? $body }
             Any::ByTrees($machine) => { $(let $wrap = Any::ByTrees;)? $body }
+            Any::Blend($machine) => { $(let $wrap = Any::Blend;)? $body }
         }
     };
 }
@@ -74,6 +76,17 @@ impl<B: Model> Lumped<B> {
         B::Outputs: StorablePorts,
     {
         Self(Any::ByTrees(Machine::new(tables)))
+    }
+
+    /// A model between others, each given with its weight and its observed rate of jobs, for jobs at
+    /// `rate`. There is none unless their method allows it.
+    #[cfg(feature = "experiment")]
+    pub(crate) fn blend(models: &[(Self, f64, f64)], rate: f64) -> Option<Self> {
+        let machines = models.iter().map(|(Self(model), weight, observed)| match model {
+            Any::ByTrees(machine) => Some((machine, *weight, *observed)),
+            _ => None,
+        });
+        Machine::blending(&machines.collect::<Option<Vec<_>>>()?, rate).map(Any::Blend).map(Self)
     }
 
     /// Sets the number of members of a `population` model, which is at first the number observed.

@@ -105,6 +105,7 @@ pub trait Source<T>: fmt::Debug {
 }
 
 /// All that the instances of one lumped model share.
+#[derive(Debug)]
 struct Shared<T> {
     tables: T,
     frame: Frame,

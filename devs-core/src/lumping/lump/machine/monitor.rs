@@ -19,6 +19,7 @@ const RATE_SLACK: f64 = 0.1;
 const CROWDED_SHARE: f64 = 0.01;
 
 /// Each input's name with its lowest and highest observed rate.
+#[derive(Debug, Default)]
 pub(super) struct Frame(Vec<(String, f64, f64)>);
 
 impl Frame {
@@ -109,21 +110,11 @@ impl Monitor {
         now: Time,
     ) -> Lumping {
         let span = (now - self.start).as_f64();
-        let mut outside_frame = Vec::new();
-        for ((port, low, high), count) in frame.0.iter().zip(&self.received).filter(|_| span > 0.0)
-        {
-            let expected = (*count as f64).min(high * span).max(low * span);
-            if (*count as f64 - expected).abs() > (RATE_SLACK * expected).max(3.0 * expected.sqrt())
-            {
-                let [rate, low, high] =
-                    [*count as f64 / span, *low, *high].map(|rate| Estimate::new(rate, None));
-                let observed =
-                    if low == high { format!("{low}") } else { format!("{low} to {high}") };
-                outside_frame.push(format!(
-                    "the rate at `{port}` was {rate}, and it was observed at {observed}"
-                ));
-            }
-        }
+        let rate = |((port, low, high), count): (&(String, f64, f64), &u64)| {
+            rate_warning(&format!("at `{port}`"), *count, (*low, *high), span)
+        };
+        let mut outside_frame: Vec<_> =
+            frame.0.iter().zip(&self.received).filter_map(rate).collect();
         let share = self.crowded.0 as f64 / self.received.iter().sum::<u64>() as f64;
         if share > CROWDED_SHARE {
             let (percent, most) = (100.0 * share, self.crowded.1);
@@ -138,4 +129,21 @@ impl Monitor {
             outline: None,
         }
     }
+}
+
+/// Says so if `count` messages in `span` are clearly outside the observed rates.
+pub(super) fn rate_warning(
+    what: &str,
+    count: u64,
+    (low, high): (f64, f64),
+    span: f64,
+) -> Option<String> {
+    let count = count as f64;
+    let expected = count.min(high * span).max(low * span);
+    let is_off = (count - expected).abs() > (RATE_SLACK * expected).max(3.0 * expected.sqrt());
+    (span > 0.0 && is_off).then(|| {
+        let [rate, low, high] = [count / span, low, high].map(|rate| Estimate::new(rate, None));
+        let observed = if low == high { format!("{low}") } else { format!("{low} to {high}") };
+        format!("the rate {what} was {rate}, and it was observed at {observed}")
+    })
 }

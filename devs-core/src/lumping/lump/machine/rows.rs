@@ -5,6 +5,7 @@ use crate::lumping::lump::v1;
 
 /// A [`v1::Transition`].
 #[derive(Clone, Copy, Debug)]
+#[cfg_attr(feature = "experiment", derive(serde::Serialize, serde::Deserialize))]
 pub struct TransitionRow {
     /// The state before.
     pub from: u32,
@@ -26,6 +27,7 @@ pub struct TransitionRow {
 
 /// A [`v1::Exit`].
 #[derive(Clone, Copy, Debug)]
+#[cfg_attr(feature = "experiment", derive(serde::Serialize, serde::Deserialize))]
 pub struct ExitRow {
     /// [`v1::ANY_JOB`], or a class of job.
     pub class: u32,

@@ -1,27 +1,42 @@
 //! A queue's transitions. Those of a plain FIFO queue are inlined, and the others kept apart.
 
-use super::line::Waiter;
-use super::{Exit, Queue, Station, Totals};
+use crate::kernel::model::activity::{ActivityVisitor, each_job};
+use rand::Rng;
+
+use super::line::{Service, Waiter};
+use super::{Exit, Queue, Station};
 use crate::kernel::model::{Behavior, Context, Inputs, Measures, Next, Outputs};
 use crate::kernel::port::{Bag, Message};
-use crate::modelling::blocks::meters::per;
+use crate::modelling::blocks::meters::Waits;
 use crate::modelling::blocks::timers::{Timer, end_of};
 use crate::modelling::blocks::{Rule, bad_setting};
 use crate::support::error::Result;
 use crate::support::time::Time;
 
-impl<J, S, R, P> Behavior for Queue<J, S, R, P>
+impl<J, S, R, P, C> Behavior for Queue<J, S, R, P, C>
 where
     J: Message,
     S: Rule<J, Time>,
     R: Rule<J, i64>,
     P: Rule<J, Time>,
+    C: Rule<J, usize>,
 {
     fn start(&mut self, cx: &mut Context) -> Next {
-        if self.station.servers == 0 {
+        let Station { mut servers, capacity, .. } = self.station;
+        if let Some(line) = &mut self.station.line {
+            let mut started = line.classes.iter().try_for_each(|classes| classes.check());
+            if let Some(availability) = &mut line.availability {
+                started = started.and(availability.start(cx.now(), cx.rng().next_u64()));
+                (servers, self.station.servers) =
+                    (availability.calendar.most_servers(), availability.capacity());
+            }
+            if let Err(error) = started {
+                return error.into();
+            }
+        }
+        if servers == 0 {
             return bad_setting("a queue needs at least one server").into();
         }
-        let Station { servers, capacity, .. } = self.station;
         if capacity < servers {
             let cause = format!(
                 "a capacity of {capacity} leaves some of the {servers} servers idle for ever; it \
@@ -54,8 +69,7 @@ where
             station.busy.leave(cx.now());
             self.serve_next(cx).map(drop)
         } else {
-            self.release(cx.now());
-            self.fill_servers(cx)
+            self.release(cx.now()).and_then(|()| self.fill_servers(cx))
         };
         self.station.schedule(result, cx.now())
     }
@@ -72,36 +86,37 @@ where
     /// A server that has just come free chooses among the newcomers too.
     #[inline(never)]
     fn confluent(&mut self, input: &Inputs<Self>, cx: &mut Context) -> Next {
-        self.release(cx.now());
+        let released = self.release(cx.now());
         // Jobs that were spared from reneging have been promised a server.
         let goes_first = self.station.line.as_ref().is_none_or(|line| line.expiring);
-        let result = if goes_first { self.fill_servers(cx) } else { Ok(()) };
+        let result =
+            released.and_then(|()| if goes_first { self.fill_servers(cx) } else { Ok(()) });
         let result = result.and_then(|()| self.admit_all(&input.job, cx));
         self.station.schedule(result, cx.now())
     }
 
     fn measure(&self, measures: &mut Measures) {
-        let (Station { servers, capacity, waiting, busy, totals, .. }, now) =
-            (&self.station, measures.now());
-        measures.report("utilization", busy.mean(now) / *servers as f64);
-        measures.report("length_mean", waiting.mean(now));
-        measures.report("wait_mean", totals.waits.mean());
-        if *capacity != usize::MAX {
-            measures.report("lost_share", per(totals.lost as f64, totals.arrived));
-        }
-        if self.patience.is_some() {
-            measures.report("reneged_share", per(totals.reneged as f64, totals.arrived));
-        }
+        self.station.measure(self.patience.is_some(), measures);
+    }
+
+    fn __activities(&self, visit: ActivityVisitor<'_>) -> Option<()> {
+        let Station { fifo, line, serving, .. } = &self.station;
+        each_job(serving.iter().map(|timer| &timer.item), false, visit)?;
+        each_job(
+            fifo.iter().map(|(_, job)| job).chain(line.iter().flat_map(|line| line.jobs())),
+            true,
+            visit,
+        )
     }
 
     fn reset_measures(&mut self, now: Time) {
-        self.station.waiting.reset(now);
-        self.station.busy.reset(now);
-        self.station.totals = Totals::default();
+        self.station.reset_measures(now);
     }
 }
 
-impl<J: Message, S: Rule<J, Time>, R: Rule<J, i64>, P: Rule<J, Time>> Queue<J, S, R, P> {
+impl<J: Message, S: Rule<J, Time>, R: Rule<J, i64>, P: Rule<J, Time>, C: Rule<J, usize>>
+    Queue<J, S, R, P, C>
+{
     #[inline(always)]
     fn admit_in_turn(&mut self, job: &J, cx: &mut Context) -> Result<()> {
         if !self.station.has_room_for(job) {
@@ -137,39 +152,57 @@ impl<J: Message, S: Rule<J, Time>, R: Rule<J, i64>, P: Rule<J, Time>> Queue<J, S
             return jobs.iter().try_for_each(|job| self.admit_in_turn(job, cx));
         }
         let now = cx.now();
+        self.station.follow_calendar(now)?;
         for job in jobs {
-            if self.station.has_room_for(job) {
+            let class = match (&self.station.line().classes, &mut self.class) {
+                (Some(classes), Some(rule)) => classes.of(job, rule, cx)?,
+                _ => 0,
+            };
+            let has_room = self.station.has_room_for(job);
+            self.station.note(class, |own| {
+                own.totals.arrived += 1;
+                own.totals.lost += u64::from(!has_room);
+            });
+            if has_room {
                 let priority = self.priority.apply(job, cx)?;
                 let deadline = match &mut self.patience {
                     Some(patience) => end_of(patience.apply(job, cx)?, now)?,
                     None => Time::INFINITY,
                 };
                 let (job, serial) = (job.clone(), self.station.next_serial());
-                let waiter =
-                    Waiter { job, priority, serial, since: now, deadline, work_left: None };
+                let waiter = Waiter {
+                    job,
+                    priority,
+                    serial,
+                    since: now,
+                    deadline,
+                    work_left: None,
+                    service: Service { class, work: Time::ZERO },
+                };
                 self.station.line_up(waiter);
             }
         }
         self.serve_line(cx)
     }
 
-    /// Forgets the jobs that were just sent, and frees their servers.
+    /// Forgets the jobs that were just sent, frees their servers, and then follows the calendar.
     #[inline(never)]
-    fn release(&mut self, now: Time) {
+    fn release(&mut self, now: Time) -> Result<()> {
         let Station { servers, line, serving, leaving, finishing, waiting, busy, totals, .. } =
             &mut self.station;
         leaving.clear();
         if *finishing {
             serving.pop_earliest(|Timer { serial, .. }| {
                 busy.leave(now);
-                line.iter_mut().for_each(|line| _ = line.serving.remove(&serial));
+                line.iter_mut().for_each(|line| _ = line.end_service(serial, now));
             });
         }
         if let Some(line) = line {
-            let reneged = line.drop_reneging(servers.saturating_sub(busy.jobs()));
+            let reneged = line.drop_reneging(servers.saturating_sub(busy.jobs()), now);
             (0..reneged).for_each(|_| waiting.leave(now));
             totals.reneged += reneged as u64;
         }
+        self.station.follow_calendar(now)
     }
 
     #[inline(never)]
@@ -181,16 +214,20 @@ impl<J: Message, S: Rule<J, Time>, R: Rule<J, i64>, P: Rule<J, Time>> Queue<J, S
     fn serve_line(&mut self, cx: &mut Context) -> Result<()> {
         let (station, now) = (&mut self.station, cx.now());
         while (station.has_free_server() || station.preempt(now))
-            && let Some(waiter) = station.line.as_mut().and_then(|line| line.pop())
+            && let Some(mut waiter) = station.line.as_mut().and_then(|line| line.pop())
         {
             station.waiting.leave(now);
-            let work = if let Some(work) = waiter.work_left {
-                station.totals.waits.extend(now - waiter.since);
-                work
-            } else {
-                station.totals.waits.record(now - waiter.since);
-                self.service.apply(&waiter.job, cx)?
-            };
+            let count = if waiter.work_left.is_some() { Waits::extend } else { Waits::record };
+            count(&mut station.totals.waits, now - waiter.since);
+            station.note(waiter.service.class, |own| {
+                own.waiting.leave(now);
+                count(&mut own.totals.waits, now - waiter.since);
+            });
+            if waiter.work_left.is_none() {
+                waiter.service.work = self.service.apply(&waiter.job, cx)?;
+            }
+            let work = waiter.work_left.unwrap_or(waiter.service.work);
+            station.line().begin_service(waiter.serial, waiter.service, now);
             station.occupy(waiter.job, waiter.serial, work, now)?;
         }
         Ok(())
@@ -226,7 +263,8 @@ impl<J: Clone> Station<J> {
         self.serial
     }
 
-    fn line_up(&mut self, waiter: Waiter<J>) {
+    pub(super) fn line_up(&mut self, waiter: Waiter<J>) {
+        self.note(waiter.service.class, |own| own.waiting.enter(waiter.since));
         self.waiting.enter(waiter.since);
         self.line().push(waiter);
     }
@@ -236,26 +274,6 @@ impl<J: Clone> Station<J> {
         self.serving.push(Timer { due: end_of(work, now)?, serial, item });
         self.busy.enter(now);
         Ok(())
-    }
-
-    /// Frees a server for the first in line, if it may have one, and tells whether it did.
-    fn preempt(&mut self, now: Time) -> bool {
-        let Some(line) = self.line.as_mut().filter(|line| line.preemptive) else { return false };
-        let Some(first) = line.first_place() else { return false };
-        let unfinished = self.serving.iter().filter(|timer| timer.due > now);
-        let ranked = unfinished.filter_map(|Timer { serial, .. }| {
-            let priority = *line.serving.get(serial)?;
-            Some((line.place(priority, *serial), *serial, priority))
-        });
-        let Some((_, serial, priority)) = ranked.max().filter(|(last, ..)| first < *last) else {
-            return false;
-        };
-        let Some(Timer { due, item: job, .. }) = self.serving.remove(serial) else { return false };
-        line.serving.remove(&serial);
-        self.busy.leave(now);
-        let (deadline, work_left) = (Time::INFINITY, Some(due - now));
-        self.line_up(Waiter { job, priority, serial, since: now, deadline, work_left });
-        true
     }
 
     /// Whether jobs can leave only by finishing.
@@ -288,6 +306,12 @@ impl<J: Clone> Station<J> {
         let due = self.serving.due();
         let mut next = if self.leaving.is_empty() { due } else { now };
         if let Some(line) = &mut self.line {
+            if let Some(availability) = &mut line.availability {
+                availability.set(now, self.servers, self.busy.jobs());
+                if self.busy.jobs() + self.waiting.jobs() > 0 {
+                    next = next.min(availability.next_change());
+                }
+            }
             next = next.min(line.first_deadline());
             line.expiring = next == line.first_deadline();
         }

@@ -3,6 +3,9 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::meters::ClassMeters;
+use crate::modelling::blocks::calendar::Availability;
+use crate::modelling::blocks::classes::Classes;
 use crate::support::time::Time;
 
 #[derive(Clone, Debug)]
@@ -12,11 +15,26 @@ pub(super) struct Line<J> {
     pub(super) preemptive: bool,
     jobs: BTreeMap<Place, Waiter<J>>,
     deadlines: BTreeSet<(Time, Place)>,
-    /// Under pre-emption, the priority of each job in service, by its serial number.
+    /// Under pre-emption or a calendar, the priority of each job in service, by its serial number.
     pub(super) serving: BTreeMap<u64, i64>,
     /// Whether the next event is at the first deadline.
     #[cfg_attr(feature = "serde", serde(default))]
     pub(super) expiring: bool,
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub(super) availability: Option<Availability>,
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub(super) classes: Option<Classes<ClassMeters>>,
+    /// With either of those, what else is known of each job in service.
+    #[cfg_attr(feature = "serde", serde(default))]
+    services: BTreeMap<u64, Service>,
+}
+
+/// A job's class, and its whole service time once that is drawn.
+#[derive(Clone, Copy, Debug, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(super) struct Service {
+    pub(super) class: usize,
+    pub(super) work: Time,
 }
 
 /// The lowest place is served first.
@@ -33,6 +51,8 @@ pub(super) struct Waiter<J> {
     pub(super) deadline: Time,
     /// What is left of its service, if it was pre-empted.
     pub(super) work_left: Option<Time>,
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub(super) service: Service,
 }
 
 impl<J> Default for Line<J> {
@@ -44,6 +64,9 @@ impl<J> Default for Line<J> {
             deadlines: BTreeSet::new(),
             serving: BTreeMap::new(),
             expiring: false,
+            availability: None,
+            classes: None,
+            services: BTreeMap::new(),
         }
     }
 }
@@ -73,10 +96,32 @@ impl<J> Line<J> {
     pub(super) fn pop(&mut self) -> Option<Waiter<J>> {
         let (place, waiter) = self.jobs.pop_first()?;
         self.deadlines.remove(&(waiter.deadline, place));
-        if self.preemptive {
+        if self.preemptive || self.availability.is_some() {
             self.serving.insert(waiter.serial, waiter.priority);
         }
         Some(waiter)
+    }
+
+    pub(super) fn begin_service(&mut self, serial: u64, service: Service, now: Time) {
+        if self.availability.is_some() || self.classes.is_some() {
+            self.services.insert(serial, service);
+            self.class(service.class).into_iter().for_each(|own| own.busy.enter(now));
+        }
+    }
+
+    /// Gives the job's priority, and what else was kept of it.
+    pub(super) fn end_service(&mut self, serial: u64, now: Time) -> (i64, Service) {
+        let service = self.services.remove(&serial).unwrap_or_default();
+        self.class(service.class).into_iter().for_each(|own| own.busy.leave(now));
+        (self.serving.remove(&serial).unwrap_or(0), service)
+    }
+
+    pub(super) fn class(&mut self, class: usize) -> Option<&mut ClassMeters> {
+        self.classes.as_mut()?.get_mut(class)
+    }
+
+    pub(super) fn jobs(&self) -> impl Iterator<Item = &J> {
+        self.jobs.values().map(|waiter| &waiter.job)
     }
 
     /// The jobs that renege in the next event, in which this many servers are free. Those take the
@@ -90,13 +135,18 @@ impl<J> Line<J> {
     }
 
     /// Takes out the jobs that [`Self::reneging`] gives, and counts them.
-    pub(super) fn drop_reneging(&mut self, free_servers: usize) -> usize {
+    pub(super) fn drop_reneging(&mut self, free_servers: usize, now: Time) -> usize {
         let (Some(first), before) = (self.first_reneging(free_servers), self.jobs.len()) else {
             return 0;
         };
         while let Some(&entry) = self.deadlines.range(first..).next().filter(|it| it.0 == first.0) {
             self.deadlines.remove(&entry);
-            self.jobs.remove(&entry.1);
+            if let Some(own) =
+                self.jobs.remove(&entry.1).and_then(|waiter| self.class(waiter.service.class))
+            {
+                own.waiting.leave(now);
+                own.totals.reneged += 1;
+            }
         }
         before - self.jobs.len()
     }

@@ -1,17 +1,22 @@
 mod behavior;
 mod line;
+mod meters;
+mod shifts;
 
 use std::collections::VecDeque;
 
 use rand_distr::Exp;
 
-use super::meters::{Occupancy, Waits};
+use super::calendar::Availability;
+use super::classes::Classes;
+use super::meters::Occupancy;
 use super::timers::Timers;
-use super::{Rule, capped};
+use super::{Calendar, Rule, capped};
 use crate::kernel::port::Message;
 use crate::modelling::frame::Job;
 use crate::support::time::Time;
 use line::Line;
+use meters::Totals;
 
 /// Servers with one waiting line between them. Jobs enter at `job`, and each leaves by `done`,
 /// `lost` or `reneged`.
@@ -27,7 +32,8 @@ use line::Line;
 /// | `utilization` | The mean share of the servers that are busy |
 /// | `length_mean` | The mean number of jobs that wait, not counting those in service |
 /// | `wait_mean` | The mean wait of the jobs that reached a server, with any after a pre-emption |
-/// | `lost_share` | With a [`capacity`](Self::capacity): the share of arrivals that found no room |
+/// | `lost_share` | With a [`capacity`](Self::capacity): the share of arrivals that found no room. Also those that a calendar aborts |
+/// | `servers_mean` | With a [`calendar`](Self::calendar): the mean number of servers that were there |
 /// | `reneged_share` | With a [`patience`](Self::patience): the share of arrivals that gave up |
 ///
 /// Three jobs arrive together at one server, with room for two and a fixed service time:
@@ -56,15 +62,21 @@ use line::Line;
 #[derive(crate::Atomic, Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[devs(input(job: J), output(done: J, lost: J, reneged: J))]
-pub struct Queue<J = Job, S = Exp<f64>, R = (), P = Exp<f64>>
+pub struct Queue<J = Job, S = Exp<f64>, R = (), P = Exp<f64>, C = ()>
 where
     S: Rule<J, Time>,
     R: Rule<J, i64>,
     P: Rule<J, Time>,
+    C: Rule<J, usize>,
 {
     service: S,
     priority: R,
     patience: Option<P>,
+    #[cfg_attr(
+        feature = "serde",
+        serde(default = "Option::default", skip_serializing_if = "Option::is_none")
+    )]
+    class: Option<C>,
     #[devs(keep = Station::jobs)]
     station: Station<J>,
 }
@@ -98,15 +110,6 @@ enum Exit {
     Done,
     Lost,
     Reneged,
-}
-
-#[derive(Clone, Debug, Default)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-struct Totals {
-    arrived: u64,
-    lost: u64,
-    reneged: u64,
-    waits: Waits,
 }
 
 /// The state map.
@@ -147,11 +150,13 @@ impl<J: Message, S: Rule<J, Time>> Queue<J, S> {
             busy: Occupancy::default(),
             totals: Totals::default(),
         };
-        Self { service, priority: (), patience: None, station }
+        Self { service, priority: (), patience: None, class: None, station }
     }
 }
 
-impl<J: Message, S: Rule<J, Time>, R: Rule<J, i64>, P: Rule<J, Time>> Queue<J, S, R, P> {
+impl<J: Message, S: Rule<J, Time>, R: Rule<J, i64>, P: Rule<J, Time>, C: Rule<J, usize>>
+    Queue<J, S, R, P, C>
+{
     /// Sets the number of servers. A queue with none is refused when its run starts.
     #[must_use]
     pub fn servers(mut self, servers: usize) -> Self {
@@ -176,9 +181,15 @@ impl<J: Message, S: Rule<J, Time>, R: Rule<J, i64>, P: Rule<J, Time>> Queue<J, S
 
     /// Serves the job of the highest priority first. The rule is asked as each job enters.
     #[must_use]
-    pub fn priority<Q: Rule<J, i64>>(mut self, priority: Q) -> Queue<J, S, Q, P> {
+    pub fn priority<Q: Rule<J, i64>>(mut self, priority: Q) -> Queue<J, S, Q, P, C> {
         self.station.line();
-        Queue { service: self.service, priority, patience: self.patience, station: self.station }
+        Queue {
+            service: self.service,
+            priority,
+            patience: self.patience,
+            class: self.class,
+            station: self.station,
+        }
     }
 
     /// Lets a job that would go before one in service take its server: one of a higher priority,
@@ -193,10 +204,33 @@ impl<J: Message, S: Rule<J, Time>, R: Rule<J, i64>, P: Rule<J, Time>> Queue<J, S
     /// Lets a job leave by `reneged` if it has not reached a server after this long. The rule is
     /// asked as each job enters.
     #[must_use]
-    pub fn patience<Q: Rule<J, Time>>(mut self, patience: Q) -> Queue<J, S, R, Q> {
+    pub fn patience<Q: Rule<J, Time>>(mut self, patience: Q) -> Queue<J, S, R, Q, C> {
         self.station.line();
-        let Self { service, priority, station, .. } = self;
-        Queue { service, priority, patience: Some(patience), station }
+        let Self { service, priority, class, station, .. } = self;
+        Queue { service, priority, patience: Some(patience), class, station }
+    }
+
+    /// Takes the number of servers from a calendar of shifts and breakdowns, in place of
+    /// [`servers`](Self::servers).
+    ///
+    /// The utilization is then a share of the time for which servers were there, overtime included.
+    #[must_use]
+    pub fn calendar(mut self, calendar: Calendar) -> Self {
+        self.station.line().availability = Some(Availability::new(calendar));
+        self
+    }
+
+    /// Also reports each measure for each class, as in `wait_mean.urgent`. The rule is asked as each job
+    /// enters, and gives its class as an index into `names`.
+    #[must_use]
+    pub fn by_class<D: Rule<J, usize>>(
+        mut self,
+        names: impl IntoIterator<Item = impl Into<String>>,
+        class: D,
+    ) -> Queue<J, S, R, P, D> {
+        self.station.line().classes = Some(Classes::new(names));
+        let Self { service, priority, patience, station, .. } = self;
+        Queue { service, priority, patience, class: Some(class), station }
     }
 
     /// The number of jobs that wait.

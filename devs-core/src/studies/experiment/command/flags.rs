@@ -57,6 +57,9 @@ pub(super) struct PlanFlags {
     /// Gives up on a precision after this many replications
     #[arg(long, value_name = "N")]
     max_replications: Option<u64>,
+    /// Runs the base model at every point, also where a lumped one would do
+    #[arg(long)]
+    base_only: bool,
 }
 
 #[derive(Debug, clap::Args)]
@@ -103,6 +106,7 @@ impl PlanFlags {
         if let Some(replications) = self.replications {
             experiment = experiment.replications(replications);
         }
+        experiment.is_base_only |= self.base_only;
         experiment.batches = self.batches.or(experiment.batches);
         let effort = &mut experiment.effort;
         effort.max_replications = self.max_replications.unwrap_or(effort.max_replications);

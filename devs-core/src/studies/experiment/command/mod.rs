@@ -8,6 +8,7 @@ mod flags;
 mod once;
 mod output;
 mod pause;
+mod profile;
 mod report;
 mod slurm;
 
@@ -53,6 +54,8 @@ enum Command {
     Once(once::OnceFlags),
     /// Steps through one replication, with commands from standard input
     Pause(once::StartFlags),
+    /// Shows what each component costs in one run, and which is worth lumping
+    Profile(profile::ProfileFlags),
     /// Runs what an output folder lacks, with the settings stored in it
     Continue {
         /// The output folder
@@ -168,6 +171,7 @@ impl Experiment {
             }
             Command::Once(flags) => flags.run(experiment),
             Command::Pause(flags) => pause::converse(&flags.resolve(experiment)?),
+            Command::Profile(flags) => flags.run(experiment),
             Command::Continue { folder, pilots, work, shown } => {
                 let mut plan = Folder::open(&folder)?.plan().clone();
                 let experiment = shown.prepare(work.apply(experiment).output(folder))?;
@@ -178,10 +182,9 @@ impl Experiment {
                 shown.show(&experiment, &runner::run(&experiment, plan)?)
             }
             Command::Merge { folders, shown } => {
-                let experiment = shown.prepare(Self { shard: None, ..experiment })?;
-                let mut results = runner::merge(&experiment, &folders)?;
-                shown.ranking().map_or(Ok(()), |ranking| results.rank_by(ranking))?;
-                shown.show(&experiment, &results)
+                let experiment =
+                    shown.prepare(Self { shard: None, ..experiment }.output(&folders[0]))?;
+                shown.show(&experiment, &runner::merge(&experiment, &folders, shown.ranking())?)
             }
             Command::Submit(flags) => flags.submit(experiment),
             #[cfg(feature = "entity")]

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::flags::{ModelFlags, TimeFlags};
 use crate::inspection::event_log::EventFormat;
+use crate::inspection::timeline::MAX_SPANS;
 use crate::kernel::model::Measures;
 use crate::studies::experiment::folder::json;
 use crate::studies::experiment::plan::WarmUp;
@@ -39,6 +40,9 @@ pub(super) struct OnceFlags {
     /// Logs only this component and those below it
     #[arg(long, value_name = "PATH", requires = "events")]
     only: Vec<String>,
+    /// Writes who held or waited for what after the warm-up, as a trace for Perfetto
+    #[arg(long, value_name = "FILE")]
+    timeline: Option<PathBuf>,
     /// Writes a checkpoint at the end
     #[arg(long, value_name = "FILE")]
     save: Option<PathBuf>,
@@ -89,7 +93,9 @@ impl Single {
             WarmUp::Detected if self.resume.is_some() => {
                 Err(refusal("a resumed run cannot detect its warm-up; give `--warmup` a time"))
             }
-            WarmUp::Detected => runner::warm_up(&self.experiment, &self.experiment.plan()?),
+            WarmUp::Detected => {
+                runner::warm_up(&self.experiment, &self.experiment.plan_for_base()?)
+            }
         }
     }
 }
@@ -103,6 +109,15 @@ impl OnceFlags {
         }
         let (mut run, warm_up, until) =
             (single.start()?, single.warm_up()?, single.experiment.until);
+        if let Some(file) = &self.timeline {
+            AtomicFile::create(file)?;
+            // It may end early, so it has a run of its own.
+            let mut run = single.start()?;
+            run.run_to(warm_up.min(until).max(run.now()))?;
+            let timeline = run.timeline(until, MAX_SPANS, u64::MAX)?;
+            timeline.write_trace(file)?;
+            timeline.cut().inspect(|cut| eprintln!("{cut}"));
+        }
         let mut outcome = Ok(());
         // A run may be saved before its warm-up is over.
         let mut work = |run: &mut dyn Run| {

@@ -3,6 +3,7 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
+use crate::studies::experiment::costs::Summary;
 use crate::studies::experiment::folder::{json, make_folder};
 use crate::studies::experiment::plan::Shard;
 use crate::studies::experiment::{Experiment, Goal, Results, refusal};
@@ -30,6 +31,14 @@ pub(super) struct OutputFlags {
     /// Also writes the results to this file, as a page for a browser
     #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
+}
+
+#[derive(serde::Serialize)]
+struct Timed<'a> {
+    #[serde(flatten)]
+    results: &'a Results,
+    #[serde(flatten)]
+    costs: Option<&'a Summary>,
 }
 
 impl OutputFlags {
@@ -68,8 +77,11 @@ impl OutputFlags {
         if let Some(file) = &self.report {
             super::report::write(file, experiment, results)?;
         }
+        // Times differ from run to run, so only an experiment that is meant to save some shows them.
+        let costs =
+            results.plan().study.lumped.as_ref().map(|it| experiment.costs.summary(it.base_runs));
         match experiment.shard {
-            _ if self.json => print_line(json(results)?)?,
+            _ if self.json => print_line(json(&Timed { results, costs: costs.as_ref() })?)?,
             Some(Shard { number, count }) if results.is_complete() => {
                 let done: u64 = results.points().iter().map(|point| point.replications()).sum();
                 print_line(format_args!(
@@ -84,6 +96,7 @@ impl OutputFlags {
             }
             _ => print_line(results)?,
         }
+        costs.filter(|_| !self.json).map_or(Ok(()), print_line)?;
         check_complete(results)
     }
 

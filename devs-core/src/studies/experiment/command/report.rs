@@ -9,8 +9,13 @@ use crate::studies::experiment::replication::caught;
 use crate::studies::experiment::space::{Choices, parse_sweep};
 use crate::studies::experiment::{Experiment, Goal, Results};
 use crate::studies::report::Report;
+use crate::studies::report::sections::timeline::MAX_DRAWN;
 use crate::support::error::Result;
 use crate::support::text::shell_word;
+
+/// The report's profile is of the start of a long run.
+const PROFILED_STEPS: u64 = 2_000_000;
+const TIMELINE_STEPS: u64 = 50_000;
 
 pub(super) fn write(file: &Path, experiment: &Experiment, results: &Results) -> Result<()> {
     let mut report =
@@ -28,10 +33,21 @@ pub(super) fn write(file: &Path, experiment: &Experiment, results: &Results) -> 
     let first = &results.plan().study.points[0];
     let structure =
         caught(|| experiment.subject.structure(first).map_err(|error| error.to_string()));
-    match structure.flatten() {
-        Ok(structure) => report.structure(&structure).write(file),
-        Err(cause) => report.warning(format_args!("It cannot be drawn: {cause}")).write(file),
-    }
+    report = match structure.flatten() {
+        Ok(structure) => report.structure(&structure),
+        Err(cause) => report.warning(format_args!("It cannot be drawn: {cause}")),
+    };
+    // A run that fails is among the results already.
+    let settings = results.plan().study.settings.clone();
+    let timeline = caught(|| {
+        let mut run = experiment.subject.start(first, settings.clone())??;
+        run.run_to(results.points()[0].warm_up())?;
+        run.timeline(results.until(), MAX_DRAWN + 1, TIMELINE_STEPS)
+    });
+    report = timeline.iter().flatten().fold(report, Report::timeline);
+    let profile =
+        caught(|| experiment.subject.profile(first, settings, results.until(), PROFILED_STEPS));
+    profile.iter().flatten().fold(report, Report::profile).write(file)
 }
 
 fn setting_words(Plan { study, effort, ranking, .. }: &Plan) -> Vec<String> {
@@ -55,7 +71,12 @@ fn setting_words(Plan { study, effort, ranking, .. }: &Plan) -> Vec<String> {
     flags.extend(ranking.clone().map(|(measure, goal)| {
         (if goal == Goal::Minimize { "--minimize" } else { "--maximize" }, measure)
     }));
-    flags.into_iter().flat_map(|(flag, value)| [flag.to_owned(), value]).collect()
+    let is_base_only = study.lumped.as_ref().is_some_and(|it| it.record.is_empty());
+    flags
+        .into_iter()
+        .flat_map(|(flag, value)| [flag.to_owned(), value])
+        .chain(is_base_only.then(|| "--base-only".to_owned()))
+        .collect()
 }
 
 /// The flags that give just these points in this order, if flags can.

@@ -23,6 +23,7 @@ impl Report {
             .into_iter()
             .fold(self.heading("Estimates").doubts(results), Self::table)
             .note(format_args!("From {}.", results.method()))
+            .lumped_points(results)
             .ranking(results)
             .sweeps(results)
             .time_series(results)
@@ -52,10 +53,17 @@ impl Report {
         warnings.fold(self, Self::warning).markup(cut_note(MAX_NOTES, notes().count(), "notes"))
     }
 
+    fn lumped_points(self, results: &Results) -> Self {
+        results
+            .lumping()
+            .into_iter()
+            .fold(self, |report, text| report.heading("Lumping").code(text))
+    }
+
     fn ranking(self, results: &Results) -> Self {
         let Some((measure, goal)) = results.ranked_by() else { return self };
         let ranks = results.ranking(measure, goal);
-        let values = |rank: &Rank| varied_values(results, &results.points()[rank.point]);
+        let values = |rank: &Rank| results.lead_values(&results.points()[rank.point]);
         let standing = |(place, rank): (usize, &Rank)| match rank.from_best {
             _ if place == 0 => ("best", "good"),
             gap if gap.half_width.is_none() || gap.covers(0.0) => ("too close to tell", "unsure"),
@@ -66,7 +74,8 @@ impl Report {
             let end = [estimate(rank.estimate), gap, standing((place, rank)).0.to_owned()];
             [(place + 1).to_string()].into_iter().chain(values(rank)).chain(end)
         };
-        let header = ["rank"].into_iter().chain(results.varied()).chain([
+        let lead = results.lead_names();
+        let header = ["rank"].into_iter().chain(lead.iter().map(String::as_str)).chain([
             measure,
             "difference from the best",
             "",
@@ -104,10 +113,13 @@ impl Report {
                     failure.replication.to_string(),
                     failure.cause.clone(),
                 ];
-                varied_values(results, point).into_iter().chain(own)
+                results.lead_values(point).into_iter().chain(own)
             })
         });
-        let header = results.varied().chain(["seed", "replication", "cause"]);
+        let header = results
+            .lead_names()
+            .into_iter()
+            .chain(["seed", "replication", "cause"].map(str::to_owned));
         self.heading("Failed replications").table(Table::new(header).rows(rows))
     }
 
@@ -153,10 +165,6 @@ pub(super) fn value_text(point: &Point, parameter: &str) -> String {
     point.parameter(parameter).map_or("–".to_owned(), ToString::to_string)
 }
 
-fn varied_values(results: &Results, point: &Point) -> Vec<String> {
-    results.varied().map(|name| value_text(point, name)).collect()
-}
-
 /// The first values that differ, with commas between them.
 fn distinct_list(values: impl Iterator<Item = Option<impl ToString>>) -> String {
     let mut texts = sweeps::distinct(values.flatten().map(|value| value.to_string()));
@@ -175,9 +183,11 @@ fn estimates(results: &Results) -> Vec<Table> {
         ("warm-up", |point| point.warm_up().to_string()),
     ];
     extras.retain(|(_, of)| points.iter().any(|point| of(point) != of(&points[0])));
-    let header: Vec<&str> = results.varied().chain(extras.iter().map(|(name, _)| *name)).collect();
+    let names = results.lead_names();
+    let header: Vec<&str> =
+        names.iter().map(String::as_str).chain(extras.iter().map(|(name, _)| *name)).collect();
     let lead = |point| {
-        varied_values(results, point).into_iter().chain(extras.iter().map(move |(_, of)| of(point)))
+        results.lead_values(point).into_iter().chain(extras.iter().map(move |(_, of)| of(point)))
     };
     if points.len() > 1 && (1..=MAX_MEASURES).contains(&measures.len()) {
         let cell = |point: &Point, measure: &str| {

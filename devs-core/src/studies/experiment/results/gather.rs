@@ -1,16 +1,16 @@
 //! Decides which replications there are, and folds their outcomes in a fixed order.
 
 use std::collections::BTreeSet;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::precision::{next_round, shortfalls};
 use super::some_of;
 use super::{Point, Results, distinct};
 use crate::studies::experiment::folder::Folder;
-use crate::studies::experiment::plan::{Plan, Task};
+use crate::studies::experiment::plan::{Goal, Plan, Task};
 use crate::studies::experiment::refusal;
 use crate::studies::experiment::replication::Replicated;
-use crate::studies::experiment::space::DESIGN;
+use crate::studies::experiment::space::{Assignment, DESIGN};
 use crate::support::error::{ErrorKind, Result};
 use crate::support::file::problem;
 use crate::support::text::quoted;
@@ -19,7 +19,7 @@ use crate::support::text::quoted;
 const TASKS_AT_ONCE: usize = 1 << 13;
 
 /// Gives each task's outcome, if it can be had.
-type Obtain<'a> = &'a mut dyn FnMut(&[Task]) -> Result<Vec<Option<Replicated>>>;
+pub(super) type Obtain<'a> = &'a mut dyn FnMut(&[Task]) -> Result<Vec<Option<Replicated>>>;
 
 impl Results {
     /// The results that an experiment or its shards have left in one or more output folders.
@@ -29,28 +29,44 @@ impl Results {
     /// The message names their shards.
     pub fn read(folders: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Self> {
         let paths: Vec<_> = folders.into_iter().map(|folder| folder.as_ref().to_owned()).collect();
+        Self::read_ranked(&paths, None)
+    }
+
+    /// The same, with another ranking than the folder's.
+    pub(in crate::studies::experiment) fn read_ranked(
+        paths: &[PathBuf],
+        ranking: Option<(String, Goal)>,
+    ) -> Result<Self> {
         let folders: Vec<Folder> =
             paths.iter().map(|path| Folder::open(path)).collect::<Result<_>>()?;
         let first = folders.first().ok_or_else(|| refusal("there is no folder to load"))?;
-        let plan = first.plan();
+        let plan =
+            &Plan { ranking: ranking.or(first.plan().ranking.clone()), ..first.plan().clone() };
         folders.iter().try_for_each(|folder| folder.check_study(plan))?;
 
         let (mut missing, mut shards) = (0, BTreeSet::new());
-        let mut find = |task: &Task| {
+        let read = |task: &Task| {
             let copies =
                 folders.iter().map(|folder| folder.read(*task)).collect::<Result<Vec<_>>>()?;
-            let best = copies.into_iter().flatten().min_by_key(|copy| copy.failure.is_some());
+            Ok(copies.into_iter().flatten().min_by_key(|copy| copy.failure.is_some()))
+        };
+        let mut find = |task: &Task| {
+            let best = read(task)?;
             if best.is_none() {
                 missing += 1;
                 shards.extend(first.shards().map(|count| plan.shard_of(*task, count)));
             }
             Ok(best)
         };
-        let results = Self::gather(plan.clone(), &|_| true, &mut |tasks| {
+        let mut results = Self::gather(plan.clone(), &|_| true, &mut |tasks| {
             tasks.iter().map(&mut find).collect()
         })?;
         let whose = match first.shards() {
-            _ if missing == 0 => return Ok(results),
+            _ if missing == 0 => {
+                return results
+                    .confirm_best(&mut |tasks| tasks.iter().map(read).collect())
+                    .map(|()| results);
+            }
             Some(count) => format!(
                 ", of shard {}",
                 some_of(shards.iter().map(|number| format!("{number}/{count}")))
@@ -68,44 +84,64 @@ impl Results {
         is_mine: &dyn Fn(Task) -> bool,
         obtain: Obtain<'_>,
     ) -> Result<Self> {
-        let points: Vec<Point> = plan.study.points.iter().cloned().map(Point::new).collect();
-        let mut rounds = vec![0..plan.first_round(); points.len()];
-        let mut results = Self { varied: varied(&points, plan.study.is_named), plan, points };
-        let seed = results.seed();
+        let point = |(index, values): (usize, &Assignment)| {
+            Point::new(values.clone(), plan.task(index, 0).is_lumped)
+        };
+        let points: Vec<Point> = plan.study.points.iter().enumerate().map(point).collect();
+        let mut results =
+            Self { varied: varied(&points, plan.study.is_named), plan, points, spot_checks: 0 };
+        let all: Vec<usize> = (0..results.points.len()).collect();
+        results.replicate(&all, is_mine, obtain)?;
+        results.spot_check(is_mine, obtain)?;
+        all.into_iter().for_each(|point| results.note_doubts(point));
+        Ok(results)
+    }
+
+    /// Gives these points their replications, each on the model that it has now.
+    pub(super) fn replicate(
+        &mut self,
+        points: &[usize],
+        is_mine: &dyn Fn(Task) -> bool,
+        obtain: Obtain<'_>,
+    ) -> Result<()> {
+        let (mut rounds, seed) = (vec![0..self.plan.first_round(); points.len()], self.seed());
         while rounds.iter().any(|round| !round.is_empty()) {
-            let tasks = rounds.iter().enumerate().flat_map(|(point, round)| {
-                round.clone().map(move |replication| Task { point, replication })
+            let tasks = points.iter().zip(&rounds).flat_map(|(&point, round)| {
+                let is_lumped = self.points[point].is_lumped();
+                round.clone().map(move |replication| Task { point, replication, is_lumped })
             });
             let tasks: Vec<Task> = tasks.filter(|task| is_mine(*task)).collect();
             for tasks in tasks.chunks(TASKS_AT_ONCE) {
                 for (task, outcome) in tasks.iter().zip(obtain(tasks)?) {
                     outcome.into_iter().for_each(|outcome| {
-                        results.points[task.point].add(seed, task.replication, outcome)
+                        self.points[task.point].add(seed, task.replication, outcome)
                     });
                 }
             }
-            let Plan { effort, ranking, .. } = &results.plan;
+            let Plan { study, effort, ranking } = &self.plan;
             let demanded = effort.precision.iter().filter_map(|(measure, _)| measure.as_ref());
-            demanded
-                .chain(ranking.iter().map(|(measure, _)| measure))
-                .try_for_each(|measure| results.check_measure(measure))?;
-            for (round, point) in rounds.iter_mut().zip(&results.points) {
-                *round = round.end..next_round(effort, point, round.end);
+            for measure in demanded.chain(ranking.iter().map(|(measure, _)| measure)) {
+                study.lumped.iter().try_for_each(|coverage| coverage.check_decides(measure))?;
+                self.check_measure(measure)?;
+            }
+            for (round, point) in rounds.iter_mut().zip(points) {
+                *round = round.end..next_round(effort, &self.points[*point], round.end);
             }
         }
-        for point in &mut results.points {
-            point.note_doubts(results.plan.study.batches.is_some());
-            let short = some_of(
-                shortfalls(&results.plan.effort, point).map(|measure| format!("`{measure}`")),
-            );
-            if !short.is_empty() {
-                let count = point.replications();
-                point
-                    .notes
-                    .push(format!("{count} replications did not reach the precision for {short}"));
-            }
+        Ok(())
+    }
+
+    pub(super) fn note_doubts(&mut self, point: usize) {
+        let point = &mut self.points[point];
+        point.note_doubts(self.plan.study.batches.is_some());
+        let short =
+            some_of(shortfalls(&self.plan.effort, point).map(|measure| format!("`{measure}`")));
+        if !short.is_empty() {
+            let count = point.replications();
+            point
+                .notes
+                .push(format!("{count} replications did not reach the precision for {short}"));
         }
-        Ok(results)
     }
 
     pub(in crate::studies::experiment) fn set_series(&mut self, pilots: Vec<Replicated>) {
@@ -116,7 +152,7 @@ impl Results {
             .for_each(|(point, pilot)| point.set_series(pilot, until));
     }
 
-    pub(super) fn check_measure(&self, measure: &str) -> Result<()> {
+    fn check_measure(&self, measure: &str) -> Result<()> {
         let known = self.measures();
         if known.contains(&measure) || self.points.iter().all(|point| point.replications() == 0) {
             return Ok(());

@@ -4,6 +4,7 @@ mod export;
 mod gather;
 mod point;
 mod precision;
+mod spot_checks;
 mod table;
 
 use serde::Serialize;
@@ -25,6 +26,8 @@ pub struct Results {
     points: Vec<Point>,
     /// The parameters that do not have one value throughout.
     varied: Vec<String>,
+    /// The number of runs of the base that the lumped points were corrected by.
+    spot_checks: usize,
 }
 
 /// A point's place in a ranking.
@@ -111,9 +114,12 @@ impl Results {
             Goal::Maximize => b.mean.total_cmp(&a.mean),
         });
         let rank = |&(point, estimate): &(usize, Estimate)| {
-            let differences = self.points[point].differences(&self.points[order[0].0], measure)?;
             // The best of many estimates is partly luck, so each interval allows for all rivals.
-            let from_best = differences.estimate_among(order.len() - 1);
+            let from_best = self.points[point].difference_among(
+                &self.points[order[0].0],
+                measure,
+                order.len() - 1,
+            )?;
             Some(Rank { point, estimate, from_best })
         };
         order.iter().filter_map(rank).collect()
@@ -123,10 +129,24 @@ impl Results {
         &self.plan
     }
 
-    pub(super) fn rank_by(&mut self, ranking: (String, Goal)) -> crate::support::error::Result<()> {
-        self.check_measure(&ranking.0)?;
-        self.plan.ranking = Some(ranking);
-        Ok(())
+    /// Whether the experiment has a lumped model, so that each row must say which model gave it.
+    pub(crate) fn names_models(&self) -> bool {
+        self.plan.study.lumped.is_some()
+    }
+
+    /// What the lumped rows rest on, if the lumped model was consulted.
+    pub(crate) fn lumping(&self) -> Option<String> {
+        let record = &self.plan.study.lumped.as_ref().filter(|it| !it.record.is_empty())?.record;
+        let record =
+            record.lines().map(crate::support::text::printable).collect::<Vec<_>>().join("\n");
+        Some(match self.points.iter().filter(|point| point.is_lumped()).count() {
+            0 => format!("{record}\nAll points are from the base."),
+            lumped => format!(
+                "{record}\n{lumped} of {} points are from the lumped model. They are corrected by {} spot checks on the base, and their intervals are for the base.",
+                self.points.len(),
+                self.spot_checks
+            ),
+        })
     }
 }
 

@@ -1,6 +1,7 @@
 use serde::Serialize;
 
 use crate::studies::experiment::columns::Columns;
+use crate::studies::experiment::lumped::discrepancy::Correction;
 use crate::studies::experiment::replication::{Cut, Replicated, WINDOWS, window_end};
 use crate::studies::experiment::space::Assignment;
 use crate::support::parameters::Value;
@@ -19,6 +20,9 @@ pub struct Point {
     replications: u64,
     failures: Vec<Failure>,
     series: Vec<TimeSeries>,
+    is_lumped: bool,
+    /// For a lumped point, how far the base is from it in each measure.
+    pub(super) corrections: Vec<(String, Correction)>,
     pub(super) notes: Vec<String>,
 }
 
@@ -61,6 +65,12 @@ impl Point {
         self.replications
     }
 
+    /// Whether its replications were run with a lumped model. Its estimates are then corrected by spot
+    /// checks, and are estimates for the base.
+    pub fn is_lumped(&self) -> bool {
+        self.is_lumped
+    }
+
     /// The warm-up that was left out, whether given or detected.
     pub fn warm_up(&self) -> Time {
         self.warm_up.time
@@ -68,15 +78,16 @@ impl Point {
 
     /// The estimate of one measure, from the replications or batches in which it is defined.
     pub fn estimate(&self, measure: &str) -> Option<Estimate> {
-        self.values(measure).map(|values| estimate(values.iter().copied()))
+        self.values(measure).map(|values| self.corrected(measure, values))
     }
 
     /// Each measure's name and estimate.
     pub fn estimates(&self) -> impl Iterator<Item = (&str, Estimate)> {
-        self.samples.iter().map(|(name, values)| (name, estimate(values.iter().copied())))
+        self.samples.iter().map(|(name, values)| (name, self.corrected(name, values)))
     }
 
-    /// One measure's value in each replication or batch; NaN where it was not defined.
+    /// One measure's value in each replication or batch; NaN where it was not defined. Those of a lumped
+    /// point are not corrected.
     pub fn values(&self, measure: &str) -> Option<&[f64]> {
         self.samples.get(measure)
     }
@@ -85,17 +96,48 @@ impl Point {
     ///
     /// As a pair shares its random numbers, the interval is often much narrower than the two own.
     pub fn difference(&self, other: &Point, measure: &str) -> Option<Estimate> {
-        self.differences(other, measure).as_ref().map(Tally::estimate)
+        self.difference_among(other, measure, 1)
     }
 
-    pub(super) fn differences(&self, other: &Point, measure: &str) -> Option<Tally> {
+    /// The same, as one of so many intervals that are all to cover.
+    pub(super) fn difference_among(
+        &self,
+        other: &Point,
+        measure: &str,
+        intervals: usize,
+    ) -> Option<Estimate> {
         let mut theirs = other.origins.iter().zip(other.values(measure)?).peekable();
         let differences =
             self.origins.iter().zip(self.values(measure)?).filter_map(|(origin, own)| {
                 while theirs.next_if(|(earlier, _)| *earlier < origin).is_some() {}
                 theirs.next_if(|(same, _)| *same == origin).map(|(_, their)| own - their)
             });
-        Some(differences.filter(|difference| !difference.is_nan()).collect())
+        let paired = defined(differences).estimate_among(intervals);
+        if std::ptr::eq(self, other) {
+            return Some(paired);
+        }
+        // Corrections of different points err alike, so taking them as independent errs on the wide side.
+        Some(other.correct(self.correct(paired, measure, 1.0, intervals), measure, -1.0, intervals))
+    }
+
+    fn corrected(&self, measure: &str, values: &[f64]) -> Estimate {
+        self.correct(defined(values.iter().copied()).estimate(), measure, 1.0, 1)
+    }
+
+    fn correct(&self, estimate: Estimate, measure: &str, sign: f64, intervals: usize) -> Estimate {
+        let Some((_, Correction { shift, deviation, freedom })) =
+            self.corrections.iter().find(|(own, _)| own == measure)
+        else {
+            return estimate;
+        };
+        let added =
+            distrs::StudentsT::ppf(1.0 - 0.025 / intervals.max(1) as f64, *freedom) * deviation;
+        Estimate::new(estimate.mean + sign * shift, estimate.half_width.map(|own| own.hypot(added)))
+    }
+
+    /// `base` or `lumped`.
+    pub(crate) fn model_name(&self) -> String {
+        if self.is_lumped { "lumped" } else { "base" }.to_owned()
     }
 
     /// The replications that failed.
@@ -113,7 +155,7 @@ impl Point {
         &self.series
     }
 
-    pub(super) fn new(parameters: Assignment) -> Self {
+    pub(super) fn new(parameters: Assignment, is_lumped: bool) -> Self {
         Self {
             parameters,
             warm_up: Cut::default(),
@@ -122,6 +164,8 @@ impl Point {
             replications: 0,
             failures: Vec::new(),
             series: Vec::new(),
+            is_lumped,
+            corrections: Vec::new(),
             notes: Vec::new(),
         }
     }
@@ -137,11 +181,17 @@ impl Point {
     pub(super) fn add(&mut self, seed: u64, replication: u64, outcome: Replicated) {
         self.warm_up = outcome.warm_up;
         if let Some(cause) = outcome.failure {
-            return self.failures.push(Failure { seed, replication, cause });
+            let cause =
+                if self.is_lumped { format!("with the lumped model: {cause}") } else { cause };
+            return self.fail(seed, replication, cause);
         }
         self.replications += 1;
         self.samples.append(&outcome.measures);
         self.origins.resize(self.samples.rows(), replication);
+    }
+
+    pub(super) fn fail(&mut self, seed: u64, replication: u64, cause: String) {
+        self.failures.push(Failure { seed, replication, cause });
     }
 
     pub(super) fn set_series(&mut self, pilot: Replicated, until: Time) {
@@ -179,8 +229,8 @@ impl Point {
     }
 }
 
-fn estimate(values: impl Iterator<Item = f64>) -> Estimate {
-    values.filter(|value| !value.is_nan()).collect::<Tally>().estimate()
+pub(super) fn defined(values: impl Iterator<Item = f64>) -> Tally {
+    values.filter(|value| !value.is_nan()).collect()
 }
 
 /// Von Neumann's test of successive differences, one-sided at the level of 1%.

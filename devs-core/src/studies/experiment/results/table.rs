@@ -11,6 +11,7 @@ use crate::support::text::{printable, table};
 
 /// With more measures than this, each gets a row in place of a column.
 const MOST_COLUMNS: usize = 8;
+const MOST_NOTES: usize = 40;
 
 impl Display for Results {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
@@ -23,6 +24,8 @@ impl Display for Results {
             write!(f, "\n{}", printable(&fixed.join(", ")))?;
         }
         write!(f, "\n{}", self.method())?;
+        self.lumping().map_or(Ok(()), |lumping| write!(f, "\n\n{lumping}"))?;
+        let mut noted = 0;
         for point in &self.points {
             let place = if self.varied.is_empty() {
                 String::new()
@@ -30,7 +33,10 @@ impl Display for Results {
                 format!("at {}: ", self.label(point))
             };
             for note in point.notes() {
-                write!(f, "\nnote: {place}{}", printable(note))?;
+                noted += 1;
+                if noted <= MOST_NOTES {
+                    write!(f, "\nnote: {place}{}", printable(note))?;
+                }
             }
             let mut alike = point.failures().chunk_by(|a, b| a.cause == b.cause);
             for failures in alike.by_ref().take(MOST_LISTED) {
@@ -42,6 +48,13 @@ impl Display for Results {
             if let more @ 1.. = alike.flatten().count() {
                 write!(f, "\nfailed: {place}{more} more")?;
             }
+        }
+        if noted > MOST_NOTES {
+            write!(
+                f,
+                "\nnote: there are {} more notes; `--json` has them all",
+                noted - MOST_NOTES
+            )?;
         }
         Ok(())
     }
@@ -86,9 +99,15 @@ impl Results {
             .filter(|first| self.points.iter().all(|point| of(point) == *first))
     }
 
-    fn varied_values(&self, point: &Point) -> Vec<String> {
+    /// The columns that every row starts with: what tells the points apart, and which model gave them.
+    pub(crate) fn lead_names(&self) -> Vec<String> {
+        self.varied().chain(self.names_models().then_some("model")).map(str::to_owned).collect()
+    }
+
+    pub(crate) fn lead_values(&self, point: &Point) -> Vec<String> {
         self.varied()
             .map(|name| point.parameter(name).map_or("-".to_owned(), ToString::to_string))
+            .chain(self.names_models().then(|| point.model_name()))
             .collect()
     }
 
@@ -101,9 +120,9 @@ impl Results {
                 String::new()
             };
         }
-        let mut header = self.varied.clone();
+        let mut header = self.lead_names();
         let mut leads: Vec<Vec<String>> =
-            self.points.iter().map(|point| self.varied_values(point)).collect();
+            self.points.iter().map(|point| self.lead_values(point)).collect();
         let mut add_column = |name: &str, of: fn(&Point) -> String| {
             if self.same_throughout(of).is_none() {
                 header.push(name.to_owned());
@@ -141,7 +160,7 @@ impl Results {
     fn ranking_table(&self, measure: &str, goal: Goal) -> String {
         let header = [
             &["rank".to_owned()],
-            &self.varied[..],
+            &self.lead_names()[..],
             &[measure.to_owned(), "difference from the best".to_owned()],
         ]
         .concat();
@@ -155,7 +174,7 @@ impl Results {
             };
             [
                 vec![place.to_string()],
-                self.varied_values(&self.points[rank.point]),
+                self.lead_values(&self.points[rank.point]),
                 vec![rank.estimate.to_string(), difference],
             ]
             .concat()

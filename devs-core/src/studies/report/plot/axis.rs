@@ -60,7 +60,12 @@ impl Axis {
 }
 
 /// The multiples of 1, 2 or 5 times a power of ten, with just the digits that tell them apart.
-fn round_ticks(start: f64, end: f64, about: u32, least_step: f64) -> Vec<(f64, String)> {
+pub(in crate::studies::report) fn round_ticks(
+    start: f64,
+    end: f64,
+    about: u32,
+    least_step: f64,
+) -> Vec<(f64, String)> {
     let rough = ((end - start) / f64::from(about)).max(least_step);
     let power = 10_f64.powf(rough.log10().floor());
     let mut steps = [1.0, 2.0, 5.0].into_iter().map(|factor| factor * power);

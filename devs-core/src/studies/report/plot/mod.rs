@@ -1,6 +1,6 @@
 //! What a plot shows.
 
-mod axis;
+pub(super) mod axis;
 mod draw;
 
 use std::fmt::Display;

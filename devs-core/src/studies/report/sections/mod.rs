@@ -4,7 +4,9 @@ mod automaton;
 mod comparison;
 mod distributions;
 mod lumping;
+mod profile;
 mod structure;
+pub(crate) mod timeline;
 #[cfg(feature = "world-views")]
 mod world_view;
 

@@ -5,7 +5,7 @@ use rand::Rng;
 use super::super::{checked_span, pick, thresholds, unsound};
 use super::capacity::Speeds;
 use super::load::{Address, Layout, Load};
-use crate::lumping::lump::v2::{self, After, NO_LANE, Node, Timing, Values};
+use crate::lumping::lump::v2::{self, After, Batching, NO_LANE, Node, Timing, Values};
 use crate::support::error::Result;
 
 /// The most kinds, exits and features that tables may have.
@@ -176,6 +176,21 @@ impl Forest {
         };
         self.leaves.push(leaf);
         Ok(((self.leaves.len() as u32 - 1) | TO_LEAF, gives))
+    }
+
+    /// Whether each job's departure is known as it enters.
+    pub(super) fn settles_on_entry(&self) -> bool {
+        let is_single = |batching: &Batching| matches!(batching, Batching::AtLeast(0 | 1));
+        self.speeds.is_none() && self.layout.batches.iter().all(is_single)
+    }
+
+    /// Whether a job's exit and time depend on nothing but its own features.
+    pub(super) fn is_memoryless(&self) -> bool {
+        self.speeds.is_none()
+            && self.layout.batches.is_empty()
+            && self.layout.order_key.is_none()
+            && self.branches.iter().all(|branch| self.layout.is_of_job(branch.variable))
+            && self.leaves.iter().all(|leaf| leaf.after == After::Entry)
     }
 
     pub(super) fn leaves(&self) -> usize {

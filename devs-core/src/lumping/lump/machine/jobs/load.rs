@@ -54,6 +54,11 @@ pub struct Address {
 }
 
 impl Layout {
+    /// Whether a variable is of the job alone, and not of those before it.
+    pub(super) fn is_of_job(&self, address: Address) -> bool {
+        address.index as usize == EXIT || address.index as usize >= self.first_feature()
+    }
+
     /// Where the variable is, if there is such a one.
     pub fn address(&self, variable: Variable) -> Option<Address> {
         let among = |first: usize, index: u8, count: usize| {
@@ -183,6 +188,12 @@ impl Load {
     #[inline(always)]
     pub fn features(&mut self, layout: &Layout) -> &mut [f64] {
         &mut self.variables[layout.first_feature()..]
+    }
+
+    /// Notes the exit of a job whose time depends on no other job.
+    #[inline(always)]
+    pub(super) fn take_exit(&mut self, exit: u8) {
+        self.variables[EXIT] = exit.into();
     }
 
     /// The number of jobs inside.

@@ -1,5 +1,6 @@
 //! The rules of `tree` and `shared`: how jobs get from the ports to a [`Station`] and back.
 
+mod blend;
 mod capacity;
 mod features;
 mod forest;
@@ -12,6 +13,7 @@ use std::marker::PhantomData;
 
 use serde::{Deserialize, Serialize};
 
+pub(crate) use blend::Blend;
 pub use features::source_name;
 pub use forest::{Forest, MAX_EXITS, MAX_KINDS};
 pub use load::{Address, Layout, Load};
@@ -119,14 +121,99 @@ impl<I: Ports, O: StorablePorts> Source<JobTables<I, O>> for v2::Jobs<'_> {
     }
 }
 
+impl<I: Ports, O: Ports> JobTables<I, O> {
+    /// Fills `values` with those fields of a job that matter.
+    #[inline(always)]
+    fn pick(&self, job: &dyn Any, values: &mut [f64]) {
+        if self.features.reads_fields {
+            values.iter_mut().for_each(|value| *value = f64::NAN);
+            self.hooks.pick(job, &mut Picker { keys: &self.features.keys, values });
+        }
+    }
+
+    /// Turns those into what the trees see of the job, which is in `kept`. `note` gets each one's index
+    /// and value, and whether such a value was observed.
+    #[inline(always)]
+    fn encode<B: Model<Inputs = I>>(
+        &self,
+        port: usize,
+        kept: &mut ErasedJob<I>,
+        cache: &mut ClassCache,
+        step: &mut RuleContext,
+        values: &mut [f64],
+        mut note: impl FnMut(usize, f64, bool),
+    ) -> Result<()> {
+        let Features { all, classes, .. } = &self.features;
+        let class = classes.as_ref().and_then(|classes| {
+            let mapped = MappedInput::<B>(kept.ports_mut());
+            cache.number(mapped.digest(), classes, || mapped.name())
+        });
+        for (index, (feature, value)) in all.iter().zip(values).enumerate() {
+            let was_observed = feature.encode(value, (port, class), step.now);
+            note(index, *value, was_observed);
+            if !was_observed && matches!(feature.known, Known::Codes(..)) {
+                step.monitor
+                    .unseen(|| format!("a job with this value of {}, {kept:?},", feature.name))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Sends a job, or the response to it, by its exit.
+    #[inline(always)]
+    fn send(&self, job: &Held, slots: &Slots<I>, now: Time, out: &mut O) {
+        let (slot, Exit { port, examples, .. }) =
+            (&slots.jobs[job.slot as usize], &self.exits[usize::from(job.exit)]);
+        match (port, examples.len()) {
+            (Some(port), 0) => slot.unpack(out, *port),
+            (Some(_), count) => {
+                let drawn = &examples[usize::from(job.example) % count];
+                slot.with_job(|request| {
+                    out.__pair(drawn, &mut Respond { hooks: &self.hooks, request, now })
+                });
+            }
+            (None, _) => {}
+        }
+    }
+}
+
+/// Each job stays here, in the bag of the port that it came by, so a station moves only numbers.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(bound = "P: StorablePorts")]
+struct Slots<P: Ports> {
+    jobs: Vec<ErasedJob<P>>,
+    free: Vec<u32>,
+}
+
+impl<P: Ports> Slots<P> {
+    #[inline(always)]
+    fn keep<T: Message>(&mut self, port: usize, job: &T) -> u32 {
+        let slot = self.free.pop().unwrap_or_else(|| {
+            self.jobs.push(ErasedJob::default());
+            self.jobs.len() as u32 - 1
+        });
+        erased_job::send(self.get_mut(slot).ports_mut(), port, job);
+        slot
+    }
+
+    #[inline(always)]
+    fn get_mut(&mut self, slot: u32) -> &mut ErasedJob<P> {
+        &mut self.jobs[slot as usize]
+    }
+
+    #[inline(always)]
+    fn release(&mut self, slot: u32) {
+        self.get_mut(slot).clear();
+        self.free.push(slot);
+    }
+}
+
 /// The state of a model whose inputs are `P`.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(bound = "P: StorablePorts")]
 pub struct Reading<P: Ports> {
     station: Station,
-    /// Each job stays here, in the bag of the port that it came by, so the station moves only numbers.
-    slots: Vec<ErasedJob<P>>,
-    free: Vec<u32>,
+    slots: Slots<P>,
     watch: Watch,
     #[serde(skip)]
     cache: ClassCache,
@@ -148,30 +235,13 @@ impl<B: Model> Rules<B> for Reading<B::Inputs> {
     #[inline]
     fn output(&self, tables: &Self::Tables, out: &mut B::Outputs) {
         self.station.each_leaving(|job| {
-            let (slot, Exit { port, examples, .. }) =
-                (&self.slots[job.slot as usize], &tables.exits[usize::from(job.exit)]);
-            match (port, examples.len()) {
-                (Some(port), 0) => slot.unpack(out, *port),
-                (Some(_), count) => {
-                    let (drawn, now) = (
-                        &examples[usize::from(job.example) % count],
-                        self.station.next_departure(),
-                    );
-                    slot.with_job(|request| {
-                        out.__pair(drawn, &mut Respond { hooks: &tables.hooks, request, now })
-                    });
-                }
-                (None, _) => {}
-            }
+            tables.send(job, &self.slots, self.station.next_departure(), out);
         });
     }
 
     #[inline]
     fn internal(&mut self, tables: &Self::Tables, step: &mut RuleContext) -> Result<Time> {
-        self.station.release(step.now, &tables.forest, |job| {
-            self.slots[job.slot as usize].clear();
-            self.free.push(job.slot);
-        });
+        self.station.release(step.now, &tables.forest, |job| self.slots.release(job.slot));
         Ok(self.station.next_departure())
     }
 
@@ -202,9 +272,9 @@ impl<B: Model> Rules<B> for Reading<B::Inputs> {
     }
 
     fn revive(&mut self, tables: &Self::Tables) -> bool {
-        self.station.fits(&tables.forest, self.slots.len())
+        self.station.fits(&tables.forest, self.slots.jobs.len())
             && self.watch.fits(&tables.limits, tables.features.all.len())
-            && self.free.iter().all(|slot| (*slot as usize) < self.slots.len())
+            && self.slots.free.iter().all(|slot| (*slot as usize) < self.slots.jobs.len())
     }
 }
 
@@ -219,12 +289,7 @@ impl<B: Model> BagVisitor for Admit<'_, B> {
     #[inline(always)]
     fn bag<T: Message>(&mut self, port: usize, bag: &Bag<T>) {
         for job in bag {
-            let Reading { slots, free, .. } = &mut *self.rules;
-            let slot = free.pop().unwrap_or_else(|| {
-                slots.push(ErasedJob::default());
-                slots.len() as u32 - 1
-            });
-            erased_job::send(slots[slot as usize].ports_mut(), port, job);
+            let slot = self.rules.slots.keep(port, job);
             if let Err(error) = self.admit(port, slot, job) {
                 self.result = Err(error);
             }
@@ -234,30 +299,20 @@ impl<B: Model> BagVisitor for Admit<'_, B> {
 
 impl<B: Model> Admit<'_, B> {
     fn admit(&mut self, port: usize, slot: u32, job: &dyn Any) -> Result<()> {
-        let (Reading { station, slots, free, watch, cache }, tables, step) =
+        let (Reading { station, slots, watch, cache }, tables, step) =
             (&mut *self.rules, self.tables, &mut self.step);
-        let Features { all, keys, reads_fields, classes } = &tables.features;
         let values = station.features(&tables.forest);
-        if *reads_fields {
-            values.iter_mut().for_each(|value| *value = f64::NAN);
-            tables.hooks.pick(job, &mut Picker { keys, values });
-        }
-        let class = classes.as_ref().and_then(|classes| {
-            let mapped = MappedInput::<B>(slots[slot as usize].ports_mut());
-            cache.number(mapped.digest(), classes, || mapped.name())
-        });
-        for (index, (feature, value)) in all.iter().zip(values).enumerate() {
-            let was_observed = feature.encode(value, (port, class), step.now);
-            watch.value(index, *value, was_observed);
-            if !was_observed && matches!(feature.known, Known::Codes(..)) {
-                step.monitor.unseen(|| {
-                    format!(
-                        "a job with this value of {}, {:?},",
-                        feature.name, slots[slot as usize]
-                    )
-                })?;
-            }
-        }
+        tables.pick(job, values);
+        tables.encode::<B>(
+            port,
+            slots.get_mut(slot),
+            cache,
+            step,
+            values,
+            |index, value, was_observed| {
+                watch.value(index, value, was_observed);
+            },
+        )?;
         let found = station.inside();
         let held = station.arrive(slot, step.now, &tables.forest, step.random);
         watch.arrival(held.kind, found);
@@ -266,8 +321,7 @@ impl<B: Model> Admit<'_, B> {
             return Err(no_way_out(B::Inputs::NAMES[port]));
         }
         if exit.port.is_none() {
-            slots[slot as usize].clear();
-            free.push(slot);
+            slots.release(slot);
         }
         let most_inside = tables.limits.band.most_inside;
         if station.inside() as u64 > most_inside {

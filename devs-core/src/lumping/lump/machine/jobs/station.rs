@@ -85,6 +85,18 @@ impl Station {
     /// Takes a job in under the number `slot`, unless its exit is to vanish.
     #[inline(always)]
     pub fn arrive(&mut self, slot: u32, now: Time, forest: &Forest, random: &mut impl Rng) -> Held {
+        self.admit(slot, now, forest, random).0
+    }
+
+    /// The same, and gives the time at which the job will leave if that is settled as it enters.
+    #[inline(always)]
+    pub(super) fn admit(
+        &mut self,
+        slot: u32,
+        now: Time,
+        forest: &Forest,
+        random: &mut impl Rng,
+    ) -> (Held, Option<Time>) {
         self.load.arrive(now);
         let kind = forest.kind(&self.load);
         let exit = forest.exit(kind, &self.load, random);
@@ -92,11 +104,11 @@ impl Station {
         // The lowest bits have no say in the value, so they can choose the drawn response.
         let job = Held { slot, kind, exit, example: random as u16 };
         if forest.vanishes[usize::from(exit)] {
-            return job;
+            return (job, None);
         }
         let serial = self.admitted;
         self.admitted = serial.wrapping_add(1);
-        let lane = forest.layout.lane(kind, exit);
+        let (lane, mut settled) = (forest.layout.lane(kind, exit), None);
         match (&mut self.capacity, &forest.speeds, forest.layout.batches.get(lane)) {
             (Some(capacity), Some(speeds), _) => {
                 self.load.turn(&forest.layout, now, kind, exit);
@@ -119,11 +131,30 @@ impl Station {
                         });
                     }
                     self.timers.push(Timer { due, serial, item: job });
+                    settled = Some(due);
                 }
             }
         }
         self.load.count(kind, 1.0);
-        job
+        (job, settled)
+    }
+
+    /// For a memoryless forest: a job's exit, and the ticks that it would stay. It is not taken in.
+    #[inline(always)]
+    pub(super) fn quote(
+        &mut self,
+        slot: u32,
+        forest: &Forest,
+        random: &mut impl Rng,
+    ) -> (Held, u64) {
+        let kind = forest.kind(&self.load);
+        let exit = forest.exit(kind, &self.load, random);
+        self.load.take_exit(exit);
+        let random = random.next_u64();
+        (
+            Held { slot, kind, exit, example: random as u16 },
+            forest.value(kind, &self.load, random).0.max(0) as u64,
+        )
     }
 
     /// When a job that enters at `now` leaves, and whether that is together with those before it.

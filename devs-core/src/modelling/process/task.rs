@@ -1,0 +1,341 @@
+//! Processes: starting them, waking them, and waiting for their end.
+
+use std::any::{Any, TypeId, type_name};
+use std::collections::VecDeque;
+use std::ops::{Index, IndexMut};
+use std::pin::Pin;
+use std::task::{Context, Poll};
+
+use super::interrupt::{Interrupt, Outcome};
+use super::ticket::{Kind, NONE, State};
+use super::world::{World, on_drop, with, with_own};
+
+/// The box of a process's future. It outlives the process, and then takes the next future of its type.
+pub(super) trait Task {
+    /// Drops the future when it is complete.
+    fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Outcome>;
+    fn clear(self: Pin<&mut Self>);
+    /// Takes the future out of `source`, an `Option` of this type.
+    fn refill(self: Pin<&mut Self>, source: &mut dyn Any);
+}
+
+pub(super) type Boxed = Pin<Box<dyn Task>>;
+
+impl<F: Future<Output = Outcome> + 'static> Task for Option<F> {
+    fn poll(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Outcome> {
+        let outcome = std::task::ready!(
+            self.as_mut().as_pin_mut().map_or(Poll::Ready(Ok(())), |future| future.poll(cx))
+        );
+        self.set(None);
+        Poll::Ready(outcome)
+    }
+
+    fn clear(mut self: Pin<&mut Self>) {
+        self.set(None);
+    }
+
+    fn refill(mut self: Pin<&mut Self>, source: &mut dyn Any) {
+        self.set(source.downcast_mut::<Self>().and_then(Option::take));
+    }
+}
+
+/// The place of one process.
+pub(super) struct Slot {
+    /// Absent while it is being polled, and once it has ended.
+    pub(super) task: Option<Boxed>,
+    /// Counts the processes that have ended here.
+    pub(super) generation: u32,
+    sort: u32,
+    /// Its number among those of its sort, from 1. It is 0 if the slot is free.
+    pub(super) number: u64,
+    pub(super) first_wait: u32,
+    first_joiner: u32,
+    pub(super) is_woken: bool,
+    /// Whether it has ever got an item or an amount, or seen a condition come true.
+    pub(super) was_served: bool,
+    /// Marks it in the search for a deadlock.
+    pub(super) is_visited: bool,
+}
+
+/// The processes of one `async fn`.
+struct Sort {
+    id: TypeId,
+    name: &'static str,
+    started: u64,
+    spare: Vec<Boxed>,
+}
+
+/// What is done before any process goes on in the usual order.
+#[derive(Clone, Copy)]
+pub(super) enum Urgent {
+    Run,
+    Interrupt(Interrupt),
+    Cancel,
+}
+
+#[derive(Default)]
+pub(super) struct Tasks {
+    pub(super) slots: Vec<Slot>,
+    free: Vec<u32>,
+    sorts: Vec<Sort>,
+    pub(super) current: u32,
+    /// Each with a slot and its generation.
+    pub(super) urgent: VecDeque<(u32, u32, Urgent)>,
+    pub(super) woken: VecDeque<u32>,
+}
+
+impl Index<u32> for Tasks {
+    type Output = Slot;
+
+    #[inline(always)]
+    fn index(&self, process: u32) -> &Slot {
+        &self.slots[process as usize]
+    }
+}
+
+impl IndexMut<u32> for Tasks {
+    #[inline(always)]
+    fn index_mut(&mut self, process: u32) -> &mut Slot {
+        &mut self.slots[process as usize]
+    }
+}
+
+impl Tasks {
+    #[inline(always)]
+    pub(super) fn wake(&mut self, process: u32) {
+        if !std::mem::replace(&mut self[process].is_woken, true) {
+            self.woken.push_back(process);
+        }
+    }
+
+    pub(super) fn live(&self) -> impl Iterator<Item = u32> {
+        (0..self.slots.len() as u32).filter(|process| self[*process].number > 0)
+    }
+
+    pub(super) fn count(&self) -> usize {
+        self.slots.len() - self.free.len()
+    }
+
+    #[inline]
+    fn sort_of<F: 'static>(&mut self) -> usize {
+        self.sorts.iter().position(|sort| sort.id == TypeId::of::<F>()).unwrap_or_else(|| {
+            self.sorts.push(Sort {
+                id: TypeId::of::<F>(),
+                name: type_name::<F>(),
+                started: 0,
+                spare: Vec::new(),
+            });
+            self.sorts.len() - 1
+        })
+    }
+
+    #[inline]
+    fn add(&mut self, sort: usize, task: Boxed) -> u32 {
+        let process = self.free.pop().unwrap_or_else(|| {
+            self.slots.push(Slot {
+                task: None,
+                generation: 0,
+                sort: 0,
+                number: 0,
+                first_wait: NONE,
+                first_joiner: NONE,
+                is_woken: false,
+                was_served: false,
+                is_visited: false,
+            });
+            self.slots.len() as u32 - 1
+        });
+        self.sorts[sort].started += 1;
+        let slot = &mut self.slots[process as usize];
+        (slot.task, slot.sort, slot.number, slot.was_served) =
+            (Some(task), sort as u32, self.sorts[sort].started, false);
+        self.urgent.push_back((process, slot.generation, Urgent::Run));
+        process
+    }
+}
+
+impl World {
+    /// Frees the slot of a process whose future is gone, and wakes those that wait for its end.
+    #[inline]
+    pub(super) fn retire(&mut self, process: u32, task: Boxed) {
+        let slot = &mut self.tasks.slots[process as usize];
+        (slot.generation, slot.number) = (slot.generation.wrapping_add(1), 0);
+        self.tasks.sorts[slot.sort as usize].spare.push(task);
+        self.tasks.free.push(process);
+        let (mut joiner, first_woken) =
+            (std::mem::replace(&mut slot.first_joiner, NONE), self.tasks.woken.len());
+        if joiner != NONE {
+            while joiner != NONE {
+                self.redeem(joiner);
+                joiner = self.tickets[joiner].partner;
+            }
+            // The chain has the latest first.
+            self.tasks.woken.make_contiguous()[first_woken..].reverse();
+        }
+    }
+
+    /// The name of its `async fn`, and its number among those.
+    pub(super) fn name(&self, process: u32) -> String {
+        let Some(Slot { sort, number, .. }) = self.tasks.slots.get(process as usize) else {
+            return String::new();
+        };
+        let path = crate::support::path::short_type_name(
+            &self.tasks.sorts[*sort as usize].name.replace("::{{closure}}", ""),
+        );
+        format!("{} {number}", path.split('<').next().unwrap_or_default())
+    }
+
+    fn handle(&self, index: u32) -> Process {
+        Process { world: self.id, index, generation: self.tasks[index].generation }
+    }
+}
+
+/// Starts a process. It runs once the current one next waits, and before all that are woken.
+///
+/// Errors and timelines call it by the name of its `async fn` and its number, as in `patient 17`.
+#[inline]
+pub fn spawn<F: Future<Output = Outcome> + 'static>(process: F) -> Process {
+    with(|world| {
+        let (sort, mut process) = (world.tasks.sort_of::<F>(), Some(process));
+        let task = match world.tasks.sorts[sort].spare.pop() {
+            Some(mut task) => {
+                task.as_mut().refill(&mut process);
+                task
+            }
+            None => Box::pin(process),
+        };
+        let index = world.tasks.add(sort, task);
+        world.handle(index)
+    })
+}
+
+/// The process that calls this.
+pub fn current() -> Process {
+    with(|world| world.handle(world.tasks.current))
+}
+
+/// A handle to a process. Awaiting it waits until that has ended.
+///
+/// ```
+/// use devs_core::process::*;
+/// use devs_core::{Simulator, Time};
+///
+/// async fn charge() -> Outcome {
+///     let interrupt = hold(5).await.unwrap_err();
+///     assert_eq!((interrupt.cause(), interrupt.remaining()), ("leaving", Time::new(2)?));
+///     Ok(())
+/// }
+///
+/// async fn driver() -> Outcome {
+///     let charging = spawn(charge());
+///     hold(3).await?;
+///     charging.interrupt("leaving");
+///     charging.await
+/// }
+///
+/// let mut sim = Simulator::new(Processes::new(driver))?;
+/// sim.run()?;
+/// assert_eq!(sim.now(), Time::new(3)?);
+/// # Ok::<(), devs_core::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Process {
+    world: u32,
+    index: u32,
+    generation: u32,
+}
+
+impl Process {
+    /// Has the process's current wait give an [`Interrupt`] with this cause, once the caller next
+    /// waits. It does nothing to a process that has ended.
+    pub fn interrupt(self, cause: &'static str) {
+        self.urge(Urgent::Interrupt(Interrupt::new(cause, None)));
+    }
+
+    /// Ends the process where it is, once the caller next waits. All that it holds is released.
+    pub fn cancel(self) {
+        self.urge(Urgent::Cancel);
+    }
+
+    /// Whether it has yet to end.
+    pub fn is_alive(self) -> bool {
+        with_own(self.world, |world| {
+            world.conditions.note_process();
+            world.tasks[self.index].generation == self.generation
+        })
+    }
+
+    fn urge(self, urgent: Urgent) {
+        with_own(self.world, |world| {
+            world.tasks.urgent.push_back((self.index, self.generation, urgent))
+        });
+    }
+}
+
+impl IntoFuture for Process {
+    type Output = Outcome;
+    type IntoFuture = Join;
+
+    fn into_future(self) -> Join {
+        Join { process: self, ticket: NONE }
+    }
+}
+
+/// The wait for the end of a [`Process`].
+#[derive(Debug)]
+#[must_use = "a wait does nothing until it is awaited"]
+pub struct Join {
+    process: Process,
+    ticket: u32,
+}
+
+impl Future for Join {
+    type Output = Outcome;
+
+    fn poll(mut self: Pin<&mut Self>, _: &mut Context<'_>) -> Poll<Outcome> {
+        let Process { world, index, generation } = self.process;
+        with_own(world, |world| {
+            if let Some(answer) = world.cut_short() {
+                return answer;
+            }
+            if world.tasks[index].generation != generation {
+                self.withdraw(world);
+                return Poll::Ready(Ok(()));
+            }
+            if self.ticket == NONE {
+                self.ticket = world.issue(Kind::Join, index);
+                world.list(self.ticket);
+                world.tickets[self.ticket].partner =
+                    std::mem::replace(&mut world.tasks[index].first_joiner, self.ticket);
+            }
+            Poll::Pending
+        })
+    }
+}
+
+impl Join {
+    fn withdraw(&mut self, world: &mut World) {
+        let ticket = std::mem::replace(&mut self.ticket, NONE);
+        if ticket == NONE {
+            return;
+        }
+        if world.tickets[ticket].state == State::Waiting {
+            let (after, mut link) =
+                (world.tickets[ticket].partner, &mut world.tasks[self.process.index].first_joiner);
+            while *link != ticket {
+                let next = *link;
+                link = &mut world.tickets[next].partner;
+            }
+            *link = after;
+        }
+        world.discard(ticket);
+    }
+}
+
+impl Drop for Join {
+    fn drop(&mut self) {
+        if self.ticket != NONE {
+            on_drop(self.process.world, |world| self.withdraw(world));
+        }
+    }
+}
