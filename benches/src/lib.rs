@@ -10,4 +10,5 @@ pub mod classes;
 pub mod family;
 pub mod mm1;
 pub mod processes;
+pub mod ratio;
 pub mod ring;

@@ -360,11 +360,13 @@
 //! | `records` | [`records`]: reading the log of a real system | |
 //! | `entity` | [`entity`]: families of designs, and pruning them; and [`parameters`] | `inspect` |
 //! | `processes` | [`process`]: models written as `async fn`s, with resources, stores and containers | |
+//! | `continuous` | [`continuous`]: atomic models made of differential equations | |
+//! | `parallel` | `Parallel` and `DelayNetwork` in [`group`]: one run on many cores | |
 //! | `world-views` | [`world_view`]: models written as conditions, activities or events | `inspect` |
 //! | `cli` | [`cli`]: command-line flags for a [`validation`] | |
 //! | `serde` | `Serialize` and `Deserialize` for times, jobs, blocks, groups and statistics; [`StorablePorts`] | |
 //!
-//! Every other feature but `processes` turns on `serde`.
+//! Every other feature but `processes`, `continuous` and `parallel` turns on `serde`.
 //!
 // Without its feature an item does not exist, so its link leads to the table of features instead.
 #![cfg_attr(not(feature = "experiment"), doc = "[`experiment`]: #cargo-features")]
@@ -378,6 +380,7 @@
 #![cfg_attr(not(feature = "records"), doc = "[`records`]: #cargo-features")]
 #![cfg_attr(not(feature = "entity"), doc = "[`entity`]: #cargo-features")]
 #![cfg_attr(not(feature = "world-views"), doc = "[`world_view`]: #cargo-features")]
+#![cfg_attr(not(feature = "continuous"), doc = "[`continuous`]: #cargo-features")]
 #![cfg_attr(not(feature = "processes"), doc = "[`process`]: #cargo-features")]
 #![cfg_attr(not(feature = "inspect"), doc = "[`timeline`]: #cargo-features")]
 #![cfg_attr(not(feature = "cli"), doc = "[`cli`]: #cargo-features")]
@@ -565,6 +568,8 @@ pub use lumping::records;
 #[cfg(any(feature = "cli", feature = "lump", feature = "report"))]
 pub use lumping::validation;
 pub use modelling::blocks;
+#[cfg(feature = "continuous")]
+pub use modelling::continuous;
 #[cfg(feature = "entity")]
 pub use modelling::entity;
 pub use modelling::frame;

@@ -7,19 +7,22 @@ pub use serde::de::DeserializeOwned;
 #[cfg(feature = "serde")]
 pub use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+pub use crate::kernel::model::agenda::Agenda;
 pub use crate::kernel::model::atomic::Simulate;
+pub use crate::kernel::model::change::Change;
 pub use crate::kernel::model::clock::Clock;
 pub use crate::kernel::model::component::{AsComponent, Slot};
 pub use crate::kernel::model::coupled::{Choice, Routing, apart, earlier};
 pub use crate::kernel::model::lumping::Outline;
 pub use crate::kernel::model::node::{Node, Shape, Wire};
-pub use crate::kernel::model::step::{Start, Step};
+pub use crate::kernel::model::step::{Leap, Start, Step};
 pub use crate::kernel::model::wrapper::Alternative;
 pub use crate::kernel::model::{Abstraction, Reflection, Stepping};
 pub use crate::kernel::port::link::*;
 pub use crate::kernel::port::set::{
     BagVisitor, ByText, ClassVisitor, FillVisitor, KeepVisitor, Mailboxes, PairVisitor,
 };
+pub use crate::kernel::port::setter::{MaybeFromStr, Parser, Setter, ViaFromStr, ViaNoParser};
 #[cfg(feature = "serde")]
 pub use crate::kernel::port::stored::{LoadVisitor, StoreVisitor};
 #[cfg(feature = "lump")]
@@ -36,6 +39,8 @@ pub use crate::lumping::lump::observe::{Bench, BenchSlot, Identify};
 pub use crate::lumping::validation::{DEFAULT_TOLERANCE, agreement::Tolerance};
 pub use crate::modelling::group::topology::{Rewire, Topology};
 pub use crate::modelling::group::wiring::{EditingPorts, SelectMember, SpecialInputs};
+#[cfg(any(feature = "continuous", feature = "processes"))]
+pub use crate::modelling::interface::Interface;
 #[cfg(feature = "_files")]
 pub use crate::support::file::{AtomicFile, dependencies::files_read};
 pub use crate::support::path::{Segment, short_name_of};

@@ -146,14 +146,14 @@ pub fn derive_entity(item: TokenStream) -> TokenStream {
     expand(item.into(), entity).into()
 }
 
-/// Declares the ports of a set of processes, on a struct without fields.
+/// Declares the ports of a set of processes, or of the dynamics of a continuous model.
 ///
 /// | Attribute | Declares |
 /// |---|---|
 /// | `#[devs(input(name: Type, ..))]`, `#[devs(output(name: Type, ..))]` | Ports |
-/// | `#[devs(like = Model)]` | The ports of that model, so that the processes can stand in for it |
+/// | `#[devs(like = Model)]` | The ports of that model, so that this one can stand in for it |
 /// | `#[devs(keep(port))]`, `#[devs(crate = path)]` | As for an atomic model |
-#[cfg(feature = "processes")]
+#[cfg(feature = "interface")]
 #[proc_macro_derive(Interface, attributes(devs))]
 pub fn derive_interface(item: TokenStream) -> TokenStream {
     expand(item.into(), |item, errors| {

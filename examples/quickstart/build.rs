@@ -3,10 +3,10 @@ mod model;
 
 use devs_core::Simulator;
 use devs_lump_gen::Lump;
-use model::{Server, shop};
+use model::{Line, line, shop};
 
 fn main() -> devs_core::Result<()> {
-    let base = Simulator::new(shop(Server::default())?)?;
-    Lump::new("LumpedServer").observe::<Server>(base, "server", 500_000).build()?;
+    let base = Simulator::new(shop(line())?)?;
+    Lump::new("LumpedLine").observe::<Line>(base, "line", 50_000).build()?;
     Ok(())
 }

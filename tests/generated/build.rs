@@ -7,6 +7,8 @@ mod logs;
 mod lumping;
 #[path = "src/models.rs"]
 mod models;
+#[path = "src/study.rs"]
+mod study;
 
 use std::path::{Path, PathBuf};
 
@@ -25,5 +27,11 @@ fn main() -> devs_core::Result<()> {
     for (name, lump) in logs::lumps(&folder) {
         lump.fit()?.write(folder.join(format!("{name}.rs")))?;
     }
+    let tellers = devs_lump_gen::Study::new("StudiedTellers")
+        .range("servers", 2..=4)
+        .measure("sojourn_mean", 0.1);
+    tellers
+        .with(|lump| lump.base("devs_core::blocks::Queue"))
+        .build(&study::experiment()?, study::tellers)?;
     lumping::NAMES.into_iter().try_for_each(|name| lumping::lump(name)?.build().map(drop))
 }

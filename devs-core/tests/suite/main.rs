@@ -6,6 +6,7 @@ mod blocks;
 mod checkpoint;
 #[cfg(feature = "checkpoint")]
 mod checkpoint_files;
+mod continuous;
 mod depth;
 mod derives;
 mod diagram;
@@ -18,9 +19,11 @@ mod frame;
 mod groups;
 mod isomorphism;
 mod layers;
+mod modify;
 mod pacing;
 mod parameters;
 mod parts;
+mod profile;
 #[cfg(feature = "records")]
 mod records;
 mod reference;
@@ -29,6 +32,7 @@ mod report;
 mod series;
 mod stats;
 mod structure;
+mod threads;
 mod time;
 mod validation;
 mod warm_up;

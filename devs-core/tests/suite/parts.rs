@@ -111,3 +111,8 @@ pub(crate) fn ticks<M: Like<Ticker>, W: devs_core::Watcher>(
         .unwrap();
     sent
 }
+
+/// Does `work` in a pool of this many threads.
+pub(crate) fn on_threads<R: Send>(threads: usize, work: impl FnOnce() -> R + Send) -> R {
+    rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(work)
+}

@@ -65,6 +65,8 @@ pub(crate) fn alternatives(item: &DeriveInput, model: &Alternatives) -> TokenStr
     );
     let fire = dispatch(each(quote!(fire(__model, __inner, __output, __step))));
     let fire = super::protocol::fire_fn(always_inline.clone(), fire);
+    let reach = dispatch(each(quote!(reach(__model, __inner, __path, __change, __step))));
+    let reach = super::protocol::reach_fn(reach);
     let model_items = ports_of(&base);
     let protocol = Protocol {
         stepping: quote! {
@@ -90,6 +92,7 @@ pub(crate) fn alternatives(item: &DeriveInput, model: &Alternatives) -> TokenStr
 
             #phases
             #fire
+            #reach
 
             fn __reset_measures(&mut self, __now: __devs::Time) -> __devs::Result<()> {
                 match self {

@@ -4,7 +4,7 @@ use syn::spanned::Spanned;
 use syn::{Data, DeriveInput, Member};
 
 use super::ports::{Ports, ports};
-use super::protocol::{Protocol, phases};
+use super::protocol::{Protocol, phases, reach_fn};
 use super::{near, relocated, scope, static_generics};
 use crate::check::name;
 use crate::parse::{Atomic, KeptField};
@@ -25,6 +25,8 @@ pub(crate) fn atomic(item: &DeriveInput, atomic: &Atomic) -> TokenStream {
         simulate(quote!(advance(self, __companion, __fired, __input, __step))),
     );
     let reset = simulate(quote!(forget_measures(self, __now)));
+    let reach = reach_fn(simulate(quote!(undergo(self, __companion, __change, __step))));
+    let offer_fields = offer_fields(item);
     let state_by_fields = state_by_fields(item);
     let state_map = state_map(item, &atomic.kept);
     // `(&MaybeDebug(x)).debug()` is autoref specialisation: method lookup finds `ViaDebug` if the
@@ -44,6 +46,7 @@ pub(crate) fn atomic(item: &DeriveInput, atomic: &Atomic) -> TokenStream {
             }
 
             #phases
+            #reach
 
             fn __reset_measures(&mut self, __now: __devs::Time) -> __devs::Result<()> {
                 #reset
@@ -55,6 +58,8 @@ pub(crate) fn atomic(item: &DeriveInput, atomic: &Atomic) -> TokenStream {
             fn __shape<'__a>(&'__a self, __clock: ::core::option::Option<&'__a __p::Clock>) -> __p::Shape<'__a> {
                 #shape
             }
+
+            #offer_fields
 
             fn __state(&self) -> ::core::option::Option<::std::string::String> {
                 use __p::{ViaDebug as _, ViaNothing as _};
@@ -90,6 +95,25 @@ fn state_by_fields(item: &DeriveInput) -> TokenStream {
         }
         _ => quote!(::core::option::Option::None),
     }
+}
+
+/// For the `set` of an experiment's pause mode. A packed struct cannot lend its fields.
+fn offer_fields(item: &DeriveInput) -> Option<TokenStream> {
+    let is_packed = |attribute: &syn::Attribute| {
+        attribute.path().is_ident("repr") && quote!(#attribute).to_string().contains("packed")
+    };
+    let Data::Struct(data) = &item.data else { return None };
+    let (members, labels) =
+        (data.fields.members(), data.fields.members().map(|member| label(&member)));
+    (cfg!(feature = "parameters") && !data.fields.is_empty() && !item.attrs.iter().any(is_packed)).then(|| quote! {
+        fn __offer_fields(&mut self, __setter: &mut __p::Setter<'_>) {
+            use __p::{ViaFromStr as _, ViaNoParser as _};
+            #(
+                let __field = &mut self.#members;
+                __setter.offer(#labels, (&__p::MaybeFromStr::of(&*__field)).parser(), __field);
+            )*
+        }
+    })
 }
 
 fn label(member: &Member) -> String {

@@ -4,11 +4,12 @@ use proc_macro2::TokenStream;
 use quote::{format_ident, quote, quote_spanned};
 use syn::{DeriveInput, Generics, Ident, parse_quote};
 
+use super::agenda::{self, has_agenda};
 use super::fire::fire;
 use super::links::wire;
 use super::part::Part;
 use super::ports::{Ports, ports};
-use super::protocol::{Protocol, phases};
+use super::protocol::{Protocol, phases, reach_fn};
 use super::routing::routing;
 use super::{Blamed, companion_name, scope, static_generics};
 use crate::check::{CoupledPlan, name};
@@ -36,8 +37,16 @@ pub(crate) fn coupled(item: &DeriveInput, model: &Coupled, plan: &CoupledPlan<'_
     let fire = fire(plan, &parts);
     let routing = routing(item, model, plan, &parts);
     let always_inline = super::always_inline();
-    let phases =
-        phases(quote!(#[inline]), output_phase(model, plan, &parts), transition_phase(&parts));
+    let phases = if has_agenda(&parts) {
+        phases(
+            quote!(#[inline]),
+            agenda::output_phase(model, plan, &parts),
+            agenda::transition_phase(&parts),
+        )
+    } else {
+        phases(quote!(#[inline]), output_phase(model, plan, &parts), transition_phase(&parts))
+    };
+    let reach = reach(&parts);
     let start = start(&companion, &parts);
     let children = parts.iter().map(|part @ Part { model, name, slot, .. }| {
         let companion = quote! {
@@ -74,6 +83,7 @@ pub(crate) fn coupled(item: &DeriveInput, model: &Coupled, plan: &CoupledPlan<'_
 
             #phases
             #fire
+            #reach
 
             fn __reset_measures(&mut self, __now: __devs::Time) -> __devs::Result<()> {
                 #(#resets;)*
@@ -134,9 +144,13 @@ fn companion_items(
         let clone = part.call("clone_field", quote!(&#slot));
         quote!(#field: #clone)
     });
+    let agenda = has_agenda(parts).then(|| quote!(agenda: __p::Agenda,));
+    let agenda_clone =
+        has_agenda(parts).then(|| quote!(agenda: ::core::clone::Clone::clone(&self.agenda),));
     quote! {
         pub struct #companion #parameters #bounds {
             #(#fields,)*
+            #agenda
             next: __devs::Time,
             model: ::core::marker::PhantomData<fn() -> #ident #arguments>,
         }
@@ -144,7 +158,7 @@ fn companion_items(
         impl #parameters ::core::clone::Clone for #companion #arguments #bounds {
             fn clone(&self) -> Self {
                 let __companion = self;
-                Self { #(#clones,)* next: self.next, model: self.model }
+                Self { #(#clones,)* #agenda_clone next: self.next, model: self.model }
             }
         }
     }
@@ -163,20 +177,49 @@ fn start(companion: &Ident, parts: &[Part]) -> TokenStream {
         let started = started(part);
         quote_spanned!(part.blamed.span=> #field: *#started)
     });
-    let next = parts.iter().map(Part::next);
+    let agenda = has_agenda(parts).then(|| quote!(agenda: __p::Agenda::new(&[]),));
+    let reschedule = reschedule(parts);
     quote! {
         #(#starts)*
         let __assemble = move || -> __devs::Result<Self::__Companion> {
             let mut __companion: Self::__Companion = #companion {
                 #(#fields,)*
+                #agenda
                 next: __devs::Time::INFINITY,
                 model: ::core::marker::PhantomData,
             };
-            #(__companion.next = __p::earlier(__companion.next, #next);)*
+            #reschedule
             ::core::result::Result::Ok(__companion)
         };
         __p::apart(__assemble)
     }
+}
+
+/// Works out from all components when the model is due.
+fn reschedule(parts: &[Part]) -> TokenStream {
+    let next = parts.iter().map(Part::next);
+    if has_agenda(parts) {
+        quote! {
+            __companion.agenda = __p::Agenda::new(&[#(#next),*]);
+            __companion.next = __companion.agenda.next();
+        }
+    } else {
+        quote! {
+            __companion.next = __devs::Time::INFINITY;
+            #(__companion.next = __p::earlier(__companion.next, #next);)*
+        }
+    }
+}
+
+fn reach(parts: &[Part]) -> TokenStream {
+    let reaches = parts.iter().map(|part @ Part { model, slot, name, .. }| {
+        part.try_call(
+            "reach_field",
+            quote!(&mut #model, &mut #slot, #name, __path, __change, __step),
+        )
+    });
+    let reschedule = reschedule(parts);
+    reach_fn(quote!(#(#reaches;)* #reschedule ::core::result::Result::Ok(())))
 }
 
 fn output_phase(model: &Coupled, plan: &CoupledPlan<'_>, parts: &[Part]) -> TokenStream {

@@ -10,11 +10,8 @@ use super::part::Part;
 use super::protocol::fire_fn;
 use crate::check::{CoupledPlan, Owner};
 
-/// A larger model takes every step in two phases: this code would double its build time.
-const MOST_COMPONENTS: usize = 16;
-
 pub(super) fn fire(plan: &CoupledPlan<'_>, parts: &[Part]) -> Option<TokenStream> {
-    if parts.len() > MOST_COMPONENTS {
+    if super::agenda::has_agenda(parts) {
         return None;
     }
     let influences: BTreeSet<(usize, usize)> = plan

@@ -1,4 +1,4 @@
-//! The ports of a set of processes.
+//! The ports of a set of processes, or of a continuous model.
 
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -17,7 +17,7 @@ pub(crate) fn interface(item: &DeriveInput, options: &Options) -> TokenStream {
         #definitions
 
         #[automatically_derived]
-        impl #parameters __devs::process::Interface for #ident #arguments #bounds {
+        impl #parameters __p::Interface for #ident #arguments #bounds {
             type Inputs = #inputs;
             type Outputs = #outputs;
 

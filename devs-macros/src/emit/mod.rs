@@ -3,13 +3,14 @@
 //! Spans here decide which errors the user sees. rustc prints identical errors at one place once,
 //! so all code that depends on one of the user's types is given that type's span: see [`Blamed`].
 
+mod agenda;
 mod alternatives;
 mod atomic;
 mod coupled;
 #[cfg(feature = "entity")]
 pub(crate) mod entity;
 mod fire;
-#[cfg(feature = "processes")]
+#[cfg(feature = "interface")]
 pub(crate) mod interface;
 mod links;
 #[cfg(feature = "parameters")]

@@ -171,6 +171,13 @@ impl<'a> Side<'a> {
         });
         let always_inline = super::always_inline();
         let title = format!("{}s", self.direction);
+        // For the `inject` of an experiment's pause mode.
+        let offer = (cfg!(feature = "parameters") && self.direction == "input" && !fields.is_empty()).then(|| quote! {
+            fn __offer_bags(&mut self, __setter: &mut __p::Setter<'_>) {
+                use __p::{ViaFromStr as _, ViaNoParser as _};
+                #(__setter.offer_bag(#names, (&__p::MaybeFromStr::in_bag(&self.#fields)).parser(), &mut self.#fields);)*
+            }
+        });
         quote! {
             pub struct #this {
                 #(pub #fields: __devs::Bag<#messages>,)*
@@ -224,6 +231,8 @@ impl<'a> Side<'a> {
                 fn __clear(&mut self) {
                     #(self.#fields.clear();)*
                 }
+
+                #offer
             }
 
             #storable

@@ -108,3 +108,19 @@ pub(super) fn phases(
         }
     }
 }
+
+/// The signature of a change between steps. Its parameters are `__companion`, `__path`, `__change`
+/// and `__step`.
+pub(super) fn reach_fn(body: TokenStream) -> TokenStream {
+    quote! {
+        fn __reach<__W: __devs::Watcher>(
+            &mut self,
+            __companion: &mut Self::__Companion,
+            __path: &[__p::Segment],
+            __change: &mut __p::Change<'_>,
+            __step: &mut __p::Step<__W>,
+        ) -> __devs::Result<()> {
+            #body
+        }
+    }
+}

@@ -1,9 +1,12 @@
 //! The body of a coupled model's `__route`: all its checks of couplings, and all its routing.
 
+use std::collections::BTreeSet;
+
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote, quote_spanned};
 use syn::{DeriveInput, Ident};
 
+use super::agenda::{has_agenda, touch};
 use super::links::{Ends, Link, empty_set};
 use super::part::Part;
 use super::{name_hash, near};
@@ -47,18 +50,37 @@ pub(super) fn routing(
                 owner != Owner::Parent && !read_again,
             )
         };
-        routes.iter().enumerate().map(carry).collect::<TokenStream>()
+        let mut code: TokenStream = routes.iter().enumerate().map(carry).collect();
+        if has_agenda(parts) {
+            let receivers = routes.iter().filter_map(|(route, _)| match route.to {
+                Owner::Component(index) => Some(index),
+                Owner::Parent => None,
+            });
+            code.extend(
+                receivers
+                    .collect::<BTreeSet<_>>()
+                    .into_iter()
+                    .map(|index| touch(index, &parts[index])),
+            );
+        }
+        code
     };
     let from_parent = carry_from(Owner::Parent);
     let from_components = parts.iter().enumerate().map(|(index, part)| {
         let (slot, code) = (&part.slot, carry_from(Owner::Component(index)));
-        (!code.is_empty())
-            .then(|| quote!(if __only.map_or(#slot.fired, |__only| __only == #index) { #code }))
+        (!code.is_empty()).then(|| match has_agenda(parts) {
+            true => quote!(::core::option::Option::Some(#index) => { #code }),
+            false => quote!(if __only.map_or(#slot.fired, |__only| __only == #index) { #code }),
+        })
     });
+    let from_components = match has_agenda(parts) {
+        true => quote!(match __only { #(#from_components)* _ => {} }),
+        false => quote!(#(#from_components)*),
+    };
     quote! {
         #ends
         match __phase {
-            __p::Routing::Output(__output, __only) => { #(#from_components)* }
+            __p::Routing::Output(__output, __only) => { #from_components }
             __p::Routing::Input(__input) => { #from_parent }
         }
     }

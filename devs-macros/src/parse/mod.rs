@@ -90,14 +90,8 @@ pub(crate) fn atomic(item: &DeriveInput, errors: &mut Errors) -> Option<Atomic> 
     Some(Atomic { options, kept })
 }
 
-#[cfg(feature = "processes")]
+#[cfg(feature = "interface")]
 pub(crate) fn interface(item: &DeriveInput, errors: &mut Errors) -> Options {
-    if !matches!(&item.data, Data::Struct(data) if data.fields.is_empty()) {
-        errors.at(
-            &item.ident,
-            "an interface is a struct without fields; state belongs in the processes",
-        );
-    }
     options::parse(&item.attrs, &["input", "output", "like", "keep", "crate"], errors)
 }
 

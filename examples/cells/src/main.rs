@@ -12,6 +12,7 @@
 //! ```
 
 mod fire;
+mod life;
 mod picture;
 
 use std::error::Error;
@@ -27,7 +28,7 @@ use picture::Picture;
 
 /// Spreads a fire over a growing cell space and draws it.
 #[derive(Parser)]
-#[command(allow_negative_numbers = true)]
+#[command(allow_negative_numbers = true, args_conflicts_with_subcommands = true)]
 struct Arguments {
     /// When to stop, up to 500. In calm, dry air the fire crosses one plot in a unit of time
     #[arg(long, default_value_t = 150.0, value_parser = between(0.0, 500.0))]
@@ -53,6 +54,14 @@ struct Arguments {
     /// Print the result as one JSON object
     #[arg(long)]
     json: bool,
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+#[derive(clap::Subcommand)]
+enum Command {
+    /// Plays the Game of Life on many cores instead
+    Life(life::Arguments),
 }
 
 fn between(low: f64, high: f64) -> impl Fn(&str) -> Result<f64, String> + Clone {
@@ -63,7 +72,11 @@ fn between(low: f64, high: f64) -> impl Fn(&str) -> Result<f64, String> + Clone 
 }
 
 fn run(arguments: Arguments) -> Result<(), Box<dyn Error>> {
-    let Arguments { until, density, wind, dampness, scale, seed, output, json } = arguments;
+    let Arguments { until, density, wind, dampness, scale, seed, output, json, command } =
+        arguments;
+    if let Some(Command::Life(arguments)) = command {
+        return Ok(writeln!(std::io::stdout(), "{}", life::run(arguments)?)?);
+    }
     let forest = fire::forest(Land { density, wind, dampness })?;
     let mut sim = Simulator::with_settings(forest, Settings::new().seed(seed))?;
     sim.run_to(until)?;

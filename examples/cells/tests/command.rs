@@ -79,3 +79,14 @@ fn bad_input_gets_a_message_and_leaves_no_file() {
     }
     assert_eq!(fs::read_dir(&folder).unwrap().count(), 0);
 }
+
+#[test]
+fn life_ends_alike_on_any_number_of_threads() {
+    let digest = |arguments: &str| {
+        let output =
+            cells(Path::new("."), &format!("life --json --cells 10000 --steps 10 {arguments}"));
+        serde_json::from_slice::<Value>(&output.stdout).unwrap()["digest"].take()
+    };
+    let alone = digest("--threads 1");
+    assert!(alone.is_string() && digest("--threads 3") == alone && digest("--seed 2") != alone);
+}

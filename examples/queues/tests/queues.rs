@@ -162,6 +162,33 @@ fn pause_mode_steps_runs_and_shows() {
 }
 
 #[test]
+fn pause_mode_injects_into_blocks_and_replays_that() {
+    let folder = tempdir().unwrap();
+    let arrivals = folder.path().join("arrivals.csv");
+    fs::write(&arrivals, "arrival\n0\n2\n5\n9\n").unwrap();
+    let (succeeded, text) = pause(&arrivals, "to 3\ninject exit.done 77\nstep 2\nback\nmeasures\n");
+    assert!(
+        succeeded && text.contains("3 exit injected [done: Job { serial: 77, created: 3 }]"),
+        "{text}"
+    );
+    assert!(text.lines().any(|line| line.split_whitespace().eq(["throughput", "0.2"])), "{text}");
+    for (command, cause) in [
+        ("set queue.servers 4", "keeps its state"),
+        ("inject queue.jobs", "it has job"),
+        ("inject queue.job x", "no value of the type `Job`"),
+    ] {
+        let (succeeded, text) = pause(&arrivals, &format!("{command}\nstep\n"));
+        assert!(!succeeded && text.contains(cause) && text.contains("after step 1"), "{text}");
+    }
+}
+
+#[test]
+fn the_profile_lists_each_component() {
+    let profile = queues("profile --until 500 --json").json();
+    assert_eq!(profile["components"].as_array().unwrap().len(), 3);
+}
+
+#[test]
 fn the_model_is_drawn_and_its_parameters_are_listed() {
     assert!(queues("draw").text().starts_with("digraph"));
     assert!(queues("draw --format mermaid").text().contains("flowchart"));

@@ -3,7 +3,7 @@ mod model;
 use devs_core::experiment::Experiment;
 use devs_core::frame::Generator;
 use devs_core::prelude::*;
-use model::{Server, Shop, shop};
+use model::{Shop, line, shop};
 
 #[derive(Parameters)]
 struct Traffic {
@@ -13,7 +13,7 @@ struct Traffic {
 }
 
 fn build(traffic: &Traffic) -> devs_core::Result<Shop> {
-    Ok(Shop { generator: Generator::poisson(traffic.rate)?, ..shop(Server::default())? })
+    Ok(Shop { generator: Generator::poisson(traffic.rate)?, ..shop(line())? })
 }
 
 fn main() -> devs_core::Result<()> {

@@ -27,14 +27,25 @@ impl Behavior for Server {
     }
 }
 
+#[derive(Wiring)]
+#[devs(member = Server)]
+#[couple(member.done -> neighbor.job)]
+pub struct Onward;
+
+pub type Line = Network<Server, Onward>;
+
+pub fn line() -> Line {
+    Network::line(vec![Server::default(); 20])
+}
+
 #[derive(Coupled, Clone)]
-#[couple(generator.job -> server.job, server.done -> transducer.done)]
-pub struct Shop<S = Server> {
+#[couple(generator.job -> line.job, line.done -> transducer.done)]
+pub struct Shop<L = Line> {
     pub generator: Generator,
-    pub server: S,
+    pub line: L,
     pub transducer: Transducer,
 }
 
-pub fn shop<S>(server: S) -> devs_core::Result<Shop<S>> {
-    Ok(Shop { generator: Generator::poisson(0.5)?, server, transducer: Transducer::new() })
+pub fn shop<L>(line: L) -> devs_core::Result<Shop<L>> {
+    Ok(Shop { generator: Generator::poisson(0.5)?, line, transducer: Transducer::new() })
 }

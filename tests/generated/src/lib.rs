@@ -8,6 +8,10 @@ pub mod from_logs;
 mod lumping;
 pub mod models;
 #[cfg(test)]
+mod study;
+#[cfg(test)]
+mod study_tests;
+#[cfg(test)]
 mod tests;
 
 use devs_core::include_lumped;

@@ -164,6 +164,23 @@ impl<W: Write> Watcher for EventLog<W> {
         self.record(event.now, kind, event.input, Some((event.model, M::__next(event.companion))))
     }
 
+    const __TAKES_CHANGES: bool = true;
+
+    fn __changed<M: Model>(
+        &mut self,
+        model: &M,
+        input: &M::Inputs,
+        now: Time,
+        next: Time,
+    ) -> Result<()> {
+        self.record(
+            now,
+            if input.is_empty() { "modified" } else { "injected" },
+            input,
+            Some((model, next)),
+        )
+    }
+
     fn __finish(&mut self, _: Time) -> Result<()> {
         match std::mem::replace(&mut self.target, Err(cannot_write("it is finished")))? {
             Target::Writer(mut writer) => writer.flush().map_err(cannot_write),

@@ -46,8 +46,8 @@ pub struct Simulator<M: Model, W = ()> {
 
 /// All of a simulator that does not depend on its watcher.
 pub(crate) struct Run<M: Model> {
-    model: M,
-    companion: M::__Companion,
+    pub(super) model: M,
+    pub(super) companion: M::__Companion,
     pub(crate) settings: Settings,
     /// Inputs still to come, by time, with one entry for each instant.
     pub(crate) injected: VecDeque<(Time, M::Inputs)>,
@@ -59,6 +59,10 @@ pub(crate) struct Run<M: Model> {
 }
 
 impl<M: Model> Run<M> {
+    pub(super) fn check_failure(&self) -> Result<()> {
+        self.failure.clone().map_or(Ok(()), Err)
+    }
+
     #[inline]
     fn next_input(&self) -> Time {
         // `NAMES` is a constant, so a model without inputs pays nothing for this in each step.
@@ -255,7 +259,7 @@ impl<M: Model, W: Watcher> Simulator<M, W> {
     /// # Errors
     /// As for [`Simulator::step`], and if `time` is in the past.
     pub fn run_to(&mut self, time: impl IntoTime) -> Result<Stop> {
-        self.drive_to(time.into_time()?, |_, _, _| None)
+        self.drive::<true>(time.into_time()?, |_, _, _| None)
     }
 
     /// As [`Simulator::run_to`], and calls `receive` after each step in which the model sent
@@ -268,7 +272,7 @@ impl<M: Model, W: Watcher> Simulator<M, W> {
         time: impl IntoTime,
         mut receive: impl FnMut(Time, &M::Outputs),
     ) -> Result<Stop> {
-        self.drive_to(time.into_time()?, |_, now, output| {
+        self.drive::<true>(time.into_time()?, |_, now, output| {
             if !output.is_empty() {
                 receive(now, output);
             }
@@ -282,7 +286,7 @@ impl<M: Model, W: Watcher> Simulator<M, W> {
     /// As for [`Simulator::step`].
     pub fn run_steps(&mut self, mut steps: u64) -> Result<Stop> {
         if steps == 0 {
-            return Ok(Stop::Steps);
+            return self.run.check_failure().map(|()| Stop::Steps);
         }
         self.drive_to(Time::INFINITY, |_, _, _| {
             steps -= 1;
@@ -295,6 +299,7 @@ impl<M: Model, W: Watcher> Simulator<M, W> {
     /// # Errors
     /// As for [`Simulator::step`].
     pub fn run_until(&mut self, mut condition: impl FnMut(&M) -> bool) -> Result<Stop> {
+        self.run.check_failure()?;
         if condition(self.model()) {
             return Ok(Stop::Condition);
         }
@@ -319,15 +324,23 @@ impl<M: Model, W: Watcher> Simulator<M, W> {
         Node::new(&self.run.model, Some(&self.run.companion))
     }
 
-    #[inline(never)]
+    #[inline]
     pub(crate) fn drive_to(
+        &mut self,
+        end: Time,
+        after_step: impl FnMut(&M, Time, &M::Outputs) -> Option<Stop>,
+    ) -> Result<Stop> {
+        self.drive::<false>(end, after_step)
+    }
+
+    /// With `MAY_LEAP`, `after_step` must neither read the model nor stop the run.
+    #[inline(never)]
+    fn drive<const MAY_LEAP: bool>(
         &mut self,
         end: Time,
         mut after_step: impl FnMut(&M, Time, &M::Outputs) -> Option<Stop>,
     ) -> Result<Stop> {
-        if let Some(failure) = &self.run.failure {
-            return Err(failure.clone());
-        }
+        self.run.check_failure()?;
         if end < self.now() {
             let cause = format!("cannot run to time {end}, which is in the past");
             return Err(Error::new(ErrorKind::InvalidTime, cause).at(self.now()));
@@ -342,6 +355,9 @@ impl<M: Model, W: Watcher> Simulator<M, W> {
                 }
                 self.move_clock(end);
                 return Ok(Stop::Time);
+            }
+            if MAY_LEAP && M::__LEAPS && !W::__ON && self.leap(time, last, &mut after_step)? {
+                continue;
             }
             if let Err(error) = self.step_at(time) {
                 // The step is half done and cannot be repeated, so the error is kept for later
@@ -358,6 +374,31 @@ impl<M: Model, W: Watcher> Simulator<M, W> {
         // The request is consumed, so that the next call resumes the run.
         self.step.stop = false;
         Ok(Stop::Requested)
+    }
+
+    /// Takes many steps from `time` on at once, and tells whether the model could.
+    fn leap(
+        &mut self,
+        time: Time,
+        last: Time,
+        after_step: &mut impl FnMut(&M, Time, &M::Outputs) -> Option<Stop>,
+    ) -> Result<bool> {
+        let (input, run) = (self.run.next_input(), &mut self.run);
+        if time == self.step.now || time == input || self.step.classic {
+            return Ok(false);
+        }
+        let until = last.min(input - Time::from_ticks(1));
+        let Some(leap) = run.model.__leap(&mut run.companion, until, run.settings.zero_delay_limit)
+        else {
+            return Ok(false);
+        };
+        for (time, output) in leap.sent {
+            run.output = output;
+            after_step(&run.model, time, &run.output);
+        }
+        run.failure = leap.failure;
+        self.move_clock(leap.now);
+        self.run.check_failure().map(|()| true)
     }
 
     #[inline]

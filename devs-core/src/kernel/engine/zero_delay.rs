@@ -11,8 +11,8 @@ const NAMES_SHOWN: usize = 12;
 
 /// What has happened since the clock last moved.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Instant {
-    pub(super) steps: u64,
+pub(crate) struct Instant {
+    pub(crate) steps: u64,
     suspicion: Option<Box<Suspicion>>,
 }
 
@@ -27,7 +27,7 @@ struct Suspicion {
 impl Instant {
     /// Called before each step of an instant that has passed its limit of events.
     #[cold]
-    pub(super) fn check(&mut self, root: Node<'_>, now: Time) -> Result<(), Error> {
+    pub(crate) fn check(&mut self, root: Node<'_>, now: Time) -> Result<(), Error> {
         // A stale suspicion is dropped here, so that moving the clock need not look at it.
         self.suspicion.take_if(|suspicion| suspicion.time != now);
         let suspicion = self.suspicion.get_or_insert_with(|| {

@@ -1,9 +1,10 @@
 //! The simulator of an atomic model, which `#[derive(Atomic)]` delegates to.
 
+use super::change::{Action, Change};
 use super::clock::Clock;
 use super::node::Shape;
 use super::step::{Origin, Start, Step};
-use super::{Behavior, Context, Model, Next};
+use super::{Behavior, Context, Model, Next, Watcher};
 use crate::kernel::port::Ports;
 use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::random::RandomStream;
@@ -29,6 +30,14 @@ pub trait Simulate: Model {
         clock: &mut Clock,
         fired: bool,
         input: &Self::Inputs,
+        step: &mut Step<W>,
+    ) -> Result<()>;
+
+    /// Makes a change between steps.
+    fn undergo<W: Watcher>(
+        &mut self,
+        clock: &mut Clock,
+        change: &mut Change<'_>,
         step: &mut Step<W>,
     ) -> Result<()>;
 
@@ -89,6 +98,46 @@ impl<M: Behavior> Simulate for M {
         clock.next = answer.resolve(now, cx.scheduled).map_err(Error::in_model::<Self>)?;
         clock.last = now.ticks();
         Ok(())
+    }
+
+    fn undergo<W: Watcher>(
+        &mut self,
+        clock: &mut Clock,
+        change: &mut Change<'_>,
+        step: &mut Step<W>,
+    ) -> Result<()> {
+        let (now, refused) =
+            (step.now, |cause| Error::new(ErrorKind::Setting, cause).in_model::<Self>());
+        let mut input = Self::Inputs::default();
+        match &mut change.action {
+            Action::Set(setter) => {
+                self.__offer_fields(setter);
+                setter.finish("field").map_err(refused)?;
+            }
+            Action::Input(setter) => {
+                input.__offer_bags(setter);
+                setter.finish("input").map_err(refused)?;
+            }
+            Action::Modify(_) => {}
+        }
+        change.is_begun = true;
+        let mut cx = Context {
+            now,
+            elapsed: clock.elapsed(now),
+            scheduled: clock.next,
+            stream: &mut clock.stream,
+            stop: &mut step.stop,
+        };
+        let answer = match &mut change.action {
+            Action::Set(_) => Next::unchanged(),
+            Action::Input(_) => self.external(&input, &mut cx),
+            Action::Modify(modify) => modify(self, &mut cx),
+        };
+        if !(answer.is_unchanged() && input.is_empty()) {
+            clock.next = answer.resolve(now, cx.scheduled).map_err(Error::in_model::<Self>)?;
+            clock.last = now.ticks();
+        }
+        step.watcher.__changed(self, &input, now, clock.next)
     }
 
     fn forget_measures(&mut self, now: Time) -> Result<()> {

@@ -1,5 +1,6 @@
 //! A model as its parent sees it.
 
+use super::change::Change;
 use super::node::Node;
 use super::step::{Start, Step};
 use super::watcher::Event;
@@ -48,6 +49,16 @@ pub trait AsComponent {
     ) -> Result<Box<SlotOf<Self>>>;
     fn reset_field(&mut self, name: &'static str, now: Time) -> Result<()>;
     fn clone_field(slot: &SlotOf<Self>) -> SlotOf<Self>;
+    fn has_input(slot: &SlotOf<Self>) -> bool;
+    /// Passes the change on, if `path` leads through this component.
+    fn reach_field<W: Watcher>(
+        &mut self,
+        slot: &mut SlotOf<Self>,
+        name: &'static str,
+        path: &[Segment],
+        change: &mut Change<'_>,
+        step: &mut Step<W>,
+    ) -> Result<()>;
     /// When the component is next due.
     fn next_of(slot: &SlotOf<Self>) -> Time;
     /// The output phase, if the component is due and `chosen`.
@@ -133,6 +144,25 @@ where
 
     fn clone_field(slot: &SlotOf<Self>) -> SlotOf<Self> {
         slot.clone()
+    }
+
+    #[inline(always)]
+    fn has_input(slot: &SlotOf<Self>) -> bool {
+        !slot.input.is_empty()
+    }
+
+    fn reach_field<W: Watcher>(
+        &mut self,
+        slot: &mut SlotOf<Self>,
+        name: &'static str,
+        path: &[Segment],
+        change: &mut Change<'_>,
+        step: &mut Step<W>,
+    ) -> Result<()> {
+        if path.first() == Some(&Segment::Field(name)) {
+            reach_within(self, &mut slot.companion, path, change, step)?;
+        }
+        Ok(())
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -290,4 +320,18 @@ pub(crate) fn transition_within<M: Model, W: Watcher>(
     let result = model.transition_watched(companion, fired, input, step);
     step.watcher.__leave();
     result.map_err(|error| error.within(segment))
+}
+
+/// Passes a change to the component at the first segment of `path`.
+pub(crate) fn reach_within<M: Model, W: Watcher>(
+    model: &mut M,
+    companion: &mut M::__Companion,
+    path: &[Segment],
+    change: &mut Change<'_>,
+    step: &mut Step<W>,
+) -> Result<()> {
+    step.watcher.__enter(path[0]);
+    let result = model.__reach(companion, &path[1..], change, step);
+    step.watcher.__leave();
+    result.map_err(|error| error.within(path[0]))
 }

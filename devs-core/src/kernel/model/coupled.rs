@@ -56,8 +56,7 @@ impl Choice {
         if due.contains(&chosen) {
             Ok(Choice(names.iter().position(|name| *name == chosen)))
         } else {
-            let cause = format!("`select` chose `{chosen}`, but those due are {}", due.join(", "));
-            Err(Error::new(ErrorKind::Structure, cause).in_model::<M>())
+            Err(unchosen::<M>(chosen, due))
         }
     }
 
@@ -66,4 +65,10 @@ impl Choice {
     pub fn allows(self, component: usize) -> bool {
         self.0.is_none_or(|chosen| chosen == component)
     }
+}
+
+#[cold]
+pub(super) fn unchosen<M>(chosen: &str, due: &[&str]) -> Error {
+    let cause = format!("`select` chose `{chosen}`, but those due are {}", due.join(", "));
+    Error::new(ErrorKind::Structure, cause).in_model::<M>()
 }

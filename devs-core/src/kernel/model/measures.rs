@@ -199,7 +199,7 @@ thread_local! {
     static RESET_IS_MISSING: Cell<bool> = const { Cell::new(false) };
 }
 
-pub(super) fn note_missing_reset() {
+pub(crate) fn note_missing_reset() {
     RESET_IS_MISSING.set(true);
 }
 

@@ -43,8 +43,10 @@
 //! | [`Watcher`] | Each output and transition | `AsComponent::output_watched` and its sibling |
 
 pub(crate) mod activity;
+pub(crate) mod agenda;
 pub(crate) mod atomic;
 mod behavior;
+pub(crate) mod change;
 pub(crate) mod clock;
 pub(crate) mod component;
 mod context;
@@ -53,24 +55,30 @@ pub(crate) mod lumping;
 mod measures;
 mod next;
 pub(crate) mod node;
+pub(crate) mod schedule;
 pub(crate) mod step;
+mod tournament;
 pub(crate) mod watcher;
 pub(crate) mod wrapper;
 
 pub use behavior::Behavior;
 pub use context::Context;
 pub use measures::Measures;
+#[cfg(feature = "continuous")]
+pub(crate) use measures::note_missing_reset;
 pub use next::Next;
 pub use step::MAX_DEPTH;
 pub use watcher::Watcher;
 
 use crate::kernel::port::Ports;
 use crate::kernel::port::set::{self, ClassVisitor, KeepVisitor, Mailboxes};
+use crate::kernel::port::setter::Setter;
 use crate::support::error::Result;
 use crate::support::path::Segment;
 use crate::support::time::Time;
+use change::Change;
 use node::{Node, Shape};
-use step::{Start, Step};
+use step::{Leap, Start, Step};
 
 /// The input bags of the model `M`: a struct with one [`Bag`](crate::Bag) for each input port.
 pub type Inputs<M> = <M as Model>::Inputs;
@@ -145,6 +153,31 @@ pub trait Stepping: Sized + 'static {
     }
 
     fn __reset_measures(&mut self, now: Time) -> Result<()>;
+
+    /// Between steps, makes `change` to the atomic model at `path`, which is known to be there, and
+    /// brings the schedules on the way up to date.
+    fn __reach<W: Watcher>(
+        &mut self,
+        companion: &mut Self::__Companion,
+        path: &[Segment],
+        change: &mut Change<'_>,
+        step: &mut Step<W>,
+    ) -> Result<()>;
+
+    /// Whether the model has [`Self::__leap`].
+    const __LEAPS: bool = false;
+
+    /// Takes all steps of a stretch of time at once, if it can. The stretch begins at a new instant,
+    /// and ends no later than `until`, up to which no input comes. It is used for the outermost model
+    /// in unwatched runs of Parallel DEVS only.
+    fn __leap(
+        &mut self,
+        _companion: &mut Self::__Companion,
+        _until: Time,
+        _zero_delay_limit: u64,
+    ) -> Option<Leap<Self::__Outputs>> {
+        None
+    }
 }
 
 /// How a model shows itself to code that does not know its type. Before a run there is no companion.
@@ -160,6 +193,9 @@ pub trait Reflection: Stepping {
         _visit: &mut dyn FnMut(Segment, Node<'a>),
     ) {
     }
+
+    /// Offers each field of an atomic model, to be set from text.
+    fn __offer_fields(&mut self, _setter: &mut Setter<'_>) {}
 
     /// An atomic model's state, as far as `Debug` shows it.
     fn __state(&self) -> Option<String> {

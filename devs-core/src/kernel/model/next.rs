@@ -130,6 +130,10 @@ impl Next {
         }
     }
 
+    pub(crate) fn is_unchanged(&self) -> bool {
+        matches!(self.0, Answer::Unchanged)
+    }
+
     /// Counts a first hold from `elapsed` before now.
     pub(crate) fn begun_earlier(self, elapsed: Time) -> Next {
         match self.0 {

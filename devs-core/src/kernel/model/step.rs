@@ -93,3 +93,13 @@ impl Start<'_> {
 pub(crate) fn too_deep() -> Error {
     Error::new(ErrorKind::Limit, format_args!("components are nested more than {MAX_DEPTH} deep"))
 }
+
+/// What came of taking many steps at once.
+#[derive(Debug)]
+pub struct Leap<O> {
+    /// The time of the last step.
+    pub(crate) now: Time,
+    /// The outputs of the steps that had any, and last of all those of the last step.
+    pub(crate) sent: Vec<(Time, O)>,
+    pub(crate) failure: Option<Error>,
+}

@@ -65,6 +65,22 @@ pub trait Watcher: Sealed + Sized {
         Ok(())
     }
 
+    /// Whether what it records stays true if a model is changed between steps.
+    #[doc(hidden)]
+    const __TAKES_CHANGES: bool = false;
+
+    /// An atomic model was changed between steps, by `input` unless that is empty.
+    #[doc(hidden)]
+    fn __changed<M: Model>(
+        &mut self,
+        _model: &M,
+        _input: &M::Inputs,
+        _now: Time,
+        _next: Time,
+    ) -> Result<()> {
+        Ok(())
+    }
+
     #[doc(hidden)]
     fn __finish(&mut self, _now: Time) -> Result<()> {
         Ok(())
@@ -77,6 +93,7 @@ impl Sealed for () {}
 
 impl Watcher for () {
     const __ON: bool = false;
+    const __TAKES_CHANGES: bool = true;
 
     #[inline(always)]
     fn __unwatched(step: &mut Step<()>) -> Option<&mut Step<()>> {
@@ -120,6 +137,17 @@ macro_rules! forward_hooks {
             Ok(())
         }
 
+        fn __changed<M: Model>(
+            &mut self,
+            model: &M,
+            input: &M::Inputs,
+            now: Time,
+            next: Time,
+        ) -> Result<()> {
+            $each!(self, __changed(model, input, now, next)?);
+            Ok(())
+        }
+
         fn __finish(&mut self, now: Time) -> Result<()> {
             $each!(self, __finish(now)?);
             Ok(())
@@ -145,11 +173,15 @@ macro_rules! if_present {
 impl<A: Watcher, B: Watcher> Sealed for (A, B) {}
 
 impl<A: Watcher, B: Watcher> Watcher for (A, B) {
+    const __TAKES_CHANGES: bool = A::__TAKES_CHANGES && B::__TAKES_CHANGES;
+
     forward_hooks!(both);
 }
 
 impl<W: Watcher> Sealed for Option<W> {}
 
 impl<W: Watcher> Watcher for Option<W> {
+    const __TAKES_CHANGES: bool = W::__TAKES_CHANGES;
+
     forward_hooks!(if_present);
 }

@@ -1,5 +1,6 @@
 //! Boxes, options and enums of models. They add nothing to a path.
 
+use super::change::Change;
 use super::component::AsComponent;
 use super::node::Shape;
 use super::step::{Start, Step};
@@ -7,6 +8,7 @@ use super::{Like, Model, Watcher};
 use super::{Reflection, Stepping};
 use crate::kernel::port::set::ClassVisitor;
 use crate::support::error::Result;
+use crate::support::path::Segment;
 use crate::support::time::Time;
 
 /// Implements `Model` and `Abstraction` for a type that has the ports of `$inner`. `$own` are the
@@ -88,6 +90,16 @@ impl<M: Model> Stepping for Box<M> {
     fn __reset_measures(&mut self, now: Time) -> Result<()> {
         M::__reset_measures(self, now)
     }
+
+    fn __reach<W: Watcher>(
+        &mut self,
+        companion: &mut Self::__Companion,
+        path: &[Segment],
+        change: &mut Change<'_>,
+        step: &mut Step<W>,
+    ) -> Result<()> {
+        M::__reach(self, companion, path, change, step)
+    }
 }
 
 impl<M: Model> Reflection for Box<M> {
@@ -163,6 +175,18 @@ impl<M: Model> Stepping for Option<M> {
     fn __reset_measures(&mut self, now: Time) -> Result<()> {
         self.as_mut().map_or(Ok(()), |model| model.__reset_measures(now))
     }
+
+    fn __reach<W: Watcher>(
+        &mut self,
+        companion: &mut Self::__Companion,
+        path: &[Segment],
+        change: &mut Change<'_>,
+        step: &mut Step<W>,
+    ) -> Result<()> {
+        self.as_mut()
+            .zip(companion.as_mut())
+            .map_or(Ok(()), |(model, companion)| model.__reach(companion, path, change, step))
+    }
 }
 
 impl<M: Model> Reflection for Option<M> {
@@ -205,6 +229,13 @@ pub trait Alternative<M: Model> {
         companion: &mut Self::Companion,
         output: &mut M::Outputs,
         step: &mut Step<()>,
+    ) -> Result<()>;
+    fn reach<W: Watcher>(
+        &mut self,
+        companion: &mut Self::Companion,
+        path: &[Segment],
+        change: &mut Change<'_>,
+        step: &mut Step<W>,
     ) -> Result<()>;
     /// Without a companion in its signature, rustc would not see its error as the same as the others'.
     fn reset_measures(&mut self, companion: Option<&Self::Companion>, now: Time) -> Result<()>;
@@ -257,6 +288,16 @@ impl<M: Model, T: Like<M>> Alternative<M> for T {
         step: &mut Step<()>,
     ) -> Result<()> {
         self.__fire(companion, output, step)
+    }
+
+    fn reach<W: Watcher>(
+        &mut self,
+        companion: &mut Self::Companion,
+        path: &[Segment],
+        change: &mut Change<'_>,
+        step: &mut Step<W>,
+    ) -> Result<()> {
+        self.__reach(companion, path, change, step)
     }
 
     fn reset_measures(&mut self, _: Option<&Self::Companion>, now: Time) -> Result<()> {

@@ -3,6 +3,7 @@
 mod bag;
 pub(crate) mod link;
 pub(crate) mod set;
+pub(crate) mod setter;
 #[cfg(feature = "serde")]
 pub(crate) mod stored;
 

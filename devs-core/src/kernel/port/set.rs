@@ -3,6 +3,7 @@
 use std::fmt::{self, Debug};
 use std::hash::{Hash, Hasher};
 
+use super::setter::Setter;
 use super::{Bag, Message};
 use crate::support::digest;
 
@@ -28,6 +29,10 @@ pub trait Ports: Default + Clone + Debug + 'static {
 
     #[doc(hidden)]
     fn __clear(&mut self);
+
+    /// Offers each input bag, to be given a message from text.
+    #[doc(hidden)]
+    fn __offer_bags(&mut self, _setter: &mut Setter<'_>) {}
 }
 
 /// Reads each bag of a set of ports.

@@ -180,6 +180,14 @@ impl<F: Factory, D: Distribution<f64>> Generator<F, D> {
         self.sent
     }
 
+    /// Draws the gaps from `gaps` from now on, for [`Simulator::modify`](crate::Simulator::modify). The
+    /// job that is already scheduled keeps its time.
+    pub fn set_gaps(&mut self, gaps: D, cx: &mut Context) -> Next {
+        self.timing = Timing::Gaps(gaps);
+        self.draw_gap(cx);
+        if self.upcoming.is_some() { Next::unchanged() } else { self.prepare(cx) }
+    }
+
     #[inline(always)]
     fn prepare(&mut self, cx: &mut Context) -> Next {
         self.upcoming = None;

@@ -1,6 +1,7 @@
 use std::fmt;
 
 use super::{Broadcast, Wiring};
+use crate::kernel::model::change::Change;
 use crate::kernel::model::component::AsComponent;
 use crate::kernel::model::component::SlotOf;
 use crate::kernel::model::node::{Node, Shape, Wire};
@@ -121,6 +122,17 @@ impl<C: Model, M: Model, W: Control<C, M>> Stepping for Controlled<C, M, W> {
         self.controller.transition_field(controller, CONTROLLER, step)?;
         self.members.transition_field(members, MEMBERS, step)?;
         Ok(())
+    }
+
+    fn __reach<X: Watcher>(
+        &mut self,
+        (controller, members): &mut Self::__Companion,
+        path: &[Segment],
+        change: &mut Change<'_>,
+        step: &mut Step<X>,
+    ) -> Result<()> {
+        self.controller.reach_field(controller, CONTROLLER, path, change, step)?;
+        self.members.reach_field(members, MEMBERS, path, change, step)
     }
 
     fn __reset_measures(&mut self, now: Time) -> Result<()> {

@@ -8,6 +8,8 @@
 //! | [`Network`] | those that an edge list names |
 //! | [`Controlled`] | a controller |
 //!
+//! With the Cargo feature `parallel`, `Parallel` and `DelayNetwork` spread one run over the cores.
+//!
 //! A group has the ports of its member, so groups nest in each other and in coupled models. Input
 //! goes to every member, and all that the members send leaves the group. A type with
 //! `#[derive(Wiring)]` adds addresses, couplings between neighbours, and changes of structure.
@@ -49,12 +51,15 @@ mod broadcast;
 mod cellular;
 mod controlled;
 mod coordinator;
+#[cfg(feature = "parallel")]
+mod delayed;
 mod edge;
 mod editor;
 mod hypercube;
 mod network;
 mod roster;
-pub(crate) mod schedule;
+#[cfg(feature = "parallel")]
+mod threads;
 pub(crate) mod topology;
 mod view;
 pub(crate) mod wiring;
@@ -65,10 +70,16 @@ use std::marker::PhantomData;
 pub use broadcast::{Broadcast, Everyone};
 pub use cellular::{Cellular, Grid, Neighborhood};
 pub use controlled::{Control, Controlled};
+#[cfg(feature = "parallel")]
+pub use coordinator::parallel::Parallel;
+#[cfg(feature = "parallel")]
+pub use delayed::DelayNetwork;
 pub use edge::Edge;
 pub use editor::Editor;
 pub use hypercube::{Cube, Hypercube};
 pub use network::{Edges, Network};
+#[cfg(feature = "parallel")]
+pub use threads::Threadsafe;
 pub use wiring::Wiring;
 
 use crate::support::error::{Error, ErrorKind};

@@ -28,6 +28,11 @@ pub trait Topology<M>: Rewire + 'static {
         None
     }
 
+    /// Whether a member can have a neighbour that does not exist yet.
+    fn may_give_birth(&self) -> bool {
+        false
+    }
+
     /// The first label from `from` on at which `member` has a neighbour that does not exist yet.
     #[inline]
     fn unborn_neighbor(&self, _member: usize, _from: usize) -> Option<usize> {

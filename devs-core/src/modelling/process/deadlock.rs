@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::ticket::{Kind, State, Ticket};
+use super::ticket::{Kind, NONE, State, Ticket};
 use super::world::World;
 use crate::support::error::{Error, ErrorKind};
 use crate::support::text::quoted;
@@ -11,6 +11,18 @@ const MOST_NAMED: usize = 12;
 const ADVICE: &str = "If that is meant, use `Processes::allow_deadlock`";
 
 impl World {
+    /// A quick test that spares most waits the search: a holder that waits for a time will go on.
+    #[inline(always)]
+    pub(super) fn may_be_stuck(&self, wait: u32) -> bool {
+        let Ticket { kind, target, .. } = self.tickets[wait];
+        let goes_on = |holder: &u32| {
+            let wait = self.tasks[self.tickets[*holder].process].first_wait;
+            wait == NONE || self.tickets[wait].kind == Kind::Timer
+        };
+        kind == Kind::Join
+            || kind == Kind::Request && !self.resources[target].holders.first().is_some_and(goes_on)
+    }
+
     /// Fails if `process`, which has just begun to wait, waits only for processes that wait likewise.
     /// Others may go on for ever, so the end of the run would not show it.
     #[inline(never)]

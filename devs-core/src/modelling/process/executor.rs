@@ -7,7 +7,7 @@ use std::task::{Context, Poll, Wake, Waker};
 
 use super::interrupt::{Interrupt, Outcome};
 use super::task::{Boxed, Urgent};
-use super::ticket::{Kind, NONE};
+use super::ticket::NONE;
 use super::world::{World, enter, with};
 use crate::support::error::ErrorKind;
 use crate::support::text::quoted;
@@ -140,7 +140,7 @@ impl World {
                 let wait = slot.first_wait;
                 if wait == NONE || tripwire.is_tripped() {
                     self.foreign();
-                } else if matches!(self.tickets[wait].kind, Kind::Request | Kind::Join) {
+                } else if self.may_be_stuck(wait) {
                     self.look_for_cycle(process);
                 }
             }

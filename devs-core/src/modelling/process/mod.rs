@@ -78,7 +78,7 @@ pub use container::Container;
 pub use devs_macros::Interface;
 pub use interrupt::{Interrupt, Outcome};
 pub use meters::{Counter, record};
-pub use model::{Interface, Io, NoPorts, Processes};
+pub use model::{Io, NoPorts, Processes};
 pub use resource::{Claim, Request, Resource};
 pub use store::Store;
 pub use task::{Join, Process, current, spawn};
@@ -87,3 +87,4 @@ pub use variable::{Variable, until};
 pub use world::{fail, now, sample, stop, stream};
 
 pub use crate::modelling::blocks::{Calendar, InService};
+pub use crate::modelling::interface::Interface;

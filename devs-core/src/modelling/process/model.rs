@@ -11,38 +11,14 @@ use super::world::{World, misuse, with, with_own};
 use super::{Store, spawn};
 use crate::kernel::engine::cloning::note_broken_copy;
 use crate::kernel::model::activity::ActivityVisitor;
-use crate::kernel::model::atomic::Simulate;
-use crate::kernel::model::clock::Clock;
-use crate::kernel::model::node::Shape;
-use crate::kernel::model::step::{Start, Step};
-use crate::kernel::model::{
-    Abstraction, Behavior, Context, Measures, Model, Next, Reflection, Stepping, Watcher,
-};
-use crate::kernel::port::set::{self, BagVisitor, ClassVisitor};
+use crate::kernel::model::{Behavior, Context, Measures, Next};
+use crate::kernel::port::set::{self, BagVisitor};
 use crate::kernel::port::{Bag, Message, Ports};
+use crate::modelling::interface::{Interface, atomic_with_interface};
 use crate::support::error::{Error, ErrorKind, Result};
-use crate::support::text::debug_text;
 use crate::support::time::Time;
 
 const NO_COPY: &str = "processes cannot be cloned in mid-run, as Rust cannot copy a waiting `async fn`. Run a new simulator with the same seed to that time, or write this part with blocks or as an atomic model";
-
-/// The ports of a set of processes. Derive it.
-#[diagnostic::on_unimplemented(
-    message = "`{Self}` does not declare the ports of processes",
-    note = "give it `#[derive(Interface)]`, with `#[devs(input(..), output(..))]` or `#[devs(like = Model)]`"
-)]
-pub trait Interface: 'static {
-    /// The input bags.
-    type Inputs: Ports;
-    /// The output bags.
-    type Outputs: Ports;
-
-    #[doc(hidden)]
-    fn __classify_input(input: &Self::Inputs, visitor: &mut impl ClassVisitor);
-
-    #[doc(hidden)]
-    fn __classify_output(output: &Self::Outputs, visitor: &mut impl ClassVisitor);
-}
 
 /// The [`trait@Interface`] of processes that are a whole model.
 #[derive(super::Interface, Debug)]
@@ -159,7 +135,10 @@ impl<I: Interface> Processes<I> {
         if std::mem::take(&mut world.asks_to_stop) {
             cx.stop();
         }
-        world.failure.clone().map_or(Next::at(next), Next::from)
+        match &world.failure {
+            None => Next::at(next),
+            Some(failure) => failure.clone().into(),
+        }
     }
 
     #[cold]
@@ -369,74 +348,4 @@ impl<'de, I: Interface> serde::Deserialize<'de> for Processes<I> {
     }
 }
 
-// What `#[derive(Atomic)]` would write, which takes ports only from a declaration or from a model.
-
-#[diagnostic::do_not_recommend]
-impl<I: Interface> Model for Processes<I> {
-    type Inputs = I::Inputs;
-    type Outputs = I::Outputs;
-}
-
-impl<I: Interface> Stepping for Processes<I> {
-    type __Inputs = I::Inputs;
-    type __Outputs = I::Outputs;
-    type __Companion = Clock;
-
-    fn __start(&mut self, start: Start<'_>) -> Result<Clock> {
-        self.start_clock(start)
-    }
-
-    #[inline(always)]
-    fn __next(clock: &Clock) -> Time {
-        clock.next()
-    }
-
-    #[inline]
-    fn __output<W: Watcher>(
-        &mut self,
-        _: &mut Clock,
-        output: &mut I::Outputs,
-        _: &mut Step<W>,
-    ) -> Result<()> {
-        self.send_output(output)
-    }
-
-    #[inline]
-    fn __transition<W: Watcher>(
-        &mut self,
-        clock: &mut Clock,
-        fired: bool,
-        input: &I::Inputs,
-        step: &mut Step<W>,
-    ) -> Result<()> {
-        self.advance(clock, fired, input, step)
-    }
-
-    fn __reset_measures(&mut self, now: Time) -> Result<()> {
-        self.forget_measures(now)
-    }
-}
-
-impl<I: Interface> Reflection for Processes<I> {
-    const __IS_ATOMIC: bool = true;
-
-    fn __shape<'a>(&'a self, clock: Option<&'a Clock>) -> Shape<'a> {
-        self.atomic_shape(clock)
-    }
-
-    fn __state(&self) -> Option<String> {
-        Some(debug_text(self))
-    }
-}
-
-impl<I: Interface> Abstraction for Processes<I> {
-    type __Member = Self;
-
-    fn __classify_input(input: &I::Inputs, visitor: &mut impl ClassVisitor) {
-        I::__classify_input(input, visitor);
-    }
-
-    fn __classify_output(output: &I::Outputs, visitor: &mut impl ClassVisitor) {
-        I::__classify_output(output, visitor);
-    }
-}
+atomic_with_interface!(Processes<I: Interface>);

@@ -248,11 +248,15 @@ impl Turn {
 impl Drop for Turn {
     #[inline(always)]
     fn drop(&mut self) {
-        if self.ticket != NONE {
-            on_drop(self.world, |world| {
-                self.leave(world);
-                world.pass_turn(self.pool, self.kind);
+        #[inline(never)]
+        fn withdraw(turn: &mut Turn) {
+            on_drop(turn.world, |world| {
+                turn.leave(world);
+                world.pass_turn(turn.pool, turn.kind);
             });
+        }
+        if self.ticket != NONE {
+            withdraw(self);
         }
     }
 }

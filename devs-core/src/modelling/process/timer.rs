@@ -11,13 +11,60 @@ use super::world::{World, on_drop, with, with_own};
 use crate::support::error::ErrorKind;
 use crate::support::time::{IntoTime, Time, TimeError};
 
-#[derive(Default)]
+/// A timer's time, serial number and ticket, from the top bits down. So timers that are due together
+/// end in the order in which they were set.
+type Key = u128;
+const NO_TIMER: Key = Key::MAX;
+
+/// The pending timers. A withdrawn one stays until it is first, or until they are many.
 pub(super) struct Timers {
-    /// The time above the serial number, and the ticket.
-    heap: BinaryHeap<Reverse<(u128, u32)>>,
-    serial: u64,
-    /// Withdrawn timers stay in the heap until they come up, or until they are half of it.
+    /// Kept out of the heap, so that it is known without a comparison that could be mispredicted.
+    first: Key,
+    later: BinaryHeap<Reverse<Key>>,
+    serial: u32,
     withdrawn: usize,
+}
+
+impl Default for Timers {
+    fn default() -> Self {
+        Self { first: NO_TIMER, later: BinaryHeap::new(), serial: 0, withdrawn: 0 }
+    }
+}
+
+impl Timers {
+    #[inline(always)]
+    fn push(&mut self, due: Time, ticket: u32) {
+        if self.serial == u32::MAX {
+            self.renumber();
+        }
+        let key = Key::from(due.ticks()) << 64 | Key::from(self.serial) << 32 | Key::from(ticket);
+        self.serial += 1;
+        let later = self.first.max(key);
+        self.first = self.first.min(key);
+        if later != NO_TIMER {
+            self.later.push(Reverse(later));
+        }
+    }
+
+    /// Removes the first timer, and gives its ticket.
+    #[inline(always)]
+    fn pop(&mut self) -> u32 {
+        let second = self.later.pop().map_or(NO_TIMER, |Reverse(key)| key);
+        std::mem::replace(&mut self.first, second) as u32
+    }
+
+    /// Numbers the timers from zero again, in their order.
+    #[cold]
+    fn renumber(&mut self) {
+        let mut keys: Vec<Key> = self.later.drain().map(|Reverse(key)| key).collect();
+        keys.extend(
+            Some(std::mem::replace(&mut self.first, NO_TIMER)).filter(|key| *key != NO_TIMER),
+        );
+        keys.sort_unstable();
+        self.serial = 0;
+        keys.into_iter()
+            .for_each(|key| self.push(Time::from_ticks((key >> 64) as u64), key as u32));
+    }
 }
 
 impl World {
@@ -27,10 +74,7 @@ impl World {
         if self.timers.withdrawn > 0 {
             self.purge_timers();
         }
-        self.timers
-            .heap
-            .peek()
-            .map_or(Time::INFINITY, |Reverse((key, _))| Time::from_ticks((key >> 64) as u64))
+        Time::from_ticks((self.timers.first >> 64) as u64)
     }
 
     /// Ends the first timer if it is due, and gives its process.
@@ -39,30 +83,30 @@ impl World {
         if self.next_timer() > self.now {
             return None;
         }
-        let Reverse((_, ticket)) = self.timers.heap.pop()?;
+        let ticket = self.timers.pop();
         self.tickets[ticket].state = State::Ready;
         Some(self.tickets[ticket].process)
     }
 
     #[inline(never)]
     fn purge_timers(&mut self) {
-        let mut heap = std::mem::take(&mut self.timers.heap);
-        let is_crowded = 2 * self.timers.withdrawn > heap.len() + 64;
-        let mut keeps = |Reverse((_, ticket)): &Reverse<(u128, u32)>| {
-            let is_withdrawn = self.tickets[*ticket].state == State::Void;
-            if is_withdrawn {
-                self.discard(*ticket);
-                self.timers.withdrawn -= 1;
-            }
-            !is_withdrawn
-        };
-        if is_crowded {
-            heap.retain(&mut keeps);
+        if 2 * self.timers.withdrawn > self.timers.later.len() + 64 {
+            let mut later = std::mem::take(&mut self.timers.later);
+            later.retain(|Reverse(key)| !self.discard_if_withdrawn(*key));
+            self.timers.later = later;
         }
-        while heap.peek().is_some_and(|first| !keeps(first)) {
-            heap.pop();
+        while self.timers.first != NO_TIMER && self.discard_if_withdrawn(self.timers.first) {
+            self.timers.pop();
         }
-        self.timers.heap = heap;
+    }
+
+    fn discard_if_withdrawn(&mut self, key: Key) -> bool {
+        let is_withdrawn = self.tickets[key as u32].state == State::Void;
+        if is_withdrawn {
+            self.discard(key as u32);
+            self.timers.withdrawn -= 1;
+        }
+        is_withdrawn
     }
 }
 
@@ -107,8 +151,8 @@ pub fn hold_until(time: impl IntoTime) -> Hold {
 #[must_use = "a wait does nothing until it is awaited"]
 pub struct Hold {
     pub(super) due: Time,
-    world: u32,
-    ticket: u32,
+    /// The world's id above the ticket. In two words, a `Hold` is passed in registers.
+    ids: u64,
 }
 
 impl Hold {
@@ -118,22 +162,34 @@ impl Hold {
             world.fail(ErrorKind::InvalidTime, error);
             Time::INFINITY
         });
-        Self { due, world: world.id, ticket: NONE }
+        Self { due, ids: u64::from(world.id) << 32 | u64::from(NONE) }
+    }
+
+    #[inline(always)]
+    fn world(&self) -> u32 {
+        (self.ids >> 32) as u32
+    }
+
+    #[inline(always)]
+    fn ticket(&self) -> u32 {
+        self.ids as u32
+    }
+
+    #[inline(always)]
+    fn set_ticket(&mut self, ticket: u32) {
+        self.ids = self.ids >> 32 << 32 | u64::from(ticket);
     }
 
     #[inline(always)]
     fn arm(&mut self, world: &mut World) {
-        self.ticket = world.issue(Kind::Timer, 0);
-        world.list(self.ticket);
-        world.tickets[self.ticket].time = self.due;
+        let ticket = world.issue(Kind::Timer, 0);
+        self.set_ticket(ticket);
+        world.list(ticket);
+        world.tickets[ticket].time = self.due;
         if self.due <= world.now {
-            return world.redeem(self.ticket);
+            return world.redeem(ticket);
         }
-        world.timers.serial += 1;
-        world.timers.heap.push(Reverse((
-            u128::from(self.due.ticks()) << 64 | u128::from(world.timers.serial),
-            self.ticket,
-        )));
+        world.timers.push(self.due, ticket);
     }
 }
 
@@ -143,7 +199,7 @@ impl Future for Hold {
     #[inline(always)]
     fn poll(mut self: Pin<&mut Self>, _: &mut Context<'_>) -> Poll<Outcome> {
         with_own(
-            self.world,
+            self.world(),
             #[inline(always)]
             |world| {
                 if let Some(answer) = world.cut_short() {
@@ -152,10 +208,11 @@ impl Future for Hold {
                         ..interrupt
                     });
                 }
-                if self.ticket == NONE {
+                if self.ticket() == NONE {
                     self.arm(world);
-                } else if world.tickets[self.ticket].state == State::Ready {
-                    world.discard(std::mem::replace(&mut self.ticket, NONE));
+                } else if world.tickets[self.ticket()].state == State::Ready {
+                    world.discard(self.ticket());
+                    self.set_ticket(NONE);
                     return Poll::Ready(Ok(()));
                 }
                 Poll::Pending
@@ -178,8 +235,22 @@ impl Drop for Hold {
                 world.timers.withdrawn += 1;
             });
         }
-        if self.ticket != NONE {
-            withdraw(self.world, self.ticket);
+        if self.ticket() != NONE {
+            withdraw(self.world(), self.ticket());
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ties_keep_their_order_when_the_serial_numbers_run_out() {
+        let mut timers = Timers { serial: u32::MAX - 2, ..Timers::default() };
+        for (due, ticket) in [(5, 9), (5, 3), (5, 7), (1, 4), (5, 0)] {
+            timers.push(Time::from_ticks(due), ticket);
+        }
+        assert_eq!([(); 5].map(|()| timers.pop()), [4, 9, 3, 7, 0]);
     }
 }

@@ -5,7 +5,7 @@
 //! code runs or a value of theirs is dropped.
 
 use std::any::Any;
-use std::cell::RefCell;
+use std::cell::Cell;
 use std::collections::HashSet;
 use std::fmt::Display;
 use std::mem::ManuallyDrop;
@@ -62,11 +62,30 @@ pub(super) struct World {
 }
 
 // Without a destructor, the variable is a plain address. It is empty between transitions.
-thread_local!(static CURRENT: RefCell<Option<ManuallyDrop<Box<World>>>> = const { RefCell::new(None) });
+thread_local!(static CURRENT: Cell<Option<ManuallyDrop<Box<World>>>> = const { Cell::new(None) });
+
+/// The world, taken out of the variable. It goes back also after a panic. Working inside
+/// `LocalKey::with` would be simpler, but the compiler does not inline that.
+struct Loan(Option<ManuallyDrop<Box<World>>>);
+
+impl Loan {
+    #[inline(always)]
+    fn take() -> Self {
+        Self(CURRENT.with(Cell::take))
+    }
+}
+
+impl Drop for Loan {
+    #[inline(always)]
+    fn drop(&mut self) {
+        let world = self.0.take();
+        CURRENT.with(|current| current.set(world));
+    }
+}
 
 /// Makes `world` the current one while `work` is done, which must not panic. A process may run a
 /// simulator of its own, so any other is put back afterwards.
-#[inline]
+#[inline(always)]
 pub(super) fn enter(world: &mut Option<Box<World>>, work: impl FnOnce()) {
     let outer = CURRENT.with(|current| current.replace(world.take().map(ManuallyDrop::new)));
     work();
@@ -75,10 +94,12 @@ pub(super) fn enter(world: &mut Option<Box<World>>, work: impl FnOnce()) {
 
 #[inline(always)]
 pub(super) fn with<R>(work: impl FnOnce(&mut World) -> R) -> R {
-    CURRENT.with(#[inline(always)] |current| match current.borrow_mut().as_deref_mut() {
+    match Loan::take().0.as_deref_mut() {
         Some(world) => work(world),
-        None => misuse("this can be called only in a process; make resources and the like in the first process"),
-    })
+        None => misuse(
+            "this can be called only in a process; make resources and the like in the first process",
+        ),
+    }
 }
 
 /// The same, for a handle that was made in the world `id`.
@@ -100,16 +121,9 @@ pub(super) fn with_own<R>(id: u32, work: impl FnOnce(&mut World) -> R) -> R {
 /// The same for a destructor, which does nothing once its world has gone.
 #[inline(always)]
 pub(super) fn on_drop(id: u32, work: impl FnOnce(&mut World)) {
-    CURRENT.with(
-        #[inline(always)]
-        |current| {
-            if let Ok(mut current) = current.try_borrow_mut()
-                && let Some(world) = current.as_deref_mut().filter(|world| world.id == id)
-            {
-                work(world);
-            }
-        },
-    );
+    if let Some(world) = Loan::take().0.as_deref_mut().filter(|world| world.id == id) {
+        work(world);
+    }
 }
 
 #[cold]

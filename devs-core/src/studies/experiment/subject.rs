@@ -11,8 +11,11 @@ use crate::inspection::profile::Profile;
 use crate::inspection::structure::Structure;
 use crate::inspection::timeline::Timeline;
 use crate::kernel::engine::{Settings, Simulator, Stop};
+use crate::kernel::model::change::Action;
 use crate::kernel::model::node::Node;
 use crate::kernel::model::{Measures, Model, Watcher};
+use crate::kernel::port::Ports;
+use crate::kernel::port::setter::Setter;
 use crate::support::error::{Error, Result};
 use crate::support::parameters::{Parameters, Value};
 use crate::support::time::Time;
@@ -58,6 +61,9 @@ pub(super) trait Run {
     fn measures(&self) -> Measures;
     fn reset_measures(&mut self) -> Result<()>;
     fn root(&self) -> Node<'_>;
+    fn change(&mut self, path: &str, action: Action<'_>) -> Result<()>;
+    /// Schedules a message for the outermost model, at the present time.
+    fn inject(&mut self, setter: Setter<'_>) -> Result<()>;
     fn settings(&self) -> &Settings;
     fn save(&self, file: &Path) -> Result<()>;
     /// Has `log` watch while `work` is done, and then completes it, also if that failed.
@@ -225,6 +231,16 @@ impl<M: Model, W: Watcher> Run for Running<M, W> {
 
     fn root(&self) -> Node<'_> {
         self.simulator().root()
+    }
+
+    fn change(&mut self, path: &str, action: Action<'_>) -> Result<()> {
+        self.simulator.as_mut().expect(PRESENT).change(path, action)
+    }
+
+    fn inject(&mut self, mut setter: Setter<'_>) -> Result<()> {
+        let simulator = self.simulator.as_mut().expect(PRESENT);
+        simulator.inject(simulator.now(), |input| input.__offer_bags(&mut setter))?;
+        setter.finish("input").map_err(|cause| refusal(cause).in_model::<M>())
     }
 
     fn settings(&self) -> &Settings {

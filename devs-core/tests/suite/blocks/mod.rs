@@ -1,6 +1,7 @@
 //! The building blocks, against cases worked by hand and the formulas of queueing theory.
 
 mod buffer;
+mod calendars;
 mod formulas;
 mod queue;
 mod reference;

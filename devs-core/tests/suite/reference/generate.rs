@@ -15,11 +15,12 @@ use super::simulator::{Coupling, Owner, Processor};
 type Twins = (Node, Processor);
 type Shape = fn(&mut Generator, u32) -> Twins;
 /// From, to and label.
-type Edge = (usize, usize, u32);
+pub(super) type Edge = (usize, usize, u32);
 
-pub(super) const SHAPES: [Shape; 7] = [
+pub(super) const SHAPES: [Shape; 8] = [
     Generator::chain,
     Generator::mesh,
+    Generator::wide,
     Generator::network,
     Generator::hypercube,
     Generator::cellular,
@@ -30,7 +31,7 @@ pub(super) const SHAPES: [Shape; 7] = [
 const PARENT: Owner = None;
 
 pub(super) struct Generator {
-    rng: Xoshiro256PlusPlus,
+    pub(super) rng: Xoshiro256PlusPlus,
     atomics: usize,
     pub(super) log: Log,
     /// The [`SHAPES`] used so far.
@@ -38,7 +39,7 @@ pub(super) struct Generator {
 }
 
 #[derive(Default)]
-struct Couplings(Vec<Coupling>);
+pub(super) struct Couplings(pub(super) Vec<Coupling>);
 
 impl Couplings {
     fn ranked(
@@ -62,17 +63,28 @@ impl Couplings {
         }
     }
 
-    fn join(&mut self, from: &[(Owner, char)], to: &[(Owner, char)]) {
+    pub(super) fn join(&mut self, from: &[(Owner, char)], to: &[(Owner, char)]) {
         self.through(from, Some, to);
     }
 
-    fn inlet(&mut self, member: usize) {
+    /// What the wiring `Labelled` makes of an edge.
+    pub(super) fn labelled(&mut self, rank: usize, (from, to, label): Edge) {
+        let (from, to) = (Some(from), Some(to));
+        self.ranked(rank, (from, 'p'), (to, 'x'), |v| (v % 3 != 0).then_some(v));
+        match label {
+            0 => self.ranked(rank, (from, 'q'), (to, 'x'), Some),
+            1 => self.ranked(rank, (from, 'q'), (to, 'y'), |v| Some(v + 7)),
+            _ => {}
+        }
+    }
+
+    pub(super) fn inlet(&mut self, member: usize) {
         for port in ['x', 'y'] {
             self.join(&[(PARENT, port)], &[(Some(member), port)]);
         }
     }
 
-    fn outlet(&mut self, member: usize) {
+    pub(super) fn outlet(&mut self, member: usize) {
         for port in ['p', 'q'] {
             self.join(&[(Some(member), port)], &[(PARENT, port)]);
         }
@@ -105,7 +117,7 @@ impl Generator {
         if self.rng.random_bool(0.4) { self.atomic() } else { self.model(depth) }
     }
 
-    fn children(&mut self, count: usize, depth: u32) -> (Vec<Node>, Vec<Processor>) {
+    pub(super) fn children(&mut self, count: usize, depth: u32) -> (Vec<Node>, Vec<Processor>) {
         (0..count).map(|_| self.child(depth)).unzip()
     }
 
@@ -158,6 +170,22 @@ impl Generator {
         let (left, right) = (self.child(depth), self.child(depth));
         let node = Node::Mesh(Box::new(Mesh { left: left.0, right: right.0 }));
         (node, Processor::coupled(vec![left.1, right.1], all.0, |due| due[due.len() - 1]))
+    }
+
+    fn wide(&mut self, _: u32) -> Twins {
+        let mut all = Couplings::default();
+        all.join(&[(PARENT, 'x')], &[(Some(0), 'x'), (Some(17), 'x')]);
+        for index in 0..18 {
+            all.join(&[(PARENT, 'y')], &[(Some(index), 'y')]);
+            all.join(&[(Some(index), 'p')], &[(Some((5 * index + 3) % 18), 'x')]);
+        }
+        all.join(&[(Some(16), 'q'), (Some(2), 'q')], &[(Some(9), 'x'), (PARENT, 'q')]);
+        all.join(&[(Some(4), 'p')], &[(PARENT, 'p')]);
+        let (components, twins) = self.children(18, 0);
+        let components: [Node; 18] = components.try_into().ok().unwrap();
+        let select =
+            |due: &[usize]| [7, 3].into_iter().find(|it| due.contains(it)).unwrap_or(due[0]);
+        (Node::Wide(Box::new(components.into())), Processor::coupled(twins, all.0, select))
     }
 
     fn network(&mut self, depth: u32) -> Twins {
@@ -221,13 +249,7 @@ impl Generator {
         let (group, inlets) = self.with_boundary(group, &mut all);
         inlets.into_iter().for_each(|member| all.inlet(member));
         for (rank, &(from, to, label)) in edges.iter().enumerate() {
-            let (from, to) = (Some(from), Some(to));
-            all.ranked(rank, (from, 'p'), (to, 'x'), |v| (v % 3 != 0).then_some(v));
-            match label {
-                0 => all.ranked(rank, (from, 'q'), (to, 'x'), Some),
-                1 => all.ranked(rank, (from, 'q'), (to, 'y'), |v| Some(v + 7)),
-                _ => {}
-            }
+            all.labelled(rank, (from, to, label));
         }
         (variant(group), Processor::coupled(twins, all.0, |due| due[due.len() / 2]))
     }
@@ -301,11 +323,11 @@ fn muffled(inner: Processor, own: u32) -> Processor {
     Processor::coupled(vec![inner], all.0, lowest)
 }
 
-fn lowest(due: &[usize]) -> usize {
+pub(super) fn lowest(due: &[usize]) -> usize {
     due[0]
 }
 
 /// Every ordered pair of two different members.
-fn pairs(size: usize) -> impl Iterator<Item = (usize, usize)> {
+pub(super) fn pairs(size: usize) -> impl Iterator<Item = (usize, usize)> {
     (0..size).flat_map(move |a| (0..size).map(move |b| (a, b))).filter(|(a, b)| a != b)
 }

@@ -1,9 +1,11 @@
 //! The engine against a plain reference simulator, on random hierarchies full of ties.
 
+mod changing;
 mod generate;
 mod models;
 mod script;
 mod simulator;
+mod threads;
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -27,7 +29,7 @@ struct Step {
 impl Step {
     fn new(time: f64, log: &Log, mut output: Messages) -> Self {
         // The formalism gives no order among models or ports, but each keeps its own.
-        let mut transitions = log.take();
+        let mut transitions = std::mem::take(&mut *log.lock().unwrap());
         transitions.sort_by_key(|record| record.model);
         output.sort_by_key(|(port, _)| *port);
         Self { time, transitions, output }
@@ -36,7 +38,7 @@ impl Step {
 
 type Injections = BTreeMap<u32, Messages>;
 
-fn on_engine(model: Node, log: &Log, inputs: &Injections, classic: bool) -> Vec<Step> {
+fn started<M: Like<Node>>(model: M, inputs: &Injections, classic: bool) -> Simulator<M> {
     let settings = if classic { Settings::new().classic() } else { Settings::new() };
     let mut sim = Simulator::with_settings(model, settings).unwrap();
     for (time, messages) in inputs {
@@ -48,8 +50,26 @@ fn on_engine(model: Node, log: &Log, inputs: &Injections, classic: bool) -> Vec<
             .unwrap();
         }
     }
-    let mut steps = Vec::new();
-    while let Some(time) = sim.step().unwrap() {
+    sim
+}
+
+const MOST_STEPS: usize = 100_000;
+
+fn on_engine(model: impl Like<Node>, log: &Log, inputs: &Injections, classic: bool) -> Vec<Step> {
+    first_on_engine(MOST_STEPS, model, log, inputs, classic)
+}
+
+fn first_on_engine(
+    most: usize,
+    model: impl Like<Node>,
+    log: &Log,
+    inputs: &Injections,
+    classic: bool,
+) -> Vec<Step> {
+    let (mut sim, mut steps) = (started(model, inputs, classic), Vec::new());
+    while steps.len() < most
+        && let Some(time) = sim.step().unwrap()
+    {
         let output = models::listed([('p', &sim.outputs().p), ('q', &sim.outputs().q)]);
         steps.push(Step::new(time.as_f64(), log, output));
     }
@@ -57,17 +77,33 @@ fn on_engine(model: Node, log: &Log, inputs: &Injections, classic: bool) -> Vec<
 }
 
 fn on_reference(model: Processor, log: &Log, inputs: &Injections, classic: bool) -> Vec<Step> {
+    first_on_reference(MOST_STEPS, model, log, inputs, classic)
+}
+
+fn first_on_reference(
+    most: usize,
+    model: Processor,
+    log: &Log,
+    inputs: &Injections,
+    classic: bool,
+) -> Vec<Step> {
     let inputs = inputs.iter().map(|(time, bag)| (f64::from(*time), bag.clone())).collect();
     let mut root = RootCoordinator { model, inputs, classic };
-    std::iter::from_fn(|| root.step()).map(|(time, output)| Step::new(time, log, output)).collect()
+    std::iter::from_fn(|| root.step())
+        .take(most)
+        .map(|(time, output)| Step::new(time, log, output))
+        .collect()
 }
 
 fn compare(seed: u64, depth: u32, inputs: &Injections, classic: bool) -> Result<(), TestCaseError> {
     let mut generator = Generator::new(seed);
     let (model, twin) = generator.model(depth);
     let actual = on_engine(model, &generator.log, inputs, classic);
-    let expected = on_reference(twin, &generator.log, inputs, classic);
-    for (number, (actual, expected)) in actual.iter().zip(&expected).enumerate() {
+    agree(&actual, &on_reference(twin, &generator.log, inputs, classic))
+}
+
+fn agree(actual: &[Step], expected: &[Step]) -> Result<(), TestCaseError> {
+    for (number, (actual, expected)) in actual.iter().zip(expected).enumerate() {
         prop_assert_eq!(actual, expected, "step {}, the engine on the left", number);
     }
     prop_assert_eq!(actual.len(), expected.len());
@@ -79,13 +115,18 @@ fn injections() -> impl Strategy<Value = Injections> {
     prop::collection::btree_map(0..12_u32, prop::collection::vec(message, 1..4), 0..6)
 }
 
-proptest! {
-    #![proptest_config(ProptestConfig {
+fn config(cases: u32) -> ProptestConfig {
+    ProptestConfig {
+        cases,
         rng_seed: RngSeed::Fixed(1),
         failure_persistence: None,
         max_shrink_iters: 200,
         ..ProptestConfig::default()
-    })]
+    }
+}
+
+proptest! {
+    #![proptest_config(config(256))]
 
     #[test]
     fn parallel_devs_agrees(depth in 0..4_u32, seed: u64, inputs in injections()) {

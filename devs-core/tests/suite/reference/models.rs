@@ -11,6 +11,7 @@ pub(super) enum Node {
     OwnConfluent(OwnConfluent),
     Chain(Box<Chain>),
     Mesh(Box<Mesh>),
+    Wide(Box<Wide>),
     MuffledZero(Box<Muffled<0>>),
     MuffledOne(Box<Muffled<1>>),
     Network(Network<Node, Labelled>),
@@ -110,6 +111,49 @@ pub(super) struct Chain {
 pub(super) struct Mesh {
     pub(super) left: Node,
     pub(super) right: Node,
+}
+
+/// Enough components for an agenda. The output `p` of each feeds the one at `5 * index + 3`, modulo 18.
+#[derive(Coupled, Clone)]
+#[devs(like = Scripted, select(m7, m3))]
+#[couple(
+    self.x -> [m0.x, m17.x],
+    self.y -> [m0.y, m1.y, m2.y, m3.y, m4.y, m5.y, m6.y, m7.y, m8.y],
+    self.y -> [m9.y, m10.y, m11.y, m12.y, m13.y, m14.y, m15.y, m16.y, m17.y],
+    m0.p -> m3.x, m1.p -> m8.x, m2.p -> m13.x, m3.p -> m0.x, m4.p -> m5.x, m5.p -> m10.x,
+    m6.p -> m15.x, m7.p -> m2.x, m8.p -> m7.x, m9.p -> m12.x, m10.p -> m17.x, m11.p -> m4.x,
+    m12.p -> m9.x, m13.p -> m14.x, m14.p -> m1.x, m15.p -> m6.x, m16.p -> m11.x, m17.p -> m16.x,
+    [m16.q, m2.q] -> [m9.x, self.q],
+    m4.p -> self.p,
+)]
+pub(super) struct Wide {
+    m0: Node,
+    m1: Node,
+    m2: Node,
+    m3: Node,
+    m4: Node,
+    m5: Node,
+    m6: Node,
+    m7: Node,
+    m8: Node,
+    m9: Node,
+    m10: Node,
+    m11: Node,
+    m12: Node,
+    m13: Node,
+    m14: Node,
+    m15: Node,
+    m16: Node,
+    m17: Node,
+}
+
+impl From<[Node; 18]> for Wide {
+    fn from(
+        [m0, m1, m2, m3, m4, m5, m6, m7, m8, m9, m10, m11, m12, m13, m14, m15, m16, m17]: [Node;
+            18],
+    ) -> Self {
+        Self { m0, m1, m2, m3, m4, m5, m6, m7, m8, m9, m10, m11, m12, m13, m14, m15, m16, m17 }
+    }
 }
 
 /// Drops what [`address`] would send back to member `OWN`.

@@ -1,12 +1,11 @@
 //! An atomic model's functions as plain data, which both simulators run.
 
-use std::cell::RefCell;
-use std::rc::Rc;
+use std::sync::{Arc, Mutex};
 
 /// Values with their ports. The inputs are `x` and `y`, and the outputs `p` and `q`.
 pub(super) type Messages = Vec<(char, u32)>;
 
-pub(super) type Log = Rc<RefCell<Vec<Record>>>;
+pub(super) type Log = Arc<Mutex<Vec<Record>>>;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Kind {
@@ -64,7 +63,14 @@ impl Script {
         bag.sort_by_key(|(port, _)| *port);
         let words = bag.iter().map(|(_, value)| u64::from(*value));
         self.state = words.fold(stir(self.state, elapsed as u64), stir);
-        self.log.borrow_mut().push(Record { model: self.id, kind, time, elapsed, remaining, bag });
+        self.log.lock().unwrap().push(Record {
+            model: self.id,
+            kind,
+            time,
+            elapsed,
+            remaining,
+            bag,
+        });
         match stir(self.state, 99) % 10 {
             0..3 if kind == Kind::External => Answer::Continue,
             3 => Answer::Passivate,

@@ -25,7 +25,31 @@ pub(super) struct Coupling {
 pub(super) enum Processor {
     Simulator(Simulator),
     Coordinator(Coordinator),
+    /// An edge with a delay, and what is on it with the times of arrival. For Parallel DEVS only.
+    Line(f64, VecDeque<(f64, Messages)>),
 }
+
+/// A change of structure, given the time, what the children sent, and the structure.
+pub(super) trait Restructure {
+    fn before_delivery(
+        &mut self,
+        _: f64,
+        _: &[(Owner, Messages)],
+        _: &mut Vec<Processor>,
+        _: &mut Vec<Coupling>,
+    ) {
+    }
+    fn after_transitions(
+        &mut self,
+        _: f64,
+        _: &[(Owner, Messages)],
+        _: &mut Vec<Processor>,
+        _: &mut Vec<Coupling>,
+    ) {
+    }
+}
+
+impl Restructure for () {}
 
 pub(super) struct Simulator {
     script: Script,
@@ -39,11 +63,16 @@ pub(super) struct Coordinator {
     select: fn(&[usize]) -> usize,
     /// What the children sent in this step.
     mail: Vec<(Owner, Messages)>,
+    restructure: Box<dyn Restructure>,
 }
 
 impl Processor {
     pub(super) fn atomic(script: Script) -> Self {
-        let (sigma, time_of_last_event) = (script.first_hold, -script.initial_elapsed);
+        Self::started_at(0.0, script)
+    }
+
+    pub(super) fn started_at(time: f64, script: Script) -> Self {
+        let (sigma, time_of_last_event) = (script.first_hold, time - script.initial_elapsed);
         Self::Simulator(Simulator { script, sigma, time_of_last_event })
     }
 
@@ -52,12 +81,26 @@ impl Processor {
         couplings: Vec<Coupling>,
         select: fn(&[usize]) -> usize,
     ) -> Self {
-        Self::Coordinator(Coordinator { children, couplings, select, mail: Vec::new() })
+        Self::Coordinator(Coordinator {
+            children,
+            couplings,
+            select,
+            mail: Vec::new(),
+            restructure: Box::new(()),
+        })
+    }
+
+    pub(super) fn changing(mut self, restructure: impl Restructure + 'static) -> Self {
+        if let Self::Coordinator(coordinator) = &mut self {
+            coordinator.restructure = Box::new(restructure);
+        }
+        self
     }
 
     fn time_of_next_event(&self) -> f64 {
         match self {
             Self::Simulator(simulator) => simulator.time_of_last_event + simulator.sigma,
+            Self::Line(_, under_way) => under_way.front().map_or(f64::INFINITY, |(time, _)| *time),
             Self::Coordinator(coordinator) => {
                 let times = coordinator.children.iter().map(Self::time_of_next_event);
                 times.fold(f64::INFINITY, f64::min)
@@ -77,9 +120,15 @@ impl Processor {
             Self::Coordinator(coordinator) => {
                 let chosen = (coordinator.select)(&coordinator.imminent(time));
                 let mail = [(Some(chosen), coordinator.children[chosen].star(time))];
+                let Coordinator { restructure, children, couplings, .. } = coordinator;
+                restructure.before_delivery(time, &mail, children, couplings);
                 coordinator.send_down(time, &mail);
-                coordinator.received_by(None, &mail)
+                let output = coordinator.received_by(None, &mail);
+                let Coordinator { restructure, children, couplings, .. } = coordinator;
+                restructure.after_transitions(time, &mail, children, couplings);
+                output
             }
+            Self::Line(..) => unreachable!(),
         }
     }
 
@@ -89,6 +138,7 @@ impl Processor {
         match self {
             Self::Simulator(simulator) => simulator.apply(Kind::External, time, input),
             Self::Coordinator(coordinator) => coordinator.send_down(time, &[(None, input)]),
+            Self::Line(..) => unreachable!(),
         }
     }
 
@@ -96,6 +146,11 @@ impl Processor {
     fn collect(&mut self, time: f64) -> Messages {
         match self {
             Self::Simulator(simulator) => simulator.script.output(),
+            Self::Line(_, under_way) => under_way
+                .iter()
+                .filter(|(at, _)| *at == time)
+                .flat_map(|(_, messages)| messages.clone())
+                .collect(),
             Self::Coordinator(coordinator) => {
                 for child in coordinator.imminent(time) {
                     let output = coordinator.children[child].collect(time);
@@ -124,11 +179,20 @@ impl Processor {
             },
             Self::Coordinator(coordinator) => {
                 let mut mail = std::mem::take(&mut coordinator.mail);
+                let Coordinator { restructure, children, couplings, .. } = coordinator;
+                restructure.before_delivery(time, &mail, children, couplings);
                 mail.push((None, input));
                 for child in 0..coordinator.children.len() {
                     let input = coordinator.received_by(Some(child), &mail);
                     coordinator.children[child].transition(time, input);
                 }
+                mail.pop();
+                let Coordinator { restructure, children, couplings, .. } = coordinator;
+                restructure.after_transitions(time, &mail, children, couplings);
+            }
+            Self::Line(delay, under_way) => {
+                under_way.retain(|(at, _)| *at > time);
+                under_way.extend((!input.is_empty()).then_some((time + *delay, input)));
             }
         }
     }

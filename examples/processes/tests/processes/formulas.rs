@@ -103,7 +103,9 @@ fn a_server_that_breaks_down_follows_its_formula() {
         arrivals(0.4, || visit(desk, 0, "stay")).await
     };
     let runs = runs(shop, 20_000);
-    assert_agrees(&runs, "stay_mean", (1.0 + 0.1 * 0.8 / 0.16) / (0.8 - 0.4));
+    // White and Christie (1958): with failures at rate a, repairs at rate b and the availability
+    // p = b / (a + b), the mean stay is (1 + a / (a + b)²) / (p - λ) for a service rate of 1.
+    assert_agrees(&runs, "stay_mean", (1.0 + 0.1 / 0.25) / (0.8 - 0.4));
     assert_agrees(&runs, "desk.utilization", 0.5);
 }
 

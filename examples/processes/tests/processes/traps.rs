@@ -155,7 +155,7 @@ fn a_large_request_preempts_just_as_many_as_it_needs() {
         hold(1).await?;
         pool.request().units(7).priority(1).serve(10).await.map(|()| log("large"))
     });
-    assert_eq!(ends, ["10 a", "10 b", "10 c", "11 large", "20 d", "20 e"].map(str::to_owned));
+    assert_eq!(ends, ["10 a", "10 b", "10 c", "11 large", "19 d", "19 e"].map(str::to_owned));
 }
 
 /// simmer 125: a process that pre-empted itself went on as if nothing had happened.

@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::automaton::Cursor;
+use crate::kernel::model::schedule::Schedule;
 use crate::modelling::group::MAX_MEMBERS;
-use crate::modelling::group::schedule::Schedule;
 use crate::support::error::Result;
 use crate::support::time::Time;
 

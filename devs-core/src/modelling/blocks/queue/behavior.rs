@@ -117,6 +117,24 @@ where
 impl<J: Message, S: Rule<J, Time>, R: Rule<J, i64>, P: Rule<J, Time>, C: Rule<J, usize>>
     Queue<J, S, R, P, C>
 {
+    /// Changes the number of servers in mid-run, for [`Simulator::modify`](crate::Simulator::modify).
+    /// Waiting jobs take new servers at once, and jobs in service finish. The queue's measures begin
+    /// anew, since its utilization is a share of the servers. A queue with a calendar refuses.
+    pub fn set_servers(&mut self, servers: usize, cx: &mut Context) -> Next {
+        let Station { capacity, ref line, .. } = self.station;
+        if line.as_ref().is_some_and(|line| line.availability.is_some()) {
+            return bad_setting("the servers of a queue with a calendar follow that calendar")
+                .into();
+        } else if !(1..=capacity).contains(&servers) {
+            return bad_setting("a queue needs at least one server, and no more than its capacity")
+                .into();
+        }
+        self.station.servers = servers;
+        self.reset_measures(cx.now());
+        let result = self.fill_servers(cx);
+        self.station.schedule(result, cx.now())
+    }
+
     #[inline(always)]
     fn admit_in_turn(&mut self, job: &J, cx: &mut Context) -> Result<()> {
         if !self.station.has_room_for(job) {

@@ -186,6 +186,10 @@ impl<M: Clone + 'static> Topology<M> for Grid<M> {
             .map(|found| from + found)
     }
 
+    fn may_give_birth(&self) -> bool {
+        matches!(self.space, Space::Growing { .. })
+    }
+
     fn give_birth(&mut self, member: usize, label: usize) -> Option<M> {
         self.create(shifted(&self.position(member), &self.pattern.0[label], 1))
     }

@@ -10,15 +10,18 @@
 
 mod alone;
 mod output;
+#[cfg(feature = "parallel")]
+pub(super) mod parallel;
 mod restructure;
 mod transition;
 
-use super::schedule::Schedule;
 use super::topology::Topology;
 use super::wiring::{self, Wiring};
 use super::{Group, MAX_MEMBERS, ill_formed, no_addressee, too_many_members};
-use crate::kernel::model::component::AsComponent;
+use crate::kernel::model::change::Change;
+use crate::kernel::model::component::{AsComponent, reach_within};
 use crate::kernel::model::node::{Node, Shape};
+use crate::kernel::model::schedule::Schedule;
 use crate::kernel::model::step::{Origin, Place, Start, Step};
 use crate::kernel::model::wrapper::model_like;
 use crate::kernel::model::{Model, Watcher};
@@ -235,6 +238,24 @@ impl<M: Model, T: Topology<M>, W: Wiring<M>> Stepping for Group<M, T, W> {
         step: &mut Step<()>,
     ) -> Result<()> {
         self.fire(coordinator, output, step)
+    }
+
+    fn __reach<X: Watcher>(
+        &mut self,
+        co: &mut Self::__Companion,
+        path: &[Segment],
+        change: &mut Change<'_>,
+        step: &mut Step<X>,
+    ) -> Result<()> {
+        let &[Segment::Member(index), ..] = path else { return Ok(()) };
+        let (member, slot) = (index as u32, &mut co.slots[index]);
+        reach_within(&mut self.members[index], &mut slot.companion, path, change, step)?;
+        co.ready.retain(|other| *other != member);
+        if slot.reschedule(member, M::__next(&slot.companion), &mut co.schedule, step) {
+            co.ready.insert(co.ready.partition_point(|other| *other < member), member);
+        }
+        co.next = if co.ready.is_empty() { co.schedule.next() } else { step.now };
+        Ok(())
     }
 
     fn __reset_measures(&mut self, now: Time) -> Result<()> {

@@ -11,6 +11,7 @@ use crate::modelling::group::wiring::{self, Wiring};
 use crate::modelling::group::{Group, ill_formed};
 use crate::support::error::Result;
 use crate::support::path::Segment;
+use crate::support::time::Time;
 
 impl<M: Model, T: Topology<M>, W: Wiring<M>> Group<M, T, W> {
     #[inline]
@@ -22,19 +23,36 @@ impl<M: Model, T: Topology<M>, W: Wiring<M>> Group<M, T, W> {
     ) -> Result<()> {
         if step.classic {
             Self::select(co)?;
-        } else if co.schedule.next() == step.now {
-            // Members whose positive hold ends now join those with a zero hold. Their entries stay
-            // in the schedule until the transition phase overwrites them.
-            let already_listed = co.ready.len();
+        } else if Self::gather(co, step.now) {
+            co.ready.iter().for_each(|member| co.slots[*member as usize].listed = true);
+        }
+        self.send_outputs(co, output, step)
+    }
+
+    /// Members whose positive hold ends now join those with a zero hold. Their entries stay in the
+    /// schedule until the transition phase overwrites them. It tells whether there were any, which
+    /// the caller must then mark as listed.
+    #[inline(always)]
+    pub(super) fn gather(co: &mut CoordinatorOf<M>, now: Time) -> bool {
+        let is_any_due = co.schedule.next() == now;
+        if is_any_due {
+            let had_ready = !co.ready.is_empty();
             co.schedule.collect_earliest(&mut co.ready);
-            for member in &co.ready[already_listed..] {
-                co.slots[*member as usize].listed = true;
-            }
             // Each of the two parts is sorted, so only a mixture needs sorting.
-            if already_listed > 0 {
+            if had_ready {
                 co.ready.sort_unstable();
             }
         }
+        is_any_due
+    }
+
+    #[inline(always)]
+    pub(super) fn send_outputs<X: Watcher>(
+        &mut self,
+        co: &mut CoordinatorOf<M>,
+        output: &mut M::Outputs,
+        step: &mut Step<X>,
+    ) -> Result<()> {
         step.work += co.ready.len() as u64;
         // By position, because routing borrows all of `co`. Each member's output is routed before
         // the next one's is made, so one set of output bags serves all members.

@@ -2,12 +2,12 @@
 
 use super::{CoordinatorOf, Inboxes, MemberSlot};
 use crate::kernel::model::component::transition_within;
+use crate::kernel::model::schedule::Schedule;
 use crate::kernel::model::step::Step;
 use crate::kernel::model::{Model, Watcher};
 use crate::kernel::port::{Ports, set};
 use crate::modelling::group::Group;
 use crate::modelling::group::roster::Selection;
-use crate::modelling::group::schedule::Schedule;
 use crate::modelling::group::topology::Topology;
 use crate::modelling::group::wiring::{self, Wiring};
 use crate::support::error::Result;
@@ -25,6 +25,7 @@ impl<M: Model, T: Topology<M>, W: Wiring<M>> Group<M, T, W> {
         // `take_input` may append members that become ready. They fire in the next step, not this
         // one.
         let fired = co.ready.len();
+        co.schedule.begin_bulk(fired + co.touched.len() / 4);
         if !input.is_empty() {
             self.take_input(co, input, step)?;
         }
@@ -49,6 +50,17 @@ impl<M: Model, T: Topology<M>, W: Wiring<M>> Group<M, T, W> {
             co.ready.drain(kept..fired);
         }
         self.advance_touched(co, kept, step)?;
+        self.end_step(co, input, step)
+    }
+
+    #[inline(always)]
+    pub(super) fn end_step<X>(
+        &mut self,
+        co: &mut CoordinatorOf<M>,
+        input: &M::Inputs,
+        step: &mut Step<X>,
+    ) -> Result<()> {
+        co.schedule.end_bulk();
         // Last, so that every message of this step is delivered under the old structure. The
         // constants remove the test from a group whose wiring never changes it.
         if !W::__EDITING_INPUTS.is_empty() && !input.is_empty()
@@ -134,6 +146,18 @@ impl<M: Model, T: Topology<M>, W: Wiring<M>> Group<M, T, W> {
     }
 }
 
+/// Where members' new times go: into the schedule, or into a list that is entered later.
+pub(super) trait Entries {
+    fn enter(&mut self, member: u32, time: Time);
+}
+
+impl Entries for Schedule {
+    #[inline(always)]
+    fn enter(&mut self, member: u32, time: Time) {
+        self.set(member, time);
+    }
+}
+
 impl<C, I> MemberSlot<C, I> {
     /// Makes an external transition on `shared` or else the slot's own bags, and tells whether the
     /// member is then ready.
@@ -143,7 +167,7 @@ impl<C, I> MemberSlot<C, I> {
         model: &mut M,
         member: u32,
         shared: Option<&I>,
-        schedule: &mut Schedule,
+        schedule: &mut impl Entries,
         step: &mut Step<X>,
     ) -> Result<bool> {
         let before = M::__next(&self.companion);
@@ -172,7 +196,7 @@ impl<C, I> MemberSlot<C, I> {
         &mut self,
         member: u32,
         next: Time,
-        schedule: &mut Schedule,
+        schedule: &mut impl Entries,
         step: &Step<X>,
     ) -> bool {
         // Classic DEVS selects among all that are due, so it keeps zero holds in the schedule too.
@@ -182,7 +206,7 @@ impl<C, I> MemberSlot<C, I> {
         // A member that alternates between passive and ready never touches the tree.
         if self.scheduled || entry.is_finite() {
             self.scheduled = entry.is_finite();
-            schedule.set(member, entry);
+            schedule.enter(member, entry);
         }
         ready
     }

@@ -202,11 +202,16 @@ impl Request {
                     return answer;
                 }
                 if self.ticket == NONE {
+                    let urged = world.tasks.urgent.len();
                     self.ticket = world.request(
                         &self.parts[..self.count.into()],
                         self.priority,
                         self.is_served,
                     );
+                    // Those who were pre-empted learn of it first. The grant has woken this process.
+                    if world.tasks.urgent.len() > urged {
+                        return Poll::Pending;
+                    }
                 }
                 if self.ticket != NONE && world.take_granted(self.ticket) {
                     Poll::Ready(Ok(()))

@@ -3,6 +3,7 @@
 #[cfg(feature = "entity")]
 mod design_flags;
 #[cfg(feature = "entity")]
+mod edit;
 mod family;
 mod flags;
 mod once;

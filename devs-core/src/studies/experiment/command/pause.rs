@@ -4,6 +4,7 @@ use std::cell::RefCell;
 use std::io::{self, BufRead, IsTerminal, Write};
 use std::rc::Rc;
 
+use super::edit;
 use super::once::{Single, measures_table};
 use crate::inspection::event_log::EventFormat;
 use crate::kernel::engine::Stop;
@@ -22,13 +23,16 @@ to TIME       runs all events up to and including a time
 back [N]      takes back a step, or N
 last          shows the messages and transitions of the last step
 show [PATH]   shows the state of a component, such as servers[2], or of all
+set PATH.FIELD VALUE    changes a field of an atomic model
+schedule PATH TIME      moves its next event to a time, or to `never`
+inject PATH.PORT VALUE  gives it a message now
 measures      shows the measures so far
 save FILE     writes a checkpoint
 quit";
 const MOST_SHOWN: usize = 50;
 
 pub(super) fn converse(single: &Single) -> Result<()> {
-    let mut pause = Pause { single, run: single.start()?, steps: 0, last: None };
+    let mut pause = Pause { single, run: single.start()?, steps: 0, last: None, edits: Vec::new() };
     let is_terminal = io::stdin().is_terminal();
     if is_terminal {
         print_line(HELP)?;
@@ -61,6 +65,15 @@ struct Pause<'a> {
     steps: u64,
     /// The log of the last step, if it was watched.
     last: Option<String>,
+    /// The changes so far, to make again when the run is replayed.
+    edits: Vec<Edit>,
+}
+
+struct Edit {
+    after_steps: u64,
+    time: Time,
+    word: String,
+    rest: String,
 }
 
 impl Pause<'_> {
@@ -75,9 +88,21 @@ impl Pause<'_> {
             "" | "s" | "step" => self.step(count()?),
             "to" | "run" => self.run_to(super::flags::time(rest)?),
             "back" => {
-                self.run = self.replay(self.steps.saturating_sub(count()?))?;
-                (self.steps, self.last) = (self.steps.saturating_sub(count()?), None);
+                let steps = self.steps.saturating_sub(count()?);
+                self.edits.retain(|edit| edit.after_steps <= steps);
+                (self.run, self.steps, self.last) = (self.replay(steps)?, steps, None);
                 Ok(self.position())
+            }
+            "set" | "schedule" | "inject" => {
+                let (log, outcome) = watch(&mut *self.run, |run| edit::apply(run, word, rest))?;
+                outcome?;
+                self.edits.push(Edit {
+                    after_steps: self.steps,
+                    time: self.run.now(),
+                    word: word.to_owned(),
+                    rest: rest.to_owned(),
+                });
+                Ok(log + &self.position())
             }
             "last" | "messages" => self.last(),
             "show" | "state" => Ok(describe(rest, self.run.root().find(rest)?.1)),
@@ -96,7 +121,7 @@ impl Pause<'_> {
             && count > 0
             && self.run.next_time().is_finite()
         {
-            let (log, outcome) = watch_step(&mut *self.run)?;
+            let (log, outcome) = watch(&mut *self.run, |run| run.run_steps(1))?;
             (self.steps, self.last) = (self.steps + 1, Some(log));
             outcome?;
         }
@@ -125,14 +150,24 @@ impl Pause<'_> {
     /// Watching every step would make `to` slow, so an unwatched one is found by running again.
     fn last(&mut self) -> Result<String> {
         if self.last.is_none() && self.steps > 0 {
-            self.last = Some(watch_step(&mut *self.replay(self.steps - 1)?)?.0);
+            self.last = Some(watch(&mut *self.replay(self.steps - 1)?, |run| run.run_steps(1))?.0);
         }
         Ok(self.last.clone().unwrap_or_else(|| "no step has been taken".to_owned()))
     }
 
     fn replay(&self, steps: u64) -> Result<Box<dyn Run>> {
         let mut run = self.single.start()?;
-        (0..steps).try_for_each(|_| run.run_steps(1).map(drop)).map(|()| run)
+        let mut taken = 0;
+        for edit in self.edits.iter().filter(|edit| edit.after_steps <= steps) {
+            (std::mem::replace(&mut taken, edit.after_steps)..taken)
+                .try_for_each(|_| run.run_steps(1).map(drop))?;
+            // `to` may have moved the clock past the last step, with no event on the way.
+            if edit.time > run.now() {
+                run.run_to(edit.time)?;
+            }
+            edit::apply(&mut *run, &edit.word, &edit.rest)?;
+        }
+        (taken..steps).try_for_each(|_| run.run_steps(1).map(drop)).map(|()| run)
     }
 
     fn position(&self) -> String {
@@ -153,11 +188,14 @@ impl Write for SharedText {
     }
 }
 
-/// Takes a step, and gives its log and how it ended.
-fn watch_step(run: &mut dyn Run) -> Result<(String, Result<Stop>)> {
-    let (text, mut outcome) = (SharedText::default(), Ok(Stop::Steps));
+/// Does some work on the run, and gives its log and how it ended.
+fn watch<T>(
+    run: &mut dyn Run,
+    work: impl Fn(&mut dyn Run) -> Result<T>,
+) -> Result<(String, Result<()>)> {
+    let (text, mut outcome) = (SharedText::default(), Ok(()));
     let log = Log::new(Box::new(text.clone()), EventFormat::Text);
-    run.logging(log, &mut |run| outcome = run.run_steps(1))?;
+    run.logging(log, &mut |run| outcome = work(run).map(drop))?;
     Ok((String::from_utf8_lossy(&text.0.take()).into_owned(), outcome))
 }
 

@@ -1,0 +1,156 @@
+//! The solver's steps, counted in ticks. Nothing here is generic, so the solver is compiled once.
+
+use differential_equations::error::Error as Failure;
+use differential_equations::interpolate::Interpolation;
+use differential_equations::linalg::Matrix;
+use differential_equations::methods::{ExplicitRungeKutta, ImplicitRungeKutta};
+use differential_equations::ode::{ODE, OrdinaryNumericalMethod};
+
+use crate::support::time::Time;
+
+/// The most steps, rejected ones included, in which the solver must get one tick further.
+const MOST_STEPS_IN_A_TICK: usize = 20_000;
+const TICKS: f64 = Time::TICKS_PER_UNIT as f64;
+
+#[derive(Clone, Copy, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(super) struct Options {
+    pub(super) relative: f64,
+    pub(super) absolute: f64,
+    pub(super) max_step: Option<f64>,
+    pub(super) is_stiff: bool,
+}
+
+/// Writes the derivatives at a time and a state.
+pub(super) type Derivatives<'a> = &'a dyn Fn(f64, &[f64], &mut [f64]);
+
+/// The equations in the time since `start`, which keeps its precision late in a run.
+struct Equations<'a> {
+    derivatives: Derivatives<'a>,
+    start: f64,
+    /// Below this, a number's size says nothing of its scale.
+    floor: f64,
+}
+
+impl ODE<f64, Vec<f64>> for Equations<'_> {
+    fn diff(&self, since: f64, state: &Vec<f64>, rates: &mut Vec<f64>) {
+        (self.derivatives)(self.start + since, state, rates);
+    }
+
+    // The solver's own differences take every number to be at least one.
+    fn jacobian(&self, since: f64, state: &Vec<f64>, jacobian: &mut Matrix<f64>) {
+        let (mut moved, mut rates, mut moved_rates) = (state.clone(), state.clone(), state.clone());
+        self.diff(since, state, &mut rates);
+        for (column, value) in state.iter().enumerate() {
+            let shift = f64::EPSILON.sqrt() * value.abs().max(self.floor);
+            moved[column] = value + shift;
+            self.diff(since, &moved, &mut moved_rates);
+            moved[column] = *value;
+            (0..state.len())
+                .for_each(|row| jacobian[(row, column)] = (moved_rates[row] - rates[row]) / shift);
+        }
+    }
+}
+
+type Outcome<T> = Result<T, Failure<f64, Vec<f64>>>;
+
+/// The solver's traits, as an object.
+trait Method {
+    fn advance(&mut self, equations: &Equations<'_>) -> Outcome<f64>;
+    fn at(&mut self, since: f64) -> Outcome<Vec<f64>>;
+}
+
+impl<S: OrdinaryNumericalMethod<f64, Vec<f64>> + Interpolation<f64, Vec<f64>>> Method for S {
+    fn advance(&mut self, equations: &Equations<'_>) -> Outcome<f64> {
+        self.step(equations).map(|_| self.t())
+    }
+
+    fn at(&mut self, since: f64) -> Outcome<Vec<f64>> {
+        self.interpolate(since.max(self.t_prev()).min(self.t()))
+    }
+}
+
+pub(super) struct Solver<'a> {
+    equations: Equations<'a>,
+    method: Box<dyn Method>,
+    start: Time,
+    reached: Time,
+    /// Whether the explicit method has given up because the equations are stiff.
+    pub(super) has_met_stiffness: bool,
+}
+
+impl<'a> Solver<'a> {
+    pub(super) fn new(
+        derivatives: Derivatives<'a>,
+        start: Time,
+        state: &[f64],
+        options: Options,
+    ) -> Result<Self, String> {
+        let Options { relative, absolute, max_step, is_stiff } = options;
+        let equations =
+            Equations { derivatives, start: start.as_f64(), floor: absolute / relative };
+        // Twice the range of the clock, so that the solver never takes a step to be its last.
+        let (end, state) = (2.0 * Time::MAX.as_f64(), state.to_vec());
+        let longest = max_step.unwrap_or(end).min(end / 4.0);
+        let method: Outcome<Box<dyn Method>> = if is_stiff {
+            let mut method = ImplicitRungeKutta::radau5()
+                .rtol(relative)
+                .atol(absolute)
+                .h_max(longest)
+                .max_steps(usize::MAX);
+            method.init(&equations, 0.0, end, &state).map(|_| Box::new(method) as _)
+        } else {
+            let mut method = ExplicitRungeKutta::dop853()
+                .rtol(relative)
+                .atol(absolute)
+                .h_max(longest)
+                .max_steps(usize::MAX);
+            method.init(&equations, 0.0, end, &state).map(|_| Box::new(method) as _)
+        };
+        Ok(Self {
+            equations,
+            method: method.map_err(in_words)?,
+            start,
+            reached: start,
+            has_met_stiffness: false,
+        })
+    }
+
+    /// Goes on until the last step holds a new tick, and gives the last tick in it.
+    pub(super) fn step(&mut self) -> Result<Time, String> {
+        for _ in 0..MOST_STEPS_IN_A_TICK {
+            let since = self
+                .method
+                .advance(&self.equations)
+                .inspect_err(|failure| {
+                    self.has_met_stiffness = matches!(failure, Failure::Stiffness { .. })
+                })
+                .map_err(in_words)?;
+            let reached = (self.start + Time::from_ticks((since * TICKS) as u64)).min(Time::MAX);
+            if reached > self.reached {
+                self.reached = reached;
+                return Ok(reached);
+            }
+        }
+        Err(format!("{MOST_STEPS_IN_A_TICK} steps did not move the time"))
+    }
+
+    /// The state at a time within the last step.
+    pub(super) fn state_at(&mut self, time: Time) -> Result<Vec<f64>, String> {
+        let state = self.method.at((time - self.start).ticks() as f64 / TICKS).map_err(in_words)?;
+        if state.iter().all(|value| value.is_finite()) {
+            Ok(state)
+        } else {
+            Err("the state is no longer finite".to_owned())
+        }
+    }
+}
+
+fn in_words(failure: Failure<f64, Vec<f64>>) -> String {
+    match failure {
+        Failure::StepSize { .. } => "its step has become too small".to_owned(),
+        Failure::Stiffness { .. } => "the equations are stiff".to_owned(),
+        Failure::BadInput { msg } | Failure::LinearAlgebra { msg, .. } => msg,
+        other => format!("{other:?}"),
+    }
+}
