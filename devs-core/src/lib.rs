@@ -358,6 +358,7 @@
 //! | `checkpoint` | [`Simulator::save`] and [`Simulator::resume`], and serde for `rand_distr`'s distributions | `inspect` |
 //! | `lump` | [`lump`]: observers and lumped models; [`validation`]: comparing two models | |
 //! | `records` | [`records`]: reading the log of a real system | |
+//! | `parquet`, `xes`, `xlsx` | Those formats of logs | `records` |
 //! | `entity` | [`entity`]: families of designs, and pruning them; and [`parameters`] | `inspect` |
 //! | `processes` | [`process`]: models written as `async fn`s, with resources, stores and containers | |
 //! | `continuous` | [`continuous`]: atomic models made of differential equations | |

@@ -134,3 +134,9 @@ pub trait ViaNothing<'a> {
 }
 
 impl<'a, T> ViaNothing<'a> for &MaybeDebug<'a, T> {}
+
+/// Dates as nanoseconds since 1970 on the local clock, for the calendars of `devs-lump-gen`.
+#[cfg(feature = "records")]
+pub mod local_time {
+    pub use crate::lumping::records::local_time::*;
+}

@@ -7,6 +7,6 @@ use model::{Line, line, shop};
 
 fn main() -> devs_core::Result<()> {
     let base = Simulator::new(shop(line())?)?;
-    Lump::new("LumpedLine").observe::<Line>(base, "line", 50_000).build()?;
+    Lump::new("LumpedLine").base("Line").observe::<Line>(base, "line", 50_000).build()?;
     Ok(())
 }

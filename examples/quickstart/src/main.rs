@@ -3,7 +3,7 @@
 mod model;
 
 use devs_core::validation::Validation;
-use model::{line, shop};
+use model::{Line, line, shop};
 
 devs_core::include_lumped!(LumpedLine);
 

@@ -23,7 +23,9 @@ fn it_takes_the_number_of_servers_and_follows_erlangs_formula() {
 
 #[test]
 fn a_sweep_takes_its_surrogate_and_fits_nothing() {
-    let sweep =
-        experiment().unwrap().sweep("servers", [3, 5]).lumped(tellers, StudiedTellers::surrogate());
+    let sweep = experiment()
+        .unwrap()
+        .sweep("servers", [3, 5])
+        .lumped(tellers, StudiedTellers::surrogate().unwrap());
     assert!(sweep.run().unwrap().points().iter().map(|point| point.is_lumped()).eq([true, false]));
 }

@@ -1,14 +1,18 @@
 //! Joins the rows of an event log into one job for each case.
 
 use std::collections::HashMap;
-use std::hash::{BuildHasher, RandomState};
+use std::hash::{BuildHasher, Hash, Hasher, RandomState};
 
 use super::Record;
+use super::row::Row;
 use crate::support::time::Time;
 
 /// One row of a case.
 pub(super) struct Event<'a> {
-    pub(super) case: &'a str,
+    pub(super) row: &'a Row,
+    pub(super) stage: Stage,
+    /// The number of its name, in the order in which names were met.
+    pub(super) name: u16,
     /// Its departure is its arrival if the row has only one time.
     pub(super) record: Record,
     pub(super) numbers: &'a [f64],
@@ -22,6 +26,45 @@ pub(super) struct Event<'a> {
 struct Progress {
     has_open_event: bool,
     has_final_event: bool,
+    has_closed_event: bool,
+    /// Whether its rows have different arrivals. If not, they are updates of one record.
+    has_several_times: bool,
+    /// Activities started, less those ended.
+    running: i16,
+    last_stage: Stage,
+    last_name: u16,
+}
+
+/// What an event does to its activity, in the life cycle of XES.
+#[derive(Clone, Copy, Default, PartialEq, PartialOrd)]
+pub(super) enum Stage {
+    #[default]
+    Other,
+    Starts,
+    Ends,
+}
+
+impl Stage {
+    pub(super) fn of(cell: &str) -> Option<Self> {
+        let is = |words: &str| words.split(' ').any(|word| cell.eq_ignore_ascii_case(word));
+        [
+            (Self::Starts, "start"),
+            (Self::Ends, "complete ate_abort pi_abort abort_activity abort_case"),
+            (
+                Self::Other,
+                "schedule assign reassign suspend resume withdraw autoskip manualskip unknown",
+            ),
+        ]
+        .into_iter()
+        .find_map(|(stage, words)| is(words).then_some(stage))
+    }
+
+    /// Whether these are the values of a column of stages.
+    pub(super) fn fills<'a>(mut cells: impl Iterator<Item = &'a str>) -> bool {
+        let mut has_end = false;
+        cells.all(|cell| Self::of(cell).inspect(|stage| has_end |= *stage == Self::Ends).is_some())
+            && has_end
+    }
 }
 
 #[derive(Default)]
@@ -42,10 +85,15 @@ impl Cases {
     pub(super) fn add(
         &mut self,
         event: &Event<'_>,
+        columns: &[usize],
         jobs: &mut Vec<Record>,
         numbers: &mut Vec<f64>,
     ) {
-        let [one, other] = self.hashers.each_ref().map(|hasher| hasher.hash_one(event.case));
+        let [one, other] = self.hashers.each_ref().map(|keys| {
+            let mut hasher = keys.build_hasher();
+            columns.iter().for_each(|column| event.row.cell(*column).hash(&mut hasher));
+            hasher.finish()
+        });
         let key = [one as u32, (one >> 32) as u32, other as u32];
         let index = *self.indices.entry(key).or_insert(jobs.len() as u32) as usize;
         let row = event.record;
@@ -54,10 +102,22 @@ impl Cases {
             numbers.extend(event.numbers);
             self.progress.push(Progress::default());
         }
-        self.progress[index].has_open_event |= event.is_open;
-        self.progress[index].has_final_event |= event.is_final;
-
-        let job = &mut jobs[index];
+        let (job, progress) = (&mut jobs[index], &mut self.progress[index]);
+        progress.has_open_event |= event.is_open;
+        progress.has_closed_event |= !event.is_open;
+        progress.has_final_event |= event.is_final;
+        progress.has_several_times |= row.arrival != job.arrival;
+        progress.running = progress.running.saturating_add(
+            i16::from(event.stage == Stage::Starts) - i16::from(event.stage == Stage::Ends),
+        );
+        if row.departure > job.departure
+            || row.departure == job.departure && event.stage >= progress.last_stage
+        {
+            progress.last_stage = event.stage;
+        }
+        if row.departure >= job.departure {
+            progress.last_name = event.name;
+        }
         job.arrival = job.arrival.min(row.arrival);
         job.departure = job.departure.max(row.departure);
         if row.class != Record::UNLABELLED && is_earliest(&mut self.class_times, index, row.arrival)
@@ -77,11 +137,23 @@ impl Cases {
         }
     }
 
-    /// Takes the departure from each case that has not ended.
-    pub(super) fn finish(self, jobs: &mut [Record]) {
-        for (job, progress) in jobs.iter_mut().zip(self.progress) {
-            if progress.has_open_event || !progress.has_final_event {
+    /// Takes the departure from each case that has not ended, and gives the name of the last event of
+    /// each other. If the user has named the final events, an activity that is left open does not count.
+    pub(super) fn finish(
+        self,
+        jobs: &mut [Record],
+        has_final_events: bool,
+        mut ended_by: impl FnMut(u16),
+    ) {
+        for (job, own) in jobs.iter_mut().zip(self.progress) {
+            let has_open_row =
+                own.has_open_event && (own.has_several_times || !own.has_closed_event);
+            let is_running =
+                !has_final_events && (own.running > 0 || own.last_stage == Stage::Starts);
+            if has_open_row || is_running || !own.has_final_event {
                 job.departure = Time::INFINITY;
+            } else {
+                ended_by(own.last_name);
             }
         }
     }

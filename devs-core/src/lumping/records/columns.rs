@@ -1,13 +1,15 @@
 //! Decides which column plays which role.
 
+use std::cmp::Reverse;
 use std::collections::HashSet;
 
+use super::cases::Stage;
 use super::names::{self, Vocabulary};
 use super::roles::Roles;
 use super::row::{Row, is_missing};
 use super::scale::{self, Spelling};
 use super::table::Layout;
-use super::{Columns, Format, Reader, malformed};
+use super::{Columns, Format, Reader, date, local_time, malformed};
 use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::text::literal;
 
@@ -22,45 +24,74 @@ impl Roles {
         let (mut roles, arrival) = chooser.given(options)?;
         roles.arrival = match arrival {
             Some(column) => column,
-            None => chooser.arrival()?,
+            None => chooser.arrival(&mut roles, options, notes)?,
         };
         roles.date = roles.date.or_else(|| chooser.date_before(roles.arrival));
         chooser.taken.extend(roles.date);
         if roles.date.is_none() && chooser.spelling(roles.arrival) == Some(Spelling::Clock) {
-            roles.date = chooser.pick("--date", names::DATE, Spelling::is_date)?;
+            roles.date = chooser
+                .pick("--date", names::DATE, Spelling::is_date)?
+                .or_else(|| chooser.six_digit_date());
         }
         // With --time, the user says that there is one time column.
         if !options.arrivals_only && options.time.is_none() {
             chooser.ends(&mut roles, notes)?;
         }
+        if roles.service_start.is_some() && (roles.duration.is_none() || roles.wait.is_some()) {
+            return Err(Error::new(
+                ErrorKind::Setting,
+                "--service-start needs a --duration column, and no --wait",
+            ));
+        }
         roles.end_date = roles.departure.and_then(|column| chooser.date_before(column));
         if layout.format != Format::Swf {
-            chooser.case(&mut roles, options, notes);
+            chooser.case(&mut roles, options);
         }
         if !options.arrivals_only {
             roles.class = roles.class.or_else(|| chooser.label(names::CLASS));
             roles.outcome = roles.outcome.or_else(|| chooser.label(names::OUTCOME));
-        }
-        if !options.final_events.is_empty() && (roles.case.is_none() || roles.event.is_none()) {
-            let cause = "--final-event needs the columns --case and --event";
-            return Err(Error::new(ErrorKind::Setting, cause));
         }
         Ok(roles)
     }
 
     pub(super) fn named(&self, names: &[String]) -> Columns {
         let name = |column: Option<usize>| column.map(|column| names[column].clone());
+        let case: Vec<&str> = self.case.iter().map(|column| names[*column].as_str()).collect();
         Columns {
-            case: name(self.case),
+            case: self.has_cases().then(|| case.join(" + ")),
             arrival: names[self.arrival].clone(),
             departure: name(self.departure),
             duration: name(self.duration),
             wait: name(self.wait),
+            service_start: name(self.service_start),
             date: name(self.date),
+            end_date: name(self.end_date.filter(|_| self.end_date != self.date)),
+            event: name(self.event.filter(|_| self.has_cases())),
+            lifecycle: name(self.lifecycle.filter(|_| self.has_cases())),
             class: name(self.class),
             outcome: name(self.outcome),
         }
     }
+}
+
+/// The column with this name or number.
+pub(super) fn find(names: &[String], name: &str) -> Result<usize> {
+    let by_number = || name.parse::<usize>().ok()?.checked_sub(1);
+    let column = names::position(names.iter().map(String::as_str), name)
+        .or_else(|| by_number().filter(|&column| column < names.len()));
+    column.ok_or_else(|| {
+        Error::new(
+            ErrorKind::Setting,
+            format_args!("there is no column {}; {}", literal(name), listing(names)),
+        )
+    })
+}
+
+fn listing(names: &[String]) -> String {
+    const SHOWN: usize = 30;
+    let shown: Vec<_> = names.iter().take(SHOWN).map(|name| literal(name)).collect();
+    let more = if names.len() > SHOWN { ", ..." } else { "" };
+    format!("the columns are {}{more}", shown.join(", "))
 }
 
 struct Chooser<'a> {
@@ -84,47 +115,47 @@ impl Chooser<'_> {
                 return Err(Error::new(ErrorKind::Setting, format_args!("give {flags}, not both")));
             }
         }
-        for name in &options.ignored_columns {
-            self.taken.insert(self.find(name)?);
-        }
-        let numbers = options.number_columns.iter().map(|name| self.find(name));
-        let numbers = numbers.collect::<Result<_>>()?;
+        let all = |names: &[String]| {
+            names.iter().map(|name| find(self.names, name)).collect::<Result<Vec<_>>>()
+        };
+        let (ignored, case) = (all(&options.ignored_columns)?, all(&options.case)?);
+        let (numbers, features) = (all(&options.number_columns)?, all(&options.feature_columns)?);
+        self.taken.extend(ignored.iter().chain(&case));
         let mut take = |name: &Option<String>| {
-            let column = name.as_deref().map(|name| self.find(name)).transpose()?;
+            let column = name.as_deref().map(|name| find(self.names, name)).transpose()?;
             self.taken.extend(column);
             Ok::<_, Error>(column)
         };
         let roles = Roles {
-            arrival: 0,
             departure: take(&options.departure)?,
             duration: take(&options.duration)?,
             wait: take(&options.wait)?,
+            service_start: take(&options.service_start)?,
             date: take(&options.date)?,
-            end_date: None,
-            case: take(&options.case)?,
             event: take(&options.event)?,
             class: take(&options.class)?,
             outcome: take(&options.outcome)?,
+            case,
             numbers,
+            features,
+            ignored,
+            ..Roles::default()
         };
         Ok((roles, take(&options.arrival)?.or(take(&options.time)?)))
     }
 
-    fn find(&self, name: &str) -> Result<usize> {
-        let by_number = || name.parse::<usize>().ok()?.checked_sub(1);
-        let column = names::position(self.names.iter().map(String::as_str), name)
-            .or_else(|| by_number().filter(|&column| column < self.names.len()));
-        column.ok_or_else(|| {
-            let cause = format_args!("there is no column {}; {}", literal(name), self.listing());
-            Error::new(ErrorKind::Setting, cause)
-        })
+    fn values(&self, column: usize) -> impl Iterator<Item = &str> {
+        self.sample.iter().map(move |row| row.cell(column)).filter(|cell| !is_missing(cell))
     }
 
-    fn listing(&self) -> String {
-        const SHOWN: usize = 30;
-        let shown: Vec<_> = self.names.iter().take(SHOWN).map(|name| literal(name)).collect();
-        let more = if self.names.len() > SHOWN { ", ..." } else { "" };
-        format!("the columns are {}{more}", shown.join(", "))
+    fn six_digit_date(&mut self) -> Option<usize> {
+        let is_date = |column: &usize| {
+            self.values(*column).next().is_some()
+                && self.values(*column).all(|cell| date::six_digits(cell).is_some())
+        };
+        let column = self.ranked(names::DATE).into_iter().map(|(_, column)| column).find(is_date);
+        self.taken.extend(column);
+        column
     }
 
     fn free(&self) -> impl Iterator<Item = usize> {
@@ -152,7 +183,7 @@ impl Chooser<'_> {
         ranked
     }
 
-    /// The column whose name fits best, among those that hold suitable values or none yet.
+    /// The column whose name fits best, among those that hold suitable values, or else none.
     fn pick(
         &mut self,
         flag: &str,
@@ -161,6 +192,9 @@ impl Chooser<'_> {
     ) -> Result<Option<usize>> {
         let mut ranked = self.ranked(vocabulary);
         ranked.retain(|&(_, column)| self.spelling(column).is_none_or(suits));
+        if ranked.iter().any(|&(_, column)| self.spelling(column).is_some()) {
+            ranked.retain(|&(_, column)| self.spelling(column).is_some());
+        }
         // "Start date" and "Start time" are one time, not two.
         ranked.dedup_by(|later, earlier| {
             let is_pair = self.date_before(later.1) == Some(earlier.1);
@@ -189,16 +223,34 @@ impl Chooser<'_> {
         Some(column)
     }
 
-    fn arrival(&mut self) -> Result<usize> {
-        if let Some(column) = self.pick("--arrival", names::ARRIVAL, Spelling::is_instant)? {
+    fn arrival(
+        &mut self,
+        roles: &mut Roles,
+        options: &Reader,
+        notes: &mut Vec<String>,
+    ) -> Result<usize> {
+        let by_name = self.pick("--arrival", names::ARRIVAL, Spelling::is_instant)?;
+        if let Some(column) = by_name.filter(|column| self.spelling(*column).is_some()) {
             return Ok(column);
         }
+        self.other_arrival(roles, options, notes).or_else(|error| by_name.ok_or(error))
+    }
+
+    fn other_arrival(
+        &mut self,
+        roles: &mut Roles,
+        options: &Reader,
+        notes: &mut Vec<String>,
+    ) -> Result<usize> {
         // Beside a column of dates, a number called "time" is more likely a duration.
         let suitable: [fn(Spelling) -> bool; 3] =
             [|spelling| spelling == Spelling::Clock, Spelling::is_date, Spelling::is_instant];
         let has_full_dates =
             self.free().any(|column| scale::has_date_and_time(self.sample, column));
-        for suits in &suitable[usize::from(has_full_dates)..] {
+        let is_epoch = |column: usize| scale::epoch_unit(self.sample, column).is_some();
+        let numbers_may_do =
+            !has_full_dates || self.ranked(names::TIME).iter().any(|&(_, column)| is_epoch(column));
+        for suits in &suitable[usize::from(has_full_dates)..2 + usize::from(numbers_may_do)] {
             if let Some(column) = self.pick("--time", names::TIME, *suits)? {
                 return Ok(column);
             }
@@ -213,11 +265,22 @@ impl Chooser<'_> {
         let mut candidates = filled.iter().copied().filter(|&column| {
             self.spelling(column).is_some_and(suits) && !is_something_else(&self.names[column])
         });
-        let (Some(column), None) = (candidates.next(), candidates.next()) else {
+        let found = [candidates.next(), candidates.next(), candidates.next()];
+        if let ([Some(first), Some(second), None], false) =
+            (found, roles.has_ends() || options.arrivals_only)
+            && self.is_before(first, second)
+        {
+            let [arrival, departure] = [first, second].map(|column| literal(&self.names[column]));
+            notes.push(format!("{arrival} and {departure} are the only dates, and are taken as arrival and departure; see --arrival and --departure"));
+            roles.departure = Some(second);
+            self.taken.extend([first, second]);
+            return Ok(first);
+        }
+        let [Some(column), None, _] = found else {
             return Err(malformed(format_args!(
                 "no column is clearly the arrival time; name it with --arrival, or with --time in \
                  an event log; {}",
-                self.listing()
+                listing(self.names)
             )));
         };
         let has_clock = self.date_before(column + 1).is_some()
@@ -227,60 +290,114 @@ impl Chooser<'_> {
         Ok(column)
     }
 
+    /// Whether both columns have dates with times of day, and the first is nearly always the earlier.
+    fn is_before(&self, first: usize, second: usize) -> bool {
+        let pairs = self.sample.iter().filter_map(|row| {
+            Some((local_time::parse(row.cell(first))?, local_time::parse(row.cell(second))?))
+        });
+        let (ordered, others): (Vec<_>, Vec<_>) =
+            pairs.partition(|(first, second)| first <= second);
+        ordered.len() > 20 * others.len()
+            && [first, second].iter().all(|column| scale::has_date_and_time(self.sample, *column))
+    }
+
     /// Finds the departure, or else the duration.
     fn ends(&mut self, roles: &mut Roles, notes: &mut Vec<String>) -> Result<()> {
-        if !roles.has_ends() && roles.wait.is_none() {
+        let mut empty_departure = None;
+        if !roles.has_ends() && roles.wait.is_none() && roles.service_start.is_none() {
             roles.departure = self.pick("--departure", names::DEPARTURE, Spelling::is_instant)?;
+            empty_departure = roles.departure.take_if(|column| self.spelling(*column).is_none());
         }
         if !roles.has_ends() {
             roles.duration = self.pick("--duration", names::DURATION, Spelling::is_span)?;
+            // These may mean the whole time or only the service.
+            if roles
+                .duration
+                .is_some_and(|column| names::rank(&self.names[column], names::DURATION) > Some(0))
+            {
+                self.start_or_wait(roles, notes)?;
+            }
         }
         if !roles.has_ends() {
             roles.duration = self.pick("--duration", names::SERVICE, Spelling::is_span)?;
-            if roles.duration.is_some() && roles.wait.is_none() {
-                roles.wait = self.pick("--wait", names::WAIT, Spelling::is_span)?;
-            }
-            if let (Some(column), None) = (roles.duration, roles.wait) {
-                notes.push(format!(
-                    "{} is taken as the whole time in system; --wait adds a column of waits",
-                    literal(&self.names[column])
-                ));
+            if let Some(column) = roles.duration {
+                if roles.wait.is_none() && roles.service_start.is_none() {
+                    roles.wait = self.pick("--wait", names::WAIT, Spelling::is_span)?;
+                }
+                self.start_or_wait(roles, notes)?;
+                if roles.wait.is_none() && roles.service_start.is_none() {
+                    notes.push(format!(
+                        "{} is taken as the whole time in system; --wait adds a column of waits",
+                        literal(&self.names[column])
+                    ));
+                }
             }
         }
-        if !roles.has_ends() {
-            if roles.wait.is_some() {
-                return Err(Error::new(ErrorKind::Setting, "--wait needs a --duration column"));
-            }
-            let could_end = |&column: &usize| {
-                self.spelling(column).is_some_and(Spelling::is_date)
-                    || names::rank(&self.names[column], names::DEPARTURE).is_some()
-            };
-            notes.extend(self.free().find(could_end).map(|column| {
-                let name = literal(&self.names[column]);
-                format!("{name} is not used; if it holds departures, name it with --departure")
-            }));
+        if empty_departure.is_some()
+            && roles.duration.is_none_or(|column| self.spelling(column).is_none())
+        {
+            (roles.departure, roles.duration, roles.wait, roles.service_start) =
+                (empty_departure, None, None, None);
+        }
+        if !roles.has_ends() && roles.wait.is_some() {
+            return Err(Error::new(ErrorKind::Setting, "--wait needs a --duration column"));
         }
         Ok(())
     }
 
-    /// Finds the case column, if this is an event log.
-    fn case(&mut self, roles: &mut Roles, options: &Reader, notes: &mut Vec<String>) {
-        roles.case = roles.case.or_else(|| self.label(names::CASE));
-        roles.event = roles.event.or_else(|| self.label(names::EVENT));
-        if roles.case.is_some() {
-            return;
+    /// A log with a start beside its arrival counts its durations from that start.
+    fn start_or_wait(&mut self, roles: &mut Roles, notes: &mut Vec<String>) -> Result<()> {
+        if roles.wait.is_some() || roles.service_start.is_some() {
+            return Ok(());
         }
-        let Some(column) = self.label(names::IDENTIFIER) else { return };
-        let mut seen = HashSet::new();
-        let cells = self.sample.iter().map(|row| row.cell(column));
-        let repeats = cells.filter(|cell| !is_missing(cell)).any(|cell| !seen.insert(cell));
-        if roles.event.is_some() && (repeats || !roles.has_ends()) && options.arrival.is_none() {
-            roles.case = Some(column);
-        } else if repeats {
-            notes.push(format!(
-                "values of {} repeat, yet each row is taken as a job; --case joins such rows",
-                literal(&self.names[column])
-            ));
+        let start = self.pick("--service-start", names::START, Spelling::is_instant)?;
+        roles.service_start =
+            start.filter(|column| self.spelling(*column) == self.spelling(roles.arrival));
+        if let (Some(start), Some(duration)) = (roles.service_start, roles.duration) {
+            let [start, duration] = [start, duration].map(|column| literal(&self.names[column]));
+            notes.push(format!("{duration} is taken to count from {start}, so the wait before is added; --duration {duration} takes it as the whole time"));
+        }
+        Ok(())
+    }
+
+    /// Finds the columns of an event log by their names. `repeats` then looks at the values.
+    fn case(&mut self, roles: &mut Roles, options: &Reader) {
+        if !roles.has_cases() {
+            roles.case.extend(self.label(names::CASE));
+        }
+        roles.lifecycle = (0..self.names.len())
+            .filter(|column| !roles.ignored.contains(column))
+            .find(|column| Stage::fills(self.values(*column)));
+        self.taken.extend(roles.lifecycle);
+        let has_final = |column: &usize| {
+            self.values(*column)
+                .any(|cell| options.final_events.iter().any(|last| last.eq_ignore_ascii_case(cell)))
+        };
+        let variety = |column: &usize| self.values(*column).collect::<HashSet<_>>().len();
+        let named: Vec<(usize, usize)> = self.ranked(names::EVENT);
+        let with_final = named
+            .iter()
+            .map(|(_, column)| *column)
+            .chain(self.free())
+            .chain(roles.lifecycle)
+            .find(has_final);
+        let likeliest = named
+            .iter()
+            .min_by_key(|(rank, column)| (*rank, Reverse(variety(column))))
+            .map(|(_, column)| *column);
+        roles.event = roles.event.or(with_final).or(likeliest);
+        // A column such as `status` can name the final event and give the outcome too.
+        self.taken.extend(
+            roles
+                .event
+                .filter(|column| names::rank(&self.names[*column], names::OUTCOME).is_none()),
+        );
+        if !roles.has_cases() && roles.event.is_some() && options.arrival.is_none() {
+            let column = self.label(names::IDENTIFIER);
+            let repeats = |column: &usize| {
+                self.values(*column).collect::<HashSet<_>>().len() < self.values(*column).count()
+            };
+            roles.case.extend(column.filter(|column| repeats(column) || !roles.has_ends()));
         }
     }
 }

@@ -116,8 +116,9 @@ impl Conventions {
         self.order.answer().map(|index| [DayFirst, MonthFirst, YearFirst][index])
     }
 
-    /// Learns what a cell reveals, and says whether the question is now settled.
-    pub(super) fn learn(&mut self, question: Question, cell: &str) -> bool {
+    /// Learns what a cell reveals, and says whether the question is now settled. With `is_date`, six
+    /// digits are a date and no number.
+    pub(super) fn learn(&mut self, question: Question, cell: &str, is_date: bool) -> bool {
         // A doubt about this cell is reported when its row is read.
         match question {
             Question::DecimalMark => {
@@ -125,11 +126,23 @@ impl Conventions {
                 self.mark.answer().is_some()
             }
             Question::DateOrder => {
-                let _ =
-                    date::parse(cell).and_then(|stamp| stamp.dates).map(|dates| self.date(dates));
+                let _ = date::parse(cell)
+                    .and_then(|stamp| stamp.dates)
+                    .or_else(|| date::six_digits(cell).filter(|_| is_date))
+                    .map(|dates| self.date(dates));
                 self.order.answer().is_some()
             }
         }
+    }
+
+    /// Takes the first answer that is still open, for a trial whose results are only compared.
+    pub(super) fn guess(&mut self, question: Question) {
+        let open: &mut [bool] = if question == Question::DecimalMark {
+            &mut self.mark.open
+        } else {
+            &mut self.order.open
+        };
+        open.iter_mut().filter(|is_open| **is_open).skip(1).for_each(|is_open| *is_open = false);
     }
 
     /// Takes the common reading of a cell that nothing in the file decides, if it has one: `1.234`

@@ -52,6 +52,17 @@ pub(super) fn parse(text: &str) -> Option<Stamp> {
     fixed_date::parse(text).or_else(|| in_any_spelling(text))
 }
 
+/// The readings of a date such as `990314`. Only its place in a log tells it from a number.
+pub(super) fn six_digits(text: &str) -> Option<[Option<Date>; 3]> {
+    let (run, "") = digits(text) else { return None };
+    (run.len() == 6).then(|| dates(&[&run[..2], &run[2..4], &run[4..]].join("-"), None)).flatten()
+}
+
+/// The readings of the date in a cell that is known to hold one.
+pub(super) fn day(text: &str) -> Option<[Option<Date>; 3]> {
+    parse(text).and_then(|stamp| stamp.dates).or_else(|| six_digits(text))
+}
+
 pub(super) fn in_any_spelling(text: &str) -> Option<Stamp> {
     const LONGEST: usize = 100;
     if text.len() > LONGEST {
@@ -85,7 +96,11 @@ pub(super) fn in_any_spelling(text: &str) -> Option<Stamp> {
     } else if before.is_empty() && year.is_none() {
         Some(Stamp { dates: None, clock: Some(clock), offset })
     } else if clock <= DAY + SECOND {
-        Some(Stamp { dates: Some(dates(before, year)?), clock: Some(clock), offset })
+        Some(Stamp {
+            dates: Some(dates(before, year).or_else(|| six_digits(before))?),
+            clock: Some(clock),
+            offset,
+        })
     } else {
         None
     }

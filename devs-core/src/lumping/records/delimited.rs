@@ -6,12 +6,15 @@
 use csv_core::{ReadFieldResult, ReaderBuilder};
 
 use super::lines::Lines;
-use super::row::Row;
+use super::row::{Row, trim};
+use super::scale::looks_like_time;
 use super::{MAX_LINE_BYTES, on_line};
 use crate::support::error::{ErrorKind, Result};
 
 pub(super) struct Splitter {
     delimiter: u8,
+    /// The number of columns, or 0 until that is known.
+    width: usize,
     parser: csv_core::Reader,
     line: String,
     field: Vec<u8>,
@@ -19,9 +22,9 @@ pub(super) struct Splitter {
 
 impl Splitter {
     /// A space as the delimiter stands for any run of spaces and tabs.
-    pub(super) fn new(delimiter: u8) -> Self {
+    pub(super) fn new(delimiter: u8, width: usize) -> Self {
         let parser = ReaderBuilder::new().delimiter(delimiter).build();
-        Self { delimiter, parser, line: String::new(), field: Vec::new() }
+        Self { delimiter, width, parser, line: String::new(), field: Vec::new() }
     }
 
     /// Fills the row from its source, and from further lines while a quote is open.
@@ -42,6 +45,32 @@ impl Splitter {
             }
         }
         Ok(())
+    }
+
+    /// Splits a line in which quotes mean nothing. The cell at `column` takes those beyond `width`.
+    pub(super) fn split_unquoted(&mut self, row: &mut Row, column: usize, width: usize) {
+        self.line.clone_from(&row.source);
+        let delimiter = char::from(self.delimiter);
+        let mut before = self.line.splitn(column + 1, delimiter);
+        before.by_ref().take(column).for_each(|cell| row.push(cell));
+        let rest: Vec<&str> = before
+            .next()
+            .map_or_else(Vec::new, |rest| rest.rsplitn(width - column, delimiter).collect());
+        rest.iter().rev().for_each(|cell| row.push(cell));
+    }
+
+    /// Whether the line inside a quote is as much a row as the one that opened it. A stray quote
+    /// would else join all rows up to the next one.
+    fn is_a_row_too(&self, first: &str) -> bool {
+        let times = |line: &str| {
+            line.split(char::from(self.delimiter))
+                .map(|cell| looks_like_time(trim(cell).trim_matches('"')))
+                .collect::<Vec<_>>()
+        };
+        let (first, own) = (times(first), times(&self.line));
+        self.width > 1
+            && [first.len(), own.len()] == [self.width; 2]
+            && first.iter().zip(&own).any(|(first, own)| *first && *own)
     }
 
     fn split_quoted(&mut self, row: &mut Row, lines: &mut Lines) -> Result<()> {
@@ -67,6 +96,10 @@ impl Splitter {
             } else if !lines.next(&mut self.line)? {
                 self.parser.reset();
                 return Err(on_line(ErrorKind::Format, row.line, "a quote is never closed"));
+            } else if self.is_a_row_too(&row.source) {
+                self.parser.reset();
+                let cause = "a quote is not closed on its line, and would take in the row below; close it or remove it";
+                return Err(on_line(ErrorKind::Format, row.line, cause));
             } else {
                 self.line.push('\n');
                 (at, size) = (0, size + self.line.len());

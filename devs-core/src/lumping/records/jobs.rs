@@ -20,11 +20,13 @@ impl Labels {
         Self { role, column, indices: HashMap::new() }
     }
 
-    pub(super) fn index(&mut self, row: &Row, names: &[String]) -> Result<u16> {
+    /// With `first_word`, as for the `CANCELLED by 1042` of Slurm, the rest is dropped.
+    pub(super) fn index(&mut self, row: &Row, names: &[String], first_word: bool) -> Result<u16> {
         let Some(column) = self.column.filter(|&column| !row.cell(column).is_empty()) else {
             return Ok(Record::UNLABELLED);
         };
         let (cell, next) = (row.cell(column), self.indices.len());
+        let cell = if first_word { cell.split(' ').next().unwrap_or(cell) } else { cell };
         if let Some(&index) = self.indices.get(cell) {
             return Ok(index);
         }
@@ -76,6 +78,8 @@ pub(super) struct Jobs {
     pub(super) other_arrivals: Vec<Time>,
     /// The first time in the file, and its line.
     origin: Option<(i128, u64)>,
+    /// Once the jobs are sorted, the time of the first arrival as the file has it.
+    pub(super) first_arrival: i128,
 }
 
 impl Jobs {
@@ -97,6 +101,8 @@ impl Jobs {
     pub(super) fn sort(&mut self, number_columns: usize) -> Vec<Vec<f64>> {
         let arrivals = self.records.iter().map(Record::arrival);
         let first = arrivals.chain(self.other_arrivals.iter().copied()).min().unwrap_or_default();
+        self.first_arrival =
+            self.origin.map_or(0, |(origin, _)| origin + i128::from(first.ticks()) - (1 << 63));
         for job in &mut self.records {
             (job.arrival, job.departure) = (job.arrival - first, job.departure - first);
         }

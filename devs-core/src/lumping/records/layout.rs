@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 use std::path::Path;
 
+use super::dialect::Dialect;
 use super::lines::Lines;
 use super::row::{Row, trim};
 use super::scale::looks_like_time;
@@ -41,12 +42,40 @@ const HEADER_CELLS: usize = 200;
 
 pub(super) fn detect(path: &Path, lines: &Lines, options: &Reader) -> Result<Layout> {
     if lines.head.iter().all(|line| trim(line).is_empty()) && lines.is_short {
-        return Err(malformed("the file is empty"));
+        return Err(malformed(if lines.container.is_some() {
+            "there are no rows"
+        } else {
+            "the file is empty"
+        }));
     }
-    let layout = match options.log_format.unwrap_or_else(|| format_of(path, lines)) {
-        Format::Delimited => delimited(lines, options)?,
-        Format::JsonLines => json_lines(lines, options)?,
-        Format::Swf => swf(lines),
+    let told = options
+        .log_format
+        .filter(|format| matches!(format, Format::Delimited | Format::JsonLines | Format::Swf));
+    let layout = match (
+        &lines.dialect,
+        lines.container.or(told).unwrap_or_else(|| format_of(path, lines)),
+    ) {
+        (Some(Dialect { names, header_line, .. }), _) => {
+            let first_line = header_line.map_or(1, |line| line + 1);
+            Layout {
+                names: names.clone(),
+                header_line: *header_line,
+                first_line,
+                ..Layout::new(Format::Delimited, b'\t')
+            }
+        }
+        (_, Format::Delimited) => delimited(lines, options)?,
+        (_, Format::Xlsx) => with_times(Attempt::new(lines, b',', options))?,
+        (_, Format::Parquet) => {
+            let mut layout = Layout::new(Format::Delimited, b',');
+            let rows = Table::new(lines.preview(), layout.clone()).sample();
+            layout.names = rows
+                .first()
+                .map_or_else(Vec::new, |header| header.cells().map(str::to_owned).collect());
+            Layout { first_line: 2, ..layout }
+        }
+        (_, Format::JsonLines | Format::Json | Format::Xes) => json_lines(lines, options)?,
+        (_, Format::Swf) => swf(lines),
     };
     if layout.names.len() > MAX_COLUMNS {
         let cause = format_args!("a log may have at most {MAX_COLUMNS} columns");
@@ -89,7 +118,7 @@ fn json_lines(lines: &Lines, options: &Reader) -> Result<Layout> {
     let mut table = Table::new(lines.preview(), Layout::new(Format::JsonLines, b','));
     if table.sample().iter().all(|row| row.is_malformed) {
         return Err(malformed(
-            "JSON must have one whole object on each line; `jq -c '.[]'` converts a JSON array",
+            "no JSON object could be read; a log is an array of objects, or has one on each line",
         ));
     }
     let mut layout = table.layout;
@@ -167,6 +196,12 @@ impl Attempt {
             _ => cell.to_owned(),
         };
         layout.names = header.cells().enumerate().map(name).collect();
+        // `sacct` quotes nothing, so a job's name may hold the delimiter.
+        layout.unquoted = layout
+            .names
+            .iter()
+            .position(|name| name == "JobName")
+            .filter(|_| self.delimiter == b'|');
         layout.header_line = Some(header.line);
         let is_data = |row: &&Row| row.len() >= self.width && row.cells().any(looks_like_time);
         layout.notes.extend(self.rows[..index].iter().find(is_data).map(|row| {

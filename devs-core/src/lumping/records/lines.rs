@@ -8,16 +8,26 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::read::MultiGzDecoder;
 
-use super::{MAX_LINE_BYTES, MAX_LINES, malformed, on_line};
+use super::containers::{self, Input};
+use super::dialect::Dialect;
+use super::{Format, MAX_LINE_BYTES, MAX_LINES, Reader, malformed, on_line};
 use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::text::literal;
 
 /// How many lines are read ahead for detection.
 const HEAD_LINES: usize = 1_000;
+/// Real logs shrink to no less than about a fiftieth.
+const MOST_EXPANSION: u64 = 300;
+const FREELY_UNPACKED: u64 = 64 << 20;
 const HEAD_BYTES: usize = 2 * MAX_LINE_BYTES;
 
 pub(super) struct Lines {
-    input: BufReader<Box<dyn Read>>,
+    input: BufReader<Input>,
+    /// The file's own format, if its lines are made by a converter.
+    pub(super) container: Option<Format>,
+    /// What turns each line into cells between tabs, if that is needed.
+    pub(super) dialect: Option<Dialect>,
+    pub(super) notes: Vec<String>,
     /// The lines that were read ahead and not yet handed out.
     pub(super) head: VecDeque<String>,
     /// Whether the file ended while it was read ahead.
@@ -34,23 +44,38 @@ pub(super) struct Lines {
 }
 
 impl Lines {
-    pub(super) fn open(path: &Path, encoding: Option<&str>) -> Result<Self> {
-        let named = encoding.map(encoding_named).transpose()?;
+    pub(super) fn open(path: &Path, options: &Reader) -> Result<Self> {
+        let named = options.encoding.as_deref().map(encoding_named).transpose()?;
         let (mut start, mut input) =
             peek(crate::support::file::dependencies::open(path).map_err(unreadable)?)?;
         let gzip = start.starts_with(b"\x1f\x8b");
         if gzip {
-            (start, input) = peek(MultiGzDecoder::new(input))?;
+            (start, input) =
+                peek(Unpacking { decoder: MultiGzDecoder::new(Counted(input, 0)), unpacked: 0 })?;
         }
         refuse_other_formats(&start)?;
         let marked = Encoding::for_bom(&start).map(|(encoding, _)| encoding);
         let encoding = marked.or(named).or_else(|| unmarked_utf16(&start));
-        if encoding.is_some_and(|encoding| encoding != UTF_8) {
-            input = Box::new(DecodeReaderBytesBuilder::new().encoding(encoding).build(input));
-        } else if start.iter().filter(|&&byte| byte < b'\t').count() * 50 > start.len().max(200) {
+        let is_transcoded = encoding.is_some_and(|encoding| encoding != UTF_8);
+        if is_transcoded
+            && !matches!(containers::format_of(&start), Some(Format::Xlsx | Format::Parquet))
+        {
+            (start, input) = peek(DecodeReaderBytesBuilder::new().encoding(encoding).build(input))?;
+        }
+        let container =
+            containers::format_of(&start).filter(|_| options.log_format != Some(Format::Delimited));
+        let mut notes = Vec::new();
+        if let Some(format) = container {
+            (input, notes) = containers::open(format, path, (&start, input), options)?;
+        } else if start.starts_with(b"<?xml") {
+            return Err(malformed("this file is XML, but not XES; export it as CSV or JSON"));
+        } else if !is_transcoded
+            && start.iter().take(1024).filter(|&&byte| byte < b'\t').count() * 50
+                > start.len().clamp(200, 1024)
+        {
             return Err(malformed("this is not text; if it is, give its --encoding"));
         }
-        let mut lines = Self { gzip, encoding, ..Self::over(input) };
+        let mut lines = Self { gzip, encoding, container, notes, ..Self::over(input) };
         let mut size = 0;
         while !lines.is_short && lines.head.len() < HEAD_LINES && size < HEAD_BYTES {
             let mut line = String::new();
@@ -58,12 +83,18 @@ impl Lines {
             size += line.len();
             lines.head.extend((!lines.is_short).then_some(line));
         }
+        if container.is_none() && options.delimiter.is_none() && options.log_format.is_none() {
+            lines.dialect = Dialect::detect(lines.head.make_contiguous());
+        }
         Ok(lines)
     }
 
-    fn over(input: Box<dyn Read>) -> Self {
+    fn over(input: Input) -> Self {
         Self {
             input: BufReader::with_capacity(1 << 16, input),
+            container: None,
+            dialect: None,
+            notes: Vec::new(),
             head: VecDeque::new(),
             is_short: false,
             gzip: false,
@@ -78,15 +109,28 @@ impl Lines {
 
     /// A copy that ends where reading ahead ended.
     pub(super) fn preview(&self) -> Self {
-        Self { head: self.head.clone(), number: self.number, ..Self::over(Box::new(io::empty())) }
+        Self {
+            head: self.head.clone(),
+            dialect: self.dialect.clone(),
+            number: self.number,
+            ..Self::over(Box::new(io::empty()))
+        }
     }
 
     /// Replaces `line` with the next one, without its ending. False at the end of the file.
     pub(super) fn next(&mut self, line: &mut String) -> Result<bool> {
         self.number += 1;
-        let Some(ahead) = self.head.pop_front() else { return self.fetch(line) };
-        *line = ahead;
-        Ok(true)
+        let is_there = match self.head.pop_front() {
+            Some(ahead) => {
+                *line = ahead;
+                true
+            }
+            None => self.fetch(line)?,
+        };
+        if let Some(dialect) = self.dialect.as_mut().filter(|_| is_there) {
+            dialect.rewrite(line);
+        }
+        Ok(is_there)
     }
 
     fn fetch(&mut self, line: &mut String) -> Result<bool> {
@@ -141,14 +185,44 @@ impl Lines {
     }
 }
 
-fn unreadable(error: io::Error) -> Error {
-    Error::new(ErrorKind::Io, format_args!("cannot be read: {error}"))
+/// An error of our own may have come up through a stream.
+pub(super) fn unreadable(error: io::Error) -> Error {
+    error
+        .downcast()
+        .unwrap_or_else(|error| Error::new(ErrorKind::Io, format_args!("cannot be read: {error}")))
+}
+
+/// A stream, and the bytes that it has given.
+struct Counted(Input, u64);
+
+impl Read for Counted {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer).inspect(|read| self.1 += *read as u64)
+    }
+}
+
+struct Unpacking {
+    decoder: MultiGzDecoder<Counted>,
+    unpacked: u64,
+}
+
+impl Read for Unpacking {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.unpacked > FREELY_UNPACKED.max(MOST_EXPANSION * self.decoder.get_ref().1) {
+            let cause = format!(
+                "past {} MiB, gzip may expand at most {MOST_EXPANSION} times; if this is a real log, unpack it first",
+                FREELY_UNPACKED >> 20
+            );
+            return Err(io::Error::other(Error::new(ErrorKind::Limit, cause)));
+        }
+        self.decoder.read(buffer).inspect(|read| self.unpacked += *read as u64)
+    }
 }
 
 /// The first bytes of a stream, and the whole stream again.
-fn peek(mut input: impl Read + 'static) -> Result<(Vec<u8>, Box<dyn Read>)> {
+fn peek(mut input: impl Read + Send + 'static) -> Result<(Vec<u8>, Input)> {
     let mut start = Vec::new();
-    input.by_ref().take(1024).read_to_end(&mut start).map_err(unreadable)?;
+    input.by_ref().take(1 << 16).read_to_end(&mut start).map_err(unreadable)?;
     Ok((start.clone(), Box::new(Cursor::new(start).chain(input))))
 }
 
@@ -177,14 +251,12 @@ fn unmarked_utf16(start: &[u8]) -> Option<&'static Encoding> {
 }
 
 fn refuse_other_formats(start: &[u8]) -> Result<()> {
-    const KNOWN: [(&[u8], &str); 7] = [
-        (b"PK\x03\x04", "a workbook or a zip archive; save the sheet as CSV, or unpack it"),
-        (b"\xd0\xcf\x11\xe0", "a workbook; save the sheet as CSV"),
+    const KNOWN: [(&[u8], &str); 5] = [
+        (b"\xd0\xcf\x11\xe0", "an old or encrypted workbook; save it as xlsx or CSV"),
         (b"\xfd7zXZ", "compressed with xz; unpack it, or use gzip"),
         (b"\x28\xb5\x2f\xfd", "compressed with zstd; unpack it, or use gzip"),
         (b"BZh9", "compressed with bzip2; unpack it, or use gzip"),
         (b"\xff\xfe\0\0", "UTF-32; save it as UTF-8"),
-        (b"<?xml", "XML; export it as CSV or JSON Lines"),
     ];
     match KNOWN.iter().find(|(magic, _)| start.starts_with(magic)) {
         Some((_, what)) => Err(malformed(format_args!("this file is {what}"))),

@@ -14,6 +14,8 @@ pub struct Log {
     pub(super) classes: Vec<String>,
     pub(super) outcomes: Vec<String>,
     pub(super) numbers: Vec<(String, Vec<f64>)>,
+    pub(super) features: Vec<(Vec<f64>, Option<Vec<String>>)>,
+    pub(super) start: Option<i128>,
     pub(super) summary: Summary,
 }
 
@@ -48,6 +50,18 @@ impl Log {
     pub fn numbers(&self, name: &str) -> Option<&[f64]> {
         let index = names::position(self.numbers.iter().map(|(name, _)| name.as_str()), name)?;
         Some(&self.numbers[index].1)
+    }
+
+    /// For `devs-lump-gen`: each feature's value for each job, and for a column of text what the values stand for.
+    #[doc(hidden)]
+    pub fn __features(&self) -> &[(Vec<f64>, Option<Vec<String>>)] {
+        &self.features
+    }
+
+    /// For `devs-lump-gen`: the local time of the first arrival, if the log has dates.
+    #[doc(hidden)]
+    pub fn __start(&self) -> Option<i128> {
+        self.start
     }
 
     /// What was understood, and what was skipped.

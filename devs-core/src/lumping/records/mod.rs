@@ -17,28 +17,38 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod alternatives;
 mod cases;
 mod columns;
+mod containers;
 mod conventions;
 mod date;
 mod delimited;
+mod dialect;
+mod endings;
+mod extras;
 mod fixed_date;
 mod jobs;
 mod json;
 mod layout;
 mod lines;
+pub(crate) mod local_time;
 mod log;
 mod names;
 mod number;
 mod options;
 mod pass;
 mod reader;
+mod repeats;
 mod roles;
 mod row;
+mod sample;
 mod scale;
+mod selection;
 mod stamp;
 mod summary;
 mod table;
+mod tools;
 mod values;
 
 use std::fmt::Display;
@@ -55,6 +65,8 @@ use std::path::Path;
 pub const MAX_LINE_BYTES: usize = 1 << 20;
 /// The most lines in a log.
 pub const MAX_LINES: u64 = 100_000_000;
+/// The most bytes that a workbook or a row group of a Parquet file may unpack to.
+pub const MAX_UNPACKED_BYTES: u64 = 1 << 30;
 /// The most columns in a log.
 pub const MAX_COLUMNS: usize = 10_000;
 /// The most classes in a log, and the most outcomes.

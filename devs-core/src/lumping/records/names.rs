@@ -10,22 +10,30 @@ pub(super) const ARRIVAL: Vocabulary = &[
     "created creation opened open entered enter entry admitted admission checkin in",
     "start started begin began",
 ];
-pub(super) const TIME: Vocabulary = &["timestamp datetime ts", "time t when epoch", "date"];
+pub(super) const TIME: Vocabulary =
+    &["timestamp datetime ts timelocal timeiso8601", "time t when epoch", "date"];
 pub(super) const DEPARTURE: Vocabulary = &[
     "departure depart departed dep exit exited leave left discharge discharged checkout out",
     "end ended finish finished complete completed completion done stop stopped closed close",
     "resolved",
 ];
-pub(super) const DURATION: Vocabulary =
-    &["sojourn insystem system turnaround flow lead response latency", "duration elapsed taken"];
+pub(super) const DURATION: Vocabulary = &[
+    "sojourn insystem system turnaround flow lead response latency",
+    "duration elapsed taken requesttime",
+];
+/// When work on a job began.
+pub(super) const START: Vocabulary = &["start started begin began"];
+/// What tells the runs of a simulation apart.
+pub(super) const RUN: Vocabulary =
+    &["replication rep run runnumber runid runno seed iteration scenario"];
 /// Durations that leave out the wait.
-pub(super) const SERVICE: Vocabulary = &["service run processing execution handling handle"];
+pub(super) const SERVICE: Vocabulary = &["service run processing exec execution handling handle"];
 pub(super) const WAIT: Vocabulary = &["wait waiting", "queueing queuetime"];
 pub(super) const DATE: Vocabulary = &["date day"];
 pub(super) const CASE: Vocabulary = &["case caseid caseconceptname casenumber caseno casekey"];
 /// Identifiers that name a case only if there is a further sign of an event log.
 pub(super) const IDENTIFIER: Vocabulary = &[
-    "job jobid request requestid task taskid order orderid ticket ticketid traceid incidentid",
+    "job jobid request requestid task taskid order orderid ticket ticketid traceid incidentid entityid",
     "id",
 ];
 pub(super) const EVENT: Vocabulary =
@@ -101,7 +109,7 @@ fn stem(name: &str) -> Option<String> {
 fn rank_of_stem(name: &str, vocabulary: Vocabulary) -> Option<usize> {
     let name = name.strip_suffix("utc").unwrap_or(name);
     // "Order date" is a time, and does not identify an order.
-    let is_label = [CASE, IDENTIFIER, EVENT, CLASS, OUTCOME].contains(&vocabulary);
+    let is_label = [CASE, IDENTIFIER, EVENT, CLASS, OUTCOME, RUN].contains(&vocabulary);
     let may_follow = |rest: &str| {
         rest.is_empty() || !is_label && (SUFFIXES.contains(&rest) || PREPOSITIONS.contains(&rest))
     };
@@ -120,12 +128,14 @@ pub(super) fn is_gap(name: &str) -> bool {
 
 /// Every column that the user named.
 pub(super) fn given(options: &Reader) -> impl Iterator<Item = &str> + Clone {
-    let Reader { case, arrival, departure, duration, wait, time, date, .. } = options;
-    [case, arrival, departure, duration, wait, time, date]
+    let Reader { service_start, arrival, departure, duration, wait, time, date, .. } = options;
+    [service_start, arrival, departure, duration, wait, time, date]
         .into_iter()
         .chain([&options.class, &options.outcome, &options.event])
         .flatten()
+        .chain(&options.case)
         .chain(&options.number_columns)
+        .chain(&options.feature_columns)
         .map(String::as_str)
 }
 
@@ -136,4 +146,10 @@ pub(super) fn is_known(cell: &str, options: &Reader) -> bool {
     let is_usual = |stem: String| ALL.iter().any(|words| rank_of_stem(&stem, words).is_some());
     cell.contains(char::is_alphabetic)
         && (stem(cell).is_some_and(is_usual) || position(given(options), cell).is_some())
+}
+
+/// Whether a column may hold times or durations, by its name or because the user named it.
+pub(super) fn is_time(name: &str, options: &Reader) -> bool {
+    [ARRIVAL, TIME, DEPARTURE, DURATION, SERVICE].iter().any(|words| rank(name, words).is_some())
+        || position(given(options), name).is_some()
 }

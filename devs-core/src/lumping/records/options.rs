@@ -18,6 +18,18 @@ pub enum Format {
     JsonLines,
     /// The Standard Workload Format.
     Swf,
+    /// JSON objects in an array, or spread over several lines.
+    #[cfg_attr(feature = "cli", value(skip))]
+    Json,
+    /// The XML of process mining, IEEE 1849. Needs the Cargo feature `xes`.
+    #[cfg_attr(feature = "cli", value(skip))]
+    Xes,
+    /// A workbook. Needs the Cargo feature `xlsx`.
+    #[cfg_attr(feature = "cli", value(skip))]
+    Xlsx,
+    /// Apache Parquet. Needs the Cargo feature `parquet`.
+    #[cfg_attr(feature = "cli", value(skip))]
+    Parquet,
 }
 
 impl fmt::Display for Format {
@@ -26,6 +38,10 @@ impl fmt::Display for Format {
             Self::Delimited => "delimited text",
             Self::JsonLines => "JSON Lines",
             Self::Swf => "Standard Workload Format",
+            Self::Json => "JSON",
+            Self::Xes => "XES",
+            Self::Xlsx => "xlsx workbook",
+            Self::Parquet => "Parquet",
         })
     }
 }

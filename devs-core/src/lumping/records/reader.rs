@@ -11,9 +11,13 @@ use super::{DateOrder, DecimalMark, Format, Unit};
 #[cfg_attr(feature = "cli", derive(clap::Args), command(about = None, long_about = None))]
 #[must_use]
 pub struct Reader {
-    /// The column that identifies a case, which lasts from its first time to its last.
+    /// The column that identifies a case, which lasts from its first time to its last. Repeat it for
+    /// a case of several columns.
     #[cfg_attr(feature = "cli", arg(long, value_name = "COLUMN"))]
-    pub(super) case: Option<String>,
+    pub(super) case: Vec<String>,
+    /// Keeps only the rows with this value, or with `!=` those without it. May be repeated.
+    #[cfg_attr(feature = "cli", arg(long = "where", value_name = "COLUMN=VALUE"))]
+    pub(super) conditions: Vec<String>,
     /// The column of arrival times.
     #[cfg_attr(feature = "cli", arg(long, value_name = "COLUMN"))]
     pub(super) arrival: Option<String>,
@@ -26,6 +30,9 @@ pub struct Reader {
     /// A column of waiting times, to be added to the durations.
     #[cfg_attr(feature = "cli", arg(long, value_name = "COLUMN"))]
     pub(super) wait: Option<String>,
+    /// The column of times from which the durations count, where that is not the arrival.
+    #[cfg_attr(feature = "cli", arg(long, value_name = "COLUMN"))]
+    pub(super) service_start: Option<String>,
     /// The one time column of an event log, or of a log of arrivals.
     #[cfg_attr(feature = "cli", arg(long, value_name = "COLUMN"))]
     pub(super) time: Option<String>,
@@ -49,6 +56,11 @@ pub struct Reader {
     pub(super) ignored_columns: Vec<String>,
     #[cfg_attr(feature = "cli", arg(skip))]
     pub(super) number_columns: Vec<String>,
+    #[cfg_attr(feature = "cli", arg(skip))]
+    pub(super) feature_columns: Vec<String>,
+    /// The sheet of a workbook [default: the first].
+    #[cfg_attr(feature = "cli", arg(long, value_name = "NAME"))]
+    pub(super) sheet: Option<String>,
     /// The format of the log.
     #[cfg_attr(feature = "cli", arg(long, value_name = "FORMAT"))]
     pub(super) log_format: Option<Format>,
@@ -87,8 +99,39 @@ impl Reader {
     }
 
     /// The column that identifies a case, which lasts from its first time to its last.
-    pub fn case(mut self, column: impl Into<String>) -> Self {
-        self.case = Some(column.into());
+    pub fn case(self, column: impl Into<String>) -> Self {
+        self.case_columns([column])
+    }
+
+    /// The columns that together identify a case, such as a run's number and an entity's.
+    pub fn case_columns(mut self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.case = columns.into_iter().map(Into::into).collect();
+        self
+    }
+
+    /// Keeps only the rows that meet `COLUMN=VALUE` or `COLUMN!=VALUE`, as `--where` does. A row must
+    /// meet all conditions, but only one of the `=` on the same column.
+    pub fn keep_where(mut self, condition: impl Into<String>) -> Self {
+        self.conditions.push(condition.into());
+        self
+    }
+
+    /// The column of times from which the durations count, where that is not the arrival.
+    pub fn service_start(mut self, column: impl Into<String>) -> Self {
+        self.service_start = Some(column.into());
+        self
+    }
+
+    /// The sheet of a workbook. The default is the first.
+    pub fn sheet(mut self, name: impl Into<String>) -> Self {
+        self.sheet = Some(name.into());
+        self
+    }
+
+    /// For `devs-lump-gen`: further columns of numbers or of text, which a row may lack.
+    #[doc(hidden)]
+    pub fn __feature_columns(mut self, columns: &[String]) -> Self {
+        self.feature_columns = columns.to_vec();
         self
     }
 

@@ -81,6 +81,28 @@ pub(super) fn has_date_and_time(sample: &[Row], column: usize) -> bool {
     first.is_some_and(|stamp| stamp.dates.is_some() && stamp.clock.is_some())
 }
 
+pub(super) fn numbers(sample: &[Row], column: usize) -> impl Iterator<Item = f64> {
+    values(sample, column)
+        .filter_map(|cell| number::readings(cell).into_iter().flatten().next())
+        .map(number::Decimal::to_f64)
+}
+
+/// Whether nine in ten of a column's numbers, divided by `divisor`, lie in a range.
+fn mostly_within(sample: &[Row], column: usize, divisor: f64, range: &RangeInclusive<f64>) -> bool {
+    let numbers =
+        numbers(sample, column).map(|number| number / divisor).filter(|&number| number > 0.0);
+    let (inside, outside): (Vec<_>, Vec<_>) = numbers.partition(|number| range.contains(number));
+    !inside.is_empty() && inside.len() >= 9 * outside.len()
+}
+
+/// The unit in which a column's numbers count from 1970, if their size shows that they do.
+pub(super) fn epoch_unit(sample: &[Row], column: usize) -> Option<Unit> {
+    let units = [Unit::Seconds, Unit::Milliseconds, Unit::Microseconds, Unit::Nanoseconds];
+    units
+        .into_iter()
+        .find(|unit| mostly_within(sample, column, 1e9 / unit.nanoseconds() as f64, &EPOCH_SECONDS))
+}
+
 /// How the cells of a time column become nanoseconds.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Scale {
@@ -107,6 +129,8 @@ pub(super) struct Scales {
     pub(super) departure: Scale,
     pub(super) duration: Option<Unit>,
     pub(super) wait: Option<Unit>,
+    /// Whether the log has no waits at all, although its format has a column for them.
+    pub(super) lacks_waits: bool,
 }
 
 /// What there is to go by.
@@ -143,12 +167,11 @@ impl Evidence<'_> {
             Some(column) => self.span_unit(column, arrival),
             None => Ok(None),
         };
-        Ok(Scales {
-            arrival,
-            departure,
-            duration: unit_of(roles.duration)?,
-            wait: unit_of(roles.wait)?,
-        })
+        let (duration, wait) = (unit_of(roles.duration)?, unit_of(roles.wait)?);
+        let lacks_waits = self.layout.format == Format::Swf
+            && roles.wait.is_some_and(|column| self.numbers(column).all(|wait| wait < 0.0));
+        self.notes.extend(lacks_waits.then(|| "the first rows have no waits, so an unknown wait counts as 0 and the times in system are run times".to_owned()));
+        Ok(Scales { lacks_waits, arrival, departure, duration, wait })
     }
 
     fn name(&self, column: usize) -> String {
@@ -163,9 +186,7 @@ impl Evidence<'_> {
     }
 
     fn numbers(&self, column: usize) -> impl Iterator<Item = f64> {
-        values(self.sample, column)
-            .filter_map(|cell| number::readings(cell).into_iter().flatten().next())
-            .map(number::Decimal::to_f64)
+        numbers(self.sample, column)
     }
 
     /// Whether a column has long fractions, and all of them are whole seconds of a day.
@@ -175,25 +196,12 @@ impl Evidence<'_> {
             && !self.numbers(column).all(|days| is_whole(days * 1e5))
     }
 
-    /// Whether nine in ten of a column's numbers, divided by `divisor`, lie in a range.
-    fn mostly_within(&self, column: usize, divisor: f64, range: &RangeInclusive<f64>) -> bool {
-        let numbers =
-            self.numbers(column).map(|number| number / divisor).filter(|&number| number > 0.0);
-        let (inside, outside): (Vec<_>, Vec<_>) =
-            numbers.partition(|number| range.contains(number));
-        !inside.is_empty() && inside.len() >= 9 * outside.len()
-    }
-
     fn instants(&self, column: usize) -> Option<Scale> {
         let unit = self.options.time_unit.or_else(|| self.stated_unit(column));
         let is_numeric =
             || values(self.sample, column).all(|cell| Spelling::of(cell) == Spelling::Number);
-        let epoch = [Unit::Seconds, Unit::Milliseconds, Unit::Microseconds, Unit::Nanoseconds]
-            .into_iter()
-            .find(|unit| {
-                self.mostly_within(column, 1e9 / unit.nanoseconds() as f64, &EPOCH_SECONDS)
-            });
-        let is_serial = self.mostly_within(column, 1.0, &SERIAL_DAYS)
+        let epoch = epoch_unit(self.sample, column);
+        let is_serial = mostly_within(self.sample, column, 1.0, &SERIAL_DAYS)
             && (names::plain(&self.layout.names[column]).contains("date")
                 || self.has_seconds_as_days(column));
         Some(match spelling_of(self.sample, column)? {
@@ -209,7 +217,9 @@ impl Evidence<'_> {
 
     fn note_assumptions(&mut self, roles: &Roles, arrival: Scale) {
         let name = self.name(roles.arrival);
-        if arrival == Scale::Numbers(None) && self.mostly_within(roles.arrival, 1.0, &SERIAL_DAYS) {
+        if arrival == Scale::Numbers(None)
+            && mostly_within(self.sample, roles.arrival, 1.0, &SERIAL_DAYS)
+        {
             self.notes.push(format!(
                 "{name} is read as plain numbers; if they are a spreadsheet's serial dates, give \
                  --time-unit d"

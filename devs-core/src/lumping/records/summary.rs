@@ -7,12 +7,14 @@ use serde::Serialize;
 use super::Format;
 use crate::support::text::literal;
 
-/// What was understood of a log. Each row is either used or skipped.
+/// What was understood of a log. Each row is used, skipped, or left out by a condition.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Summary {
     /// The format of the file.
     pub format: Format,
+    /// The tool whose layout it has, such as `sacct` or `JMeter`, if that was recognised.
+    pub layout: Option<String>,
     /// Whether it was compressed with gzip.
     pub gzip: bool,
     /// The name of its encoding.
@@ -23,6 +25,14 @@ pub struct Summary {
     pub header_line: Option<u64>,
     /// The columns that were used.
     pub columns: Columns,
+    /// The names of the other columns.
+    pub unused: Vec<String>,
+    /// The conditions that rows had to meet, as `--where` takes them.
+    pub conditions: Vec<String>,
+    /// The rows that did not meet them.
+    pub rows_left_out: u64,
+    /// The local date and time of the first arrival, if the log has dates.
+    pub start: Option<String>,
     /// How times are written, in words.
     pub time_format: String,
     /// Whether results are in seconds, and not in an unnamed unit of the log's own.
@@ -51,7 +61,7 @@ pub struct Summary {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Columns {
-    /// The identifier of a case, in an event log.
+    /// The identifier of a case, in an event log. Several columns are joined by ` + `.
     pub case: Option<String>,
     /// The arrival, or the time of an event.
     pub arrival: String,
@@ -63,6 +73,14 @@ pub struct Columns {
     pub wait: Option<String>,
     /// The date that was added to times of day.
     pub date: Option<String>,
+    /// The date that was added to the departure's time of day, if it has its own.
+    pub end_date: Option<String>,
+    /// The time from which the duration counts.
+    pub service_start: Option<String>,
+    /// The name of each event.
+    pub event: Option<String>,
+    /// Whether an event starts or completes its activity.
+    pub lifecycle: Option<String>,
     /// The class.
     pub class: Option<String>,
     /// The outcome.
@@ -104,8 +122,8 @@ pub enum SkipReason {
     DepartureBeforeArrival,
     /// A column given to [`Reader::number_column`](super::Reader::number_column) has no number.
     UnreadableNumber,
-    /// It is one part of a preempted job in the Standard Workload Format, which has a row for the
-    /// whole job too.
+    /// It is a step of a job in `sacct`, or a part of a preempted job in the Standard Workload Format.
+    /// Both have a row for the whole job too.
     PartOfJob,
 }
 
@@ -120,7 +138,7 @@ impl fmt::Display for SkipReason {
             Self::UnknownDuration => "unknown wait or run time",
             Self::DepartureBeforeArrival => "departure before arrival",
             Self::UnreadableNumber => "unreadable number",
-            Self::PartOfJob => "part of a preempted job",
+            Self::PartOfJob => "part of a job that has its own row",
         })
     }
 }
@@ -169,9 +187,13 @@ impl fmt::Display for Columns {
         [
             ("departure", &self.departure),
             ("wait", &self.wait),
+            ("service start", &self.service_start),
             ("duration", &self.duration),
             ("date", &self.date),
+            ("end date", &self.end_date),
             ("case", &self.case),
+            ("event", &self.event),
+            ("life cycle", &self.lifecycle),
             ("class", &self.class),
             ("outcome", &self.outcome),
         ]
@@ -194,9 +216,26 @@ impl fmt::Display for Summary {
         if let Some(line) = self.header_line {
             write!(f, ", header on line {line}")?;
         }
+        self.layout.iter().try_for_each(|layout| write!(f, "\nlayout    {layout}"))?;
         writeln!(f, "\ncolumns   {}", self.columns)?;
-        writeln!(f, "times     {}", self.time_format)?;
-        writeln!(f, "rows      {} used, {} skipped", self.rows_used, self.skipped)?;
+        if !self.unused.is_empty() {
+            let shown: Vec<_> = self.unused.iter().take(20).map(|name| literal(name)).collect();
+            writeln!(
+                f,
+                "not used  {}{}",
+                shown.join(", "),
+                if self.unused.len() > shown.len() { ", ..." } else { "" }
+            )?;
+        }
+        write!(f, "times     {}", self.time_format)?;
+        self.start.iter().try_for_each(|start| write!(f, "; the first arrival is at {start}"))?;
+        write!(f, "\nrows      {} used, {} skipped", self.rows_used, self.skipped)?;
+        if !self.conditions.is_empty() {
+            let conditions: Vec<_> =
+                self.conditions.iter().map(|condition| literal(condition)).collect();
+            write!(f, ", {} left out by {}", self.rows_left_out, conditions.join(", "))?;
+        }
+        writeln!(f)?;
         writeln!(f, "arrivals  {} over {}{unit}", self.arrivals, self.span)?;
         write!(f, "jobs      {}, {} unfinished", self.jobs, self.unfinished)?;
         match self.sojourn_mean {

@@ -21,6 +21,8 @@ pub(super) struct Layout {
     /// The row of units below the header, or nothing.
     pub(super) units: Row,
     pub(super) keys: Keys,
+    /// In a format without quotes, the column that takes any cells that a row has too many.
+    pub(super) unquoted: Option<usize>,
 }
 
 impl Layout {
@@ -35,6 +37,7 @@ impl Layout {
             names,
             units,
             keys,
+            unquoted: None,
         }
     }
 }
@@ -49,7 +52,12 @@ pub(super) struct Table {
 
 impl Table {
     pub(super) fn new(lines: Lines, layout: Layout) -> Self {
-        Self { lines, splitter: Splitter::new(layout.delimiter), layout, first_long_row: None }
+        Self {
+            lines,
+            splitter: Splitter::new(layout.delimiter, layout.names.len()),
+            layout,
+            first_long_row: None,
+        }
     }
 
     /// Replaces `row` with the next that is not empty. False at the end of the file.
@@ -68,9 +76,13 @@ impl Table {
                     self.splitter.split(row, &mut self.lines)?;
                     row.is_malformed = row.len() < 4;
                 }
-                Format::Delimited => {
-                    self.splitter.split(row, &mut self.lines)?;
-                    row.is_malformed = row.width() > self.layout.names.len();
+                _ => {
+                    let width = self.layout.names.len();
+                    match self.layout.unquoted {
+                        Some(column) => self.splitter.split_unquoted(row, column, width),
+                        None => self.splitter.split(row, &mut self.lines)?,
+                    }
+                    row.is_malformed = row.width() > width;
                 }
             }
             if self.lines.number > row.line {

@@ -8,9 +8,12 @@ use super::conventions::{Conventions, Doubt};
 use super::roles::Roles;
 use super::row::{Row, is_missing};
 use super::scale::{EPOCH_SECONDS, Scale, Scales};
-use super::{DateOrder, DecimalMark, Format, Reader, SkipReason, Unit, date, layout};
+use super::tools::Tool;
+use super::{DateOrder, DecimalMark, Format, SkipReason, Unit, date, layout, local_time};
 use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::text::literal;
+
+const DAY: i128 = Unit::Days.nanoseconds();
 
 /// The times of one row in nanoseconds, or in billionths of the log's own unit.
 #[derive(Clone, Copy)]
@@ -46,18 +49,20 @@ pub(super) struct Values {
     pub(super) numbers: Vec<f64>,
     /// The arrival of the row last read, which may be known though the row has a flaw.
     pub(super) arrival: Option<i128>,
+    pub(super) tool: Tool,
+    /// The rows whose departure was taken as on the next day, and those where it was a placeholder.
+    pub(super) past_midnight: u64,
+    pub(super) placeholders: u64,
+    /// What the first date with an offset adds to reach its local time.
+    first_offset: Option<i128>,
     is_swf: bool,
     zone: Option<TimeZone>,
     has_offsets: Option<bool>,
 }
 
 impl Values {
-    pub(super) fn new(
-        roles: Roles,
-        scales: Scales,
-        format: Format,
-        options: &Reader,
-    ) -> Result<Self> {
+    pub(super) fn new(roles: Roles, scales: Scales, format: Format, tool: &Tool) -> Result<Self> {
+        let options = &tool.options;
         let zone = options.time_zone.as_deref().map(|name| {
             // The machine's database may be newer than ours, but it may also be missing or partial.
             TimeZone::get(name).or_else(|_| TimeZoneDatabase::bundled().get(name)).map_err(|_| {
@@ -72,6 +77,10 @@ impl Values {
             conventions: Conventions::new(options, format),
             numbers: Vec::new(),
             arrival: None,
+            tool: tool.clone(),
+            past_midnight: 0,
+            placeholders: 0,
+            first_offset: None,
             is_swf: format == Format::Swf,
             zone: zone.transpose()?,
             has_offsets: None,
@@ -86,21 +95,34 @@ impl Values {
         if self.is_swf && matches!(row.cell(layout::SWF_STATUS), "2" | "3" | "4") {
             return Err(Flaw::skip(SkipReason::PartOfJob, layout::SWF_STATUS));
         }
-        let Roles { arrival, departure, case, .. } = self.roles;
+        if let Some((id, _)) = self.tool.slurm.filter(|_| self.tool.is_step(row)) {
+            return Err(Flaw::skip(SkipReason::PartOfJob, id));
+        }
+        let (Roles { arrival, departure, .. }, has_cases) = (&self.roles, self.roles.has_cases());
+        let (arrival, departure) = (*arrival, *departure);
         self.arrival = self.instant(row, arrival, self.scales.arrival)?;
         let mut end = match departure {
-            Some(column) => self.instant(row, column, self.scales.departure)?,
+            Some(column) => self.departure(row, column)?,
             None => None,
         };
         // An event of which only the end was logged is still a time of its case.
-        let start = self.arrival.or(end.filter(|_| case.is_some()));
-        let start = start.ok_or(Flaw::Skip { reason: SkipReason::NoArrival, column: None })?;
-        if case.is_some_and(|column| row.cell(column).is_empty()) {
+        let start = self.arrival.or(end.filter(|_| has_cases));
+        let mut start = start.ok_or(Flaw::Skip { reason: SkipReason::NoArrival, column: None })?;
+        if self.roles.case.iter().any(|column| row.cell(*column).is_empty()) {
             return Err(Flaw::Skip { reason: SkipReason::NoCase, column: None });
         }
         if let Some(duration) = self.time_in_system(row)? {
-            end = Some(start + duration);
+            end = match self.roles.service_start {
+                Some(column) => self
+                    .instant(row, column, self.scales.arrival)?
+                    .map(|began| self.on_its_day(began) + duration),
+                None => Some(start + duration),
+            };
+            if self.roles.is_logged_at_end {
+                (start, end) = (start - duration, Some(start));
+            }
         }
+        end = end.filter(|_| !self.tool.is_open(row));
         if end.is_some_and(|end| end < start) {
             return Err(Flaw::Skip {
                 reason: SkipReason::DepartureBeforeArrival,
@@ -109,6 +131,45 @@ impl Values {
         }
         self.read_numbers(row)?;
         Ok(Times { start, end })
+    }
+
+    fn departure(&mut self, row: &Row, column: usize) -> Result<Option<i128>, Flaw> {
+        let is_dated = matches!(self.scales.departure, Scale::Dates | Scale::Epoch(_));
+        if is_dated && matches!(row.cell(column), "0" | "-1") {
+            self.placeholders += 1;
+            return Ok(None);
+        }
+        let Some(end) = self.instant(row, column, self.scales.departure)? else { return Ok(None) };
+        if is_dated && self.arrival.is_some_and(|start| is_placeholder(end, start)) {
+            self.placeholders += 1;
+            return Ok(None);
+        }
+        let has_own_date =
+            self.roles.end_date.is_some_and(|column| Some(column) != self.roles.date);
+        Ok(Some(if has_own_date { end } else { self.on_its_day(end) }))
+    }
+
+    /// A time of day that is before the arrival's is of the next day, unless that makes the job last
+    /// half a day. Some logs write 0:00:00 for "never".
+    fn on_its_day(&mut self, time: i128) -> i128 {
+        let longest = if time.rem_euclid(DAY) == 0 { DAY / 24 } else { DAY / 2 };
+        let is_next_day = self.scales.arrival == Scale::Clock
+            && self
+                .arrival
+                .is_some_and(|start| time < start && (0..longest).contains(&(time + DAY - start)));
+        self.past_midnight += u64::from(is_next_day);
+        if is_next_day { time + DAY } else { time }
+    }
+
+    /// A time on the log's own clock, if the log has dates.
+    pub(super) fn local(&self, time: i128) -> Option<i128> {
+        let in_zone = self.zone.as_ref().zip(jiff::Timestamp::from_nanosecond(time).ok());
+        let offset = in_zone.map(|(zone, time)| {
+            i128::from(zone.to_offset(time).seconds()) * Unit::Seconds.nanoseconds()
+        });
+        let has_dates = matches!(self.scales.arrival, Scale::Dates | Scale::Epoch(_))
+            || self.scales.arrival == Scale::Clock && self.roles.date.is_some();
+        has_dates.then(|| time + offset.or(self.first_offset).unwrap_or(0))
     }
 
     fn is_unknown(&self, cell: &str) -> bool {
@@ -139,9 +200,7 @@ impl Values {
         let end_date = self.roles.end_date.filter(|_| self.roles.departure == Some(column));
         let (dates, source) = match (scale, stamp.dates, end_date.or(self.roles.date)) {
             (Scale::Dates, dates, _) => (dates, column),
-            (_, None, Some(other)) => {
-                (date::parse(row.cell(other)).and_then(|day| day.dates), other)
-            }
+            (_, None, Some(other)) => (date::day(row.cell(other)), other),
             (_, None, None) => return Ok(Some(clock - stamp.offset.unwrap_or(0))),
             _ => (None, column),
         };
@@ -150,7 +209,7 @@ impl Values {
     }
 
     fn since_epoch(&mut self, day: Date, clock: i128, offset: Option<i128>) -> Result<i128, Doubt> {
-        const EPOCH: Date = jiff::civil::date(1970, 1, 1);
+        self.first_offset = self.first_offset.or(offset);
         if let (Some(zone), None) = (&self.zone, offset) {
             let midnight = day.to_datetime(jiff::civil::Time::midnight());
             let clock = i64::try_from(clock).map_err(|_| Doubt::Unreadable)?;
@@ -162,7 +221,7 @@ impl Values {
         if *self.has_offsets.get_or_insert(has_offset) != has_offset {
             return Err(Doubt::MixedZones);
         }
-        Ok(day.duration_since(EPOCH).as_nanos() + clock - offset.unwrap_or(0))
+        Ok(day.duration_since(local_time::EPOCH).as_nanos() + clock - offset.unwrap_or(0))
     }
 
     /// The wait and the duration together. `None` if there is no duration.
@@ -173,7 +232,9 @@ impl Values {
         for (column, unit) in parts {
             let Some(column) = column else { break };
             let cell = row.cell(column);
-            if self.is_unknown(cell) {
+            if total.is_some() && self.scales.lacks_waits && self.is_unknown(cell) {
+                break;
+            } else if self.is_unknown(cell) {
                 let is_unfinished = total.is_none() && !self.is_swf;
                 let unknown = Flaw::skip(SkipReason::UnknownDuration, column);
                 return if is_unfinished { Ok(None) } else { Err(unknown) };
@@ -197,7 +258,7 @@ impl Values {
             let flaw = Flaw::from_doubt(SkipReason::UnreadableNumber, column);
             let cell = row.cell(column);
             // Many events of a case have no value, and that must not shorten the case.
-            if self.roles.case.is_some() && is_missing(cell) {
+            if self.roles.has_cases() && is_missing(cell) {
                 self.numbers.push(f64::NAN);
                 continue;
             }
@@ -237,4 +298,19 @@ impl Values {
         words.extend(self.scales.duration.map(|unit| format!("durations in {unit}")));
         words.join(", ")
     }
+}
+
+/// Whether a departure is what a database writes for "not yet": the first or last day that it can
+/// store, or a round date decades ahead.
+#[inline]
+fn is_placeholder(end: i128, start: i128) -> bool {
+    const YEAR: i128 = 365 * DAY;
+    let is_round = || {
+        local_time::civil(end).is_none_or(|end| {
+            matches!((end.month(), end.day()), (12, 30 | 31) | (1, 1 | 2))
+                || matches!(end.year(), 2038 | 2079)
+        })
+    };
+    let years = (end - start).abs();
+    years > 10 * YEAR && (years > 50 * YEAR && end > start || is_round())
 }

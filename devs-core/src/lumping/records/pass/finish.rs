@@ -2,7 +2,9 @@
 
 use super::Pass;
 use crate::lumping::records::table::Table;
-use crate::lumping::records::{Format, Log, Record, SkipReason, Summary, malformed, names};
+use crate::lumping::records::{
+    Format, Log, Record, SkipReason, Summary, local_time, malformed, names,
+};
 use crate::support::error::Result;
 use crate::support::text::literal;
 use crate::support::time::Time;
@@ -38,13 +40,34 @@ impl Pass<'_> {
         )))
     }
 
-    pub(super) fn into_log(mut self) -> Log {
+    pub(super) fn into_log(mut self) -> Result<Log> {
         self.note_file();
+        if let Some(column) = self.values.roles.event.filter(|_| self.values.roles.has_cases()) {
+            self.endings.check_finals(
+                &self.options.final_events,
+                &self.table.layout.names[column],
+                &mut self.notes,
+            )?;
+        }
         let has_ends = self.close_cases();
         let Self { table: Table { lines, layout, .. }, values, mut jobs, skipped, .. } = self;
         let classes = self.classes.sort(&mut jobs.records, |job| &mut job.class);
         let outcomes = self.outcomes.sort(&mut jobs.records, |job| &mut job.outcome);
-        let numbers = jobs.sort(values.roles.numbers.len());
+        let mut numbers = jobs.sort(values.roles.numbers.len() + self.extras.len());
+        let features = numbers
+            .split_off(values.roles.numbers.len())
+            .into_iter()
+            .zip(self.extras)
+            .map(|(values, extra)| (values, extra.into_labels()))
+            .collect();
+        let start = values.local(jobs.first_arrival);
+        let is_unused = |column: &usize| {
+            !values.roles.uses(*column) && self.selection.columns().all(|own| own != *column)
+        };
+        let unused = (0..layout.names.len())
+            .filter(is_unused)
+            .map(|column| layout.names[column].clone())
+            .collect();
         let all_arrivals = jobs.all_arrivals();
         let jobs = jobs.records;
 
@@ -55,9 +78,17 @@ impl Pass<'_> {
             .as_ref()
             .map_or(jobs.last().map(Record::arrival), |all| all.last().copied());
         let guess = lines.first_guess.map(|_| encoding_rs::WINDOWS_1252);
-        let has_delimiter = layout.format == Format::Delimited && layout.names.len() > 1;
+        let has_delimiter = layout.format == Format::Delimited
+            && layout.names.len() > 1
+            && lines.container.is_none()
+            && lines.dialect.is_none();
         let summary = Summary {
-            format: layout.format,
+            format: lines.container.unwrap_or(layout.format),
+            layout: values.tool.name.map(str::to_owned),
+            conditions: self.options.conditions.clone(),
+            rows_left_out: self.rows_left_out,
+            unused,
+            start: start.map(local_time::text),
             gzip: lines.gzip,
             encoding: lines.encoding.or(guess).unwrap_or(encoding_rs::UTF_8).name().to_owned(),
             delimiter: has_delimiter.then_some(layout.delimiter.into()),
@@ -77,18 +108,24 @@ impl Pass<'_> {
             notes: self.notes,
         };
         let numbers = self.options.number_columns.iter().cloned().zip(numbers).collect();
-        Log { jobs, all_arrivals, classes, outcomes, numbers, summary }
+        Ok(Log { jobs, all_arrivals, classes, outcomes, numbers, features, start, summary })
     }
 
     /// Ends the cases of an event log, and says whether the log tells of departures at all.
     fn close_cases(&mut self) -> bool {
         let (roles, jobs) = (&self.values.roles, &mut self.jobs.records);
-        std::mem::take(&mut self.cases).finish(jobs);
-        if roles.case.is_none() || roles.has_ends() || !self.options.final_events.is_empty() {
-            return roles.has_ends() || roles.case.is_some();
+        let has_finals = !self.options.final_events.is_empty();
+        std::mem::take(&mut self.cases)
+            .finish(jobs, has_finals, |name| self.endings.count_ending(name));
+        if !has_finals && !self.options.arrivals_only {
+            self.notes.extend(self.endings.doubt());
+        }
+        if !roles.has_cases() || roles.has_ends() || has_finals {
+            return roles.has_ends() || roles.has_cases();
         }
         if self.options.arrivals_only || self.rows_used == jobs.len() as u64 {
             jobs.iter_mut().for_each(|job| job.departure = Time::INFINITY);
+            self.notes.extend((!self.options.arrivals_only).then(|| "each case has one row, so the log is taken as arrivals only; see --departure and --duration".to_owned()));
             return false;
         }
         let instant = jobs.iter().filter(|job| job.arrival == job.departure).count();
@@ -113,6 +150,14 @@ impl Pass<'_> {
                 format!("quotes join several lines into one row, first on line {line}")
             }),
         );
+        self.notes.extend(self.watch.doubts(&self.values.roles, &layout.names));
+        let (past_midnight, placeholders) = (self.values.past_midnight, self.values.placeholders);
+        self.notes.extend((past_midnight > 0).then(|| {
+            format!(
+                "{past_midnight} times of day before their arrivals are taken as of the next day"
+            )
+        }));
+        self.notes.extend((placeholders > 0).then(|| format!("{placeholders} departures are placeholders such as 2099-12-31, so those jobs are unfinished")));
         let late_keys = layout.keys.names.iter().skip(layout.names.len());
         let late_keys = late_keys.filter(|key| names::is_known(key, self.options));
         self.notes.extend(late_keys.take(5).map(|key| {

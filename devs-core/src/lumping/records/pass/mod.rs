@@ -4,49 +4,81 @@ mod finish;
 
 use std::path::Path;
 
-use super::cases::{Cases, Event};
+use super::alternatives::Trial;
+use super::cases::{Cases, Event, Stage};
 use super::conventions::{Doubt, Question};
+use super::endings::Endings;
+use super::extras::Extra;
 use super::jobs::{Jobs, Labels};
 use super::lines::Lines;
+use super::repeats::{self, Watch};
 use super::roles::Roles;
 use super::row::Row;
 use super::scale::Evidence;
+use super::selection::Selection;
 use super::table::Table;
+use super::tools::Tool;
 use super::values::{Flaw, Times, Values};
 use super::{Format, Log, Reader, Record, SkipReason, Skipped};
-use super::{layout, on_line};
-use crate::support::error::{ErrorKind, Result};
+use super::{layout, on_line, sample};
+use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::text::literal;
 use crate::support::time::Time;
 
 pub(super) fn read(path: &Path, options: &Reader) -> Result<Log> {
-    let lines = Lines::open(path, options.encoding.as_deref())?;
+    let lines = Lines::open(path, options)?;
     let layout = layout::detect(path, &lines, options)?;
-    let mut sample = Table::new(lines.preview(), layout.clone()).sample();
-    if sample.iter().any(|row| !row.is_malformed) {
-        sample.retain(|row| !row.is_malformed);
+    let first_rows = sample::first_rows(&lines, &layout);
+    let tool = Tool::recognize(&lines, &layout, &first_rows, options);
+    let options = &tool.options;
+    let selection = Selection::new(&options.conditions, &layout.names)?;
+    let sample = sample::selected(&first_rows, &selection, (path, &lines, &layout), options)?;
+    let mut notes = [lines.notes.as_slice(), &layout.notes, &tool.notes].concat();
+    let mut roles = Roles {
+        is_logged_at_end: tool.logs_at_end,
+        ..Roles::detect(&layout, &sample, options, &mut notes)?
+    };
+    roles.ignored.extend(selection.columns());
+    let scales =
+        Evidence { layout: &layout, sample: &sample, options, notes: &mut notes }.scales(&roles)?;
+    let trial = Trial { layout: &layout, sample: &sample, tool: &tool };
+    // The rows of these are known to be jobs.
+    let is_by_row = layout.format == Format::Swf
+        || tool.name.is_some_and(|name| name != "bupaR") && !roles.has_cases();
+    let timed = if is_by_row { Vec::new() } else { trial.read(&roles)? };
+    if !roles.has_cases() && !is_by_row {
+        repeats::find_case(&mut roles, (&sample, &timed), &layout.names, &mut notes);
     }
-    let mut notes = layout.notes.clone();
-    let roles = Roles::detect(&layout, &sample, options, &mut notes)?;
-    let evidence = Evidence { layout: &layout, sample: &sample, options, notes: &mut notes };
-    let scales = evidence.scales(&roles)?;
+    if !options.final_events.is_empty() && (!roles.has_cases() || roles.event.is_none()) {
+        return Err(Error::new(
+            ErrorKind::Setting,
+            "--final-event needs the columns --case and --event",
+        ));
+    }
+    notes.extend(trial.notes(&roles));
+    let watch = Watch::new(&roles, (&sample, &timed), &layout.names);
     let mut pass = Pass {
         path,
         options,
-        sample,
         notes,
+        selection,
+        watch,
+        extras: roles.features.iter().map(|column| Extra::new(*column, &sample)).collect(),
+        sample,
         classes: Labels::new("class", roles.class),
         outcomes: Labels::new("outcome", roles.outcome),
-        values: Values::new(roles, scales, layout.format, options)?,
+        values: Values::new(roles, scales, layout.format, &tool)?,
         table: Table::new(lines, layout),
         jobs: Jobs::default(),
         cases: Cases::default(),
+        endings: Endings::default(),
         rows_used: 0,
+        rows_left_out: 0,
         skipped: Vec::new(),
     };
     pass.read_rows()?;
     pass.check_usable()?;
-    Ok(pass.into_log())
+    pass.into_log()
 }
 
 struct Pass<'a> {
@@ -59,7 +91,12 @@ struct Pass<'a> {
     outcomes: Labels,
     jobs: Jobs,
     cases: Cases,
+    endings: Endings,
+    selection: Selection,
+    watch: Watch,
+    extras: Vec<Extra>,
     rows_used: u64,
+    rows_left_out: u64,
     skipped: Vec<Skipped>,
     notes: Vec<String>,
 }
@@ -70,6 +107,10 @@ impl Pass<'_> {
         // only one of its kind.
         let (mut row, mut held, mut may_hold) = (Row::default(), None, true);
         while self.table.next(&mut row)? {
+            if !self.selection.keeps(&row) {
+                self.rows_left_out += 1;
+                continue;
+            }
             if let Some(earlier) = held.take() {
                 self.add(&earlier)?;
             }
@@ -87,7 +128,9 @@ impl Pass<'_> {
             match self.values.read(row) {
                 Ok(times) => return self.keep(row, times),
                 Err(Flaw::Skip { reason, column }) => {
-                    if let (Some(arrival), None) = (self.values.arrival, self.values.roles.case) {
+                    if let Some(arrival) =
+                        self.values.arrival.filter(|_| !self.values.roles.has_cases())
+                    {
                         let arrival = self.jobs.place(arrival, row.line)?;
                         self.jobs.other_arrivals.push(arrival);
                     }
@@ -110,18 +153,20 @@ impl Pass<'_> {
     /// Looks ahead for a value that answers the question, through the whole file if need be.
     fn settle(&mut self, question: Question, cell: &str) -> Result<bool> {
         let Values { roles, conventions, .. } = &mut self.values;
-        let times = [Some(roles.arrival), roles.departure, roles.duration, roles.wait, roles.date];
+
         let mut answers = |row: &Row| {
-            let mut columns = times.iter().flatten().chain(&roles.end_date).chain(&roles.numbers);
+            let mut columns = roles.times().chain(roles.numbers.iter().copied());
             !row.is_malformed
-                && columns.any(|&column| conventions.learn(question, row.cell(column)))
+                && columns.any(|column| {
+                    conventions.learn(question, row.cell(column), Some(column) == roles.date)
+                })
         };
         if self.sample.iter().any(&mut answers) {
             return Ok(true);
         }
         // A pipe cannot be read twice.
         if !self.table.lines.is_short && self.path.is_file() {
-            let lines = Lines::open(self.path, self.options.encoding.as_deref())?;
+            let lines = Lines::open(self.path, self.options)?;
             let (mut table, mut row) =
                 (Table::new(lines, self.table.layout.clone()), Row::default());
             while table.next(&mut row)? {
@@ -138,37 +183,47 @@ impl Pass<'_> {
     }
 
     fn keep(&mut self, row: &Row, Times { start, end }: Times) -> Result<()> {
-        let Values { roles, numbers, .. } = &self.values;
+        let Values { roles, numbers, conventions, tool, .. } = &mut self.values;
         let names = &self.table.layout.names;
+        for extra in &mut self.extras {
+            numbers.push(extra.read(row, conventions, names)?);
+        }
+        self.watch.see(row);
         let arrival = self.jobs.place(start, row.line)?;
         let departure = end.map(|end| self.jobs.place(end, row.line)).transpose()?;
         let record = Record {
             arrival,
-            departure: departure.unwrap_or(if roles.case.is_some() {
+            departure: departure.unwrap_or(if roles.has_cases() {
                 arrival
             } else {
                 Time::INFINITY
             }),
-            class: self.classes.index(row, names)?,
-            outcome: self.outcomes.index(row, names)?,
+            class: self.classes.index(row, names, false)?,
+            outcome: self.outcomes.index(row, names, tool.slurm.is_some())?,
         };
         self.rows_used += 1;
-        let Some(case) = roles.case else {
+        if !roles.has_cases() {
             self.jobs.records.push(record);
-            self.jobs.numbers.extend(numbers);
+            self.jobs.numbers.extend(&*numbers);
             return Ok(());
-        };
+        }
         let (finals, name) =
             (&self.options.final_events, roles.event.map_or("", |at| row.cell(at)));
         let event = Event {
-            case: row.cell(case),
+            row,
+            stage: roles
+                .lifecycle
+                .and_then(|column| Stage::of(row.cell(column)))
+                .unwrap_or_default(),
+            name: if roles.event.is_some() { self.endings.count(name) } else { u16::MAX },
             record,
             numbers,
             is_open: roles.has_ends() && end.is_none(),
             is_final: finals.is_empty()
                 || finals.iter().any(|last| last.eq_ignore_ascii_case(name)),
         };
-        self.cases.add(&event, &mut self.jobs.records, &mut self.jobs.numbers);
+        self.endings.has_met_final |= event.is_final;
+        self.cases.add(&event, &roles.case, &mut self.jobs.records, &mut self.jobs.numbers);
         Ok(())
     }
 

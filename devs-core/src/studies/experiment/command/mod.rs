@@ -2,8 +2,8 @@
 
 #[cfg(feature = "entity")]
 mod design_flags;
-#[cfg(feature = "entity")]
 mod edit;
+#[cfg(feature = "entity")]
 mod family;
 mod flags;
 mod once;

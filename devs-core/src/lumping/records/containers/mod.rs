@@ -1,0 +1,160 @@
+//! Formats that are not made of lines. Each is turned into CSV or JSON Lines, on a thread of its own.
+//!
+//! The crates that read them borrow their files and may panic on a corrupt one. A thread lets them
+//! run as plain loops, and turns a panic into an error.
+
+mod json;
+#[cfg(feature = "parquet")]
+mod parquet;
+#[cfg(feature = "xes")]
+mod xes;
+#[cfg(feature = "xlsx")]
+mod xlsx;
+
+use std::io::{self, Cursor, Read};
+use std::path::Path;
+use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
+
+use super::{Format, Reader, malformed};
+use crate::support::error::{Error, ErrorKind, Result};
+
+const CHUNK_BYTES: usize = 1 << 16;
+
+pub(super) type Input = Box<dyn Read + Send>;
+
+/// The format that a file's first bytes show, if it is one of these.
+pub(super) fn format_of(start: &[u8]) -> Option<Format> {
+    let text = start.strip_prefix("\u{feff}".as_bytes()).unwrap_or(start).trim_ascii_start();
+    let has = |word: &str| memchr::memmem::find(text, word.as_bytes()).is_some();
+    if start.starts_with(b"PAR1") {
+        Some(Format::Parquet)
+    } else if start.starts_with(b"PK\x03\x04") {
+        Some(Format::Xlsx)
+    } else if text.starts_with(b"<")
+        && (has("<log>") || has("<log ") || has("<log\n") || has("<log\r"))
+    {
+        Some(Format::Xes)
+    } else {
+        json::is_document(text).then_some(Format::Json)
+    }
+}
+
+/// The lines of such a file, and any doubts about it.
+#[cfg_attr(not(feature = "xlsx"), expect(unused_variables))]
+pub(super) fn open(
+    format: Format,
+    path: &Path,
+    (start, input): (&[u8], Input),
+    options: &Reader,
+) -> Result<(Input, Vec<String>)> {
+    match format {
+        Format::Json => {
+            let wants_spans = json::has_spans(start);
+            Ok((convert(move |out| json::convert(input, wants_spans, out))?, Vec::new()))
+        }
+        #[cfg(feature = "xes")]
+        Format::Xes => Ok((convert(move |out| xes::convert(input, out))?, Vec::new())),
+        #[cfg(feature = "xlsx")]
+        Format::Xlsx => xlsx::open(seekable(path, format)?, options.sheet.as_deref()),
+        #[cfg(feature = "parquet")]
+        Format::Parquet => {
+            let file = seekable(path, format)?;
+            Ok((convert(move |out| parquet::convert(file, out))?, Vec::new()))
+        }
+        _ => {
+            let feature = format!("{format:?}").to_lowercase();
+            Err(malformed(format_args!(
+                "this file is of the format {format}, which needs the Cargo feature `{feature}`; or save it as CSV"
+            )))
+        }
+    }
+}
+
+#[cfg(any(feature = "parquet", feature = "xlsx"))]
+fn seekable(path: &Path, format: Format) -> Result<std::fs::File> {
+    let mut file = path
+        .is_file()
+        .then(|| crate::support::file::dependencies::open(path))
+        .transpose()
+        .map_err(super::lines::unreadable)?;
+    let is_gzip = |file: &mut std::fs::File| {
+        let mut magic = [0; 2];
+        file.read_exact(&mut magic).and_then(|()| io::Seek::rewind(file)).is_ok()
+            && magic == *b"\x1f\x8b"
+    };
+    file.take_if(|file| !is_gzip(file)).ok_or_else(|| {
+        malformed(format_args!("the format {format} needs a plain file, not a pipe or gzip"))
+    })
+}
+
+#[cfg(any(feature = "parquet", feature = "xlsx"))]
+fn too_large(what: &str, limit: u64) -> Error {
+    Error::new(
+        ErrorKind::Limit,
+        format_args!("{what} may unpack to at most {} MiB; save it as CSV", limit >> 20),
+    )
+}
+
+/// Where a converter writes. An error from it means that the reader has seen enough.
+struct Output {
+    chunk: Vec<u8>,
+    sender: SyncSender<Result<Vec<u8>>>,
+}
+
+impl Output {
+    fn push(&mut self, text: impl AsRef<[u8]>) {
+        self.chunk.extend_from_slice(text.as_ref());
+    }
+
+    /// Writes a cell of CSV on one line, so that lines count rows.
+    #[cfg(any(feature = "parquet", feature = "xlsx"))]
+    fn push_cell(&mut self, text: &str) {
+        if text.contains([',', '"', '\n', '\r']) {
+            self.push(format!("\"{}\"", text.replace('"', "\"\"").replace(['\n', '\r'], " ")));
+        } else {
+            self.push(text);
+        }
+    }
+
+    fn end_line(&mut self) -> Result<()> {
+        self.chunk.push(b'\n');
+        if self.chunk.len() < CHUNK_BYTES { Ok(()) } else { self.flush() }
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        self.sender
+            .send(Ok(std::mem::take(&mut self.chunk)))
+            .map_err(|error| Error::new(ErrorKind::Io, error))
+    }
+}
+
+fn convert(work: impl FnOnce(&mut Output) -> Result<()> + Send + 'static) -> Result<Input> {
+    let (sender, receiver) = sync_channel(4);
+    let thread = std::thread::Builder::new().spawn(move || {
+        let mut out = Output { chunk: Vec::new(), sender };
+        let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
+            work(&mut out).and_then(|()| out.flush())
+        }));
+        if let Err(error) = outcome.unwrap_or_else(|_| Err(malformed("the file is corrupt"))) {
+            // No one may be listening any more.
+            let _ = out.sender.send(Err(error));
+        }
+    });
+    thread.map_err(super::lines::unreadable)?;
+    Ok(Box::new(Converted { receiver, chunk: Cursor::default() }))
+}
+
+struct Converted {
+    receiver: Receiver<Result<Vec<u8>>>,
+    chunk: Cursor<Vec<u8>>,
+}
+
+impl Read for Converted {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while self.chunk.position() == self.chunk.get_ref().len() as u64 {
+            let Ok(chunk) = self.receiver.recv() else { return Ok(0) };
+            self.chunk = Cursor::new(chunk.map_err(io::Error::other)?);
+        }
+        self.chunk.read(buffer)
+    }
+}
