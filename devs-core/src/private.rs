@@ -36,13 +36,17 @@ pub use crate::lumping::lump::machine::{
 #[cfg(feature = "lump")]
 pub use crate::lumping::lump::observe::{Bench, BenchSlot, Identify};
 #[cfg(feature = "lump")]
+pub use crate::lumping::lump::week::{FULL_PACE, HOURS};
+#[cfg(feature = "lump")]
 pub use crate::lumping::validation::{DEFAULT_TOLERANCE, agreement::Tolerance};
 pub use crate::modelling::group::topology::{Rewire, Topology};
 pub use crate::modelling::group::wiring::{EditingPorts, SelectMember, SpecialInputs};
 #[cfg(any(feature = "continuous", feature = "processes"))]
 pub use crate::modelling::interface::Interface;
 #[cfg(feature = "_files")]
-pub use crate::support::file::{AtomicFile, dependencies::files_read};
+pub use crate::support::file::AtomicFile;
+#[cfg(feature = "lump")]
+pub use crate::support::file::cargo::{out_dir, watch, watch_files_read, write_if_changed};
 pub use crate::support::path::{Segment, short_name_of};
 #[cfg(feature = "_progress")]
 pub use crate::support::progress::Progress;
@@ -66,7 +70,13 @@ pub mod v2 {
     pub use crate::lumping::lump::v2::*;
 }
 
-/// What runs those two methods, for `devs-lump-gen` to fit and try them on.
+/// The same for models from logs.
+#[cfg(feature = "lump")]
+pub mod v3 {
+    pub use crate::lumping::lump::v3::*;
+}
+
+/// What runs `tree` and `shared`, for `devs-lump-gen` to fit and try them on.
 #[cfg(feature = "lump")]
 pub mod jobs {
     pub use crate::lumping::lump::fields::label_value;
@@ -92,6 +102,8 @@ pub mod world_view {
 /// What `#[derive(Entity)]` calls.
 #[cfg(feature = "entity")]
 pub mod entity {
+    pub use crate::modelling::entity::origin::Inheritance;
+    pub use crate::modelling::entity::synthesis::support::*;
     pub use crate::modelling::entity::typed::describe::*;
     pub use crate::modelling::entity::typed::transform::{Reader, Writer};
 }

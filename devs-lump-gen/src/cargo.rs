@@ -1,22 +1,15 @@
 //! Talking to Cargo from a build script.
 
 use std::fmt::Display;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
-use devs_core::__private::files_read;
+use devs_core::__private::watch;
+pub(crate) use devs_core::__private::{out_dir, watch_files_read};
 use devs_core::{Error, ErrorKind, Result};
 use tempfile::TempDir;
 
 const SLOW: Duration = Duration::from_secs(2);
-
-pub(crate) fn out_dir() -> Result<PathBuf> {
-    let cause =
-        "`build` is for build scripts, where Cargo sets OUT_DIR; elsewhere use `fit` and `write`";
-    std::env::var_os("OUT_DIR")
-        .map(PathBuf::from)
-        .ok_or_else(|| Error::new(ErrorKind::Setting, cause))
-}
 
 /// A folder for traces that are needed only while fitting.
 pub(crate) fn scratch_folder() -> Result<TempDir> {
@@ -38,24 +31,6 @@ pub(crate) fn watch_named(paths: &[PathBuf]) -> Result<()> {
     }
     paths.iter().for_each(|path| watch(path));
     Ok(())
-}
-
-/// Has Cargo watch all that the script has read through `devs-core`.
-///
-/// Naming any path turns off Cargo's default, which would fit again after each edit in the package.
-/// It still reruns a script that it has rebuilt, so the observed model's source needs no entry.
-pub(crate) fn watch_files_read() {
-    let is_ours = |file: &Path| out_dir().is_ok_and(|folder| file.starts_with(folder));
-    let files = files_read().into_iter().chain(["build.rs".into()]);
-    // A path that is gone would rerun the script on every build.
-    files.filter(|file| file.exists() && !is_ours(file)).for_each(|file| watch(&file));
-}
-
-fn watch(path: &Path) {
-    match path.to_str().filter(|path| !path.contains('\n')) {
-        Some(path) => println!("cargo::rerun-if-changed={path}"),
-        None => println!("cargo::warning=Cargo cannot watch {path:?}, so a change to it is missed"),
-    }
 }
 
 pub(crate) fn print_report(

@@ -1,7 +1,8 @@
 use std::path::Path;
 
-use devs_core::__private::AtomicFile;
 use devs_core::__private::trace::PortList;
+use devs_core::__private::v3::Logged;
+use devs_core::__private::write_if_changed;
 use devs_core::lump::{Lumped, Method};
 use devs_core::{Error, ErrorKind, Model, Result, StorablePorts};
 
@@ -43,8 +44,12 @@ impl Fitted {
     /// If `B` has other ports than the model that was observed, or the model is a generator from a
     /// log, which exists only as source.
     pub fn model<B: Model<Outputs: StorablePorts>>(&self) -> Result<Lumped<B>> {
-        let Blueprint { frame, tables, given, report, .. } = &self.0;
-        runnable(frame, tables, report.method, given)
+        let Blueprint { frame, tables, given, report, labels, .. } = &self.0;
+        let model = runnable(frame, tables, report.method, given)?;
+        Ok(match labels.as_ref().and_then(|labels| labels.week.as_ref()) {
+            Some(week) => model.__following(week),
+            None => model,
+        })
     }
 }
 
@@ -64,20 +69,16 @@ pub(crate) fn runnable<B: Model<Outputs: StorablePorts>>(
     frame.lend(|frame| match tables {
         Tables::Automaton(tables) => Ok(tables.lend(frame, |v1| Lumped::__of_automaton(v1, method, tables.members))),
         Tables::Sojourn(tables) => Ok(tables.lend(frame, |v1| Lumped::__of_passage(v1, method))),
+        Tables::Jobs(tables) if observed.0[0][0].1 == ANY_TYPE => {
+            let (classes, required) = (&tables.class_shares, &tables.required);
+            Ok(tables.lend(frame, &given.hooks, |tables| Lumped::__of_log(Logged { tables, classes, required })))
+        }
         Tables::Jobs(tables) => Ok(tables.lend(frame, &given.hooks, Lumped::__of_jobs)),
         Tables::Arrivals(_) => {
             let cause = "a generator from a log exists only as source; at run time, give the log's arrivals to `Generator::recorded`";
             Err(Error::new(ErrorKind::Setting, cause))
         }
     })
-}
-
-/// Leaves a file that is right as it is, so that Cargo rebuilds nothing for it.
-pub(crate) fn write_if_changed(file: &Path, source: &str) -> Result<()> {
-    if std::fs::read(file).is_ok_and(|old| old == source.as_bytes()) {
-        return Ok(());
-    }
-    AtomicFile::write_whole(file, source.as_bytes())
 }
 
 /// Whether the declared ports of one side have the observed names and types.

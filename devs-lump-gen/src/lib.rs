@@ -34,7 +34,8 @@
 //! ```
 //!
 //! With the feature `study`, a `Study` lumps a component of an experiment over ranges of its
-//! parameters. With the feature `records`, `Lump::log` fits a model to the log of a real system. The default
+//! parameters. With the feature `records`, `Lump::log` fits a model to the log of a real system, and
+//! `Distributions` fits named distributions to its times. The default
 //! feature `cli` is the command `devs-lump`, which a build script does not need: depend on this
 //! crate with `default-features = false`.
 
@@ -54,6 +55,8 @@ mod cargo;
 mod cart;
 mod check;
 mod code;
+#[cfg(feature = "records")]
+mod distributions;
 mod fitted;
 mod lump;
 mod names;
@@ -61,6 +64,8 @@ mod options;
 mod report;
 #[cfg(feature = "study")]
 mod study;
+#[cfg(feature = "records")]
+mod survival;
 mod wording;
 
 pub use check::Check;
@@ -68,6 +73,8 @@ pub use code::Code;
 pub use devs_core::lump::Method;
 #[cfg(feature = "records")]
 pub use devs_core::records;
+#[cfg(feature = "records")]
+pub use distributions::{Distribution, Distributions};
 pub use fitted::Fitted;
 pub use lump::Lump;
 #[doc(hidden)]

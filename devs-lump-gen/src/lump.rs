@@ -141,6 +141,31 @@ impl Lump {
         self
     }
 
+    /// Says at which local date and time a run starts, such as `2024-03-18 08:00`, for a model that
+    /// follows the cycles of its log. By default time 0 is the log's first arrival.
+    ///
+    /// For a log without dates, give a time on its own clock, in the model's unit.
+    #[cfg(feature = "records")]
+    pub fn start_date(mut self, date: impl Into<String>) -> Self {
+        self.sources.logs.start_date = Some(date.into());
+        self
+    }
+
+    /// Makes a model that is the same at all hours, even if its log has a daily or weekly cycle.
+    #[cfg(feature = "records")]
+    pub fn ignore_cycles(mut self) -> Self {
+        self.sources.logs.ignores_cycles = true;
+        self
+    }
+
+    /// Lets a job's time and outcome depend on this column of the log. It must be known as the job
+    /// arrives. The model reads it from the job's field of the same name, in snake case.
+    #[cfg(feature = "records")]
+    pub fn feature_column(mut self, column: impl Into<String>) -> Self {
+        self.sources.logs.features.push(column.into());
+        self
+    }
+
     /// Has [`Lump::build`] fit the model again when this file, or anything in this folder, changes.
     ///
     /// Name the data that the observed model reads by itself. Files that are read through

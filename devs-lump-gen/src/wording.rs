@@ -23,7 +23,7 @@ pub(crate) fn relative_error(own: f64, actual: f64) -> f64 {
 
 /// A share as a percentage.
 pub(crate) fn percent(share: f64) -> String {
-    format!("{:.1}%", 100.0 * share)
+    if share.is_finite() { format!("{:.1}%", 100.0 * share) } else { "an unknown share".to_owned() }
 }
 
 /// The start of a long name.

@@ -35,7 +35,7 @@ pub fn derive_atomic(item: TokenStream) -> TokenStream {
 /// |---|---|
 /// | `#[devs(input(..), output(..), like = .., keep(..), crate = ..)]` | As for `Atomic` |
 /// | `#[couple(a.out -> b.job, self.job -> [a.job, b.job])]` | Couplings; `self` is this model |
-/// | `#[couple(a.out -> map(f) -> b.job)]` | A translation: `map`, `filter` or `filter_map` |
+/// | `#[couple(a.out -> map(f) -> b.job)]` | A translation: `map`, `filter`, `filter_map` or `flat_map` |
 /// | `#[devs(unfed(a.stop, self.alarm))]` | Ports that are meant to have no coupling to them |
 /// | `#[devs(select(b, a))]` or `#[devs(select = function)]` | Tie-breaking in Classic DEVS |
 /// | `#[devs(skip)]` on a field | The field is no component |

@@ -7,6 +7,8 @@ mod logs;
 mod lumping;
 #[path = "src/models.rs"]
 mod models;
+#[path = "src/from_logs/office.rs"]
+mod office;
 #[path = "src/study.rs"]
 mod study;
 
@@ -24,8 +26,13 @@ fn main() -> devs_core::Result<()> {
     }
     let folder = PathBuf::from(std::env::var_os("OUT_DIR").expect("Cargo sets it"));
     // `build` would have Cargo repeat their warnings, which are meant, in every build.
-    for (name, lump) in logs::lumps(&folder) {
+    for (name, lump) in logs::lumps(&folder).into_iter().chain(office::lumps(&folder)) {
         lump.fit()?.write(folder.join(format!("{name}.rs")))?;
+    }
+    let fits = devs_lump_gen::Distributions::of((1..=100).map(f64::from))?;
+    for (function, name) in [("named", "gamma"), ("empirical", "empirical")] {
+        let fit = fits.ranked().iter().find(|fit| fit.name() == name).expect("it can be fitted");
+        fit.write(function, folder.join(format!("{function}.rs")))?;
     }
     let tellers = devs_lump_gen::Study::new("StudiedTellers")
         .range("servers", 2..=4)

@@ -1,5 +1,7 @@
 //! What all other layers share: time, errors, random streams, statistics, parameters, files and text.
 
+#[cfg(feature = "entity")]
+pub(crate) mod aside;
 pub(crate) mod digest;
 pub(crate) mod error;
 #[cfg(feature = "_files")]

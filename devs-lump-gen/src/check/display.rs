@@ -1,115 +1,15 @@
-//! A check in words, as a table and as JSON.
+//! A check as a table and as JSON.
 
 use std::fmt;
 
-use devs_core::stats::{Estimate, Tally};
-use devs_core::validation::{Agreement, Comparison, Verdict};
+use devs_core::stats::Estimate;
+use devs_core::validation::Comparison;
 use serde::{Serialize, Serializer};
 
-use super::Check;
 use super::periods::{Drift, Stretch};
-use crate::options::Options;
-use crate::wording::{percent, relative_error};
+use super::{Check, Recent};
 
-pub(super) fn conclusion(
-    comparison: &Comparison,
-    drift: Option<&Drift>,
-    options: &Options,
-) -> String {
-    let (part, tolerance) =
-        (if options.split == 0.5 { "half" } else { "part" }, percent(options.tolerance));
-    let size = |agreement: &Agreement| {
-        if agreement.error.mean.is_nan() { f64::INFINITY } else { agreement.error.mean.abs() }
-    };
-    // The plain measures speak first. The others are allowed what chance explains too.
-    let rank = |agreement: &Agreement| (agreement.verdict(), agreement.tolerance.is_some());
-    let worst =
-        comparison.covered().max_by(|a, b| rank(a).cmp(&rank(b)).then(size(a).total_cmp(&size(b))));
-    let Some(worst @ Agreement { measure, error, .. }) = worst else { return String::new() };
-    let miss = match size(worst) {
-        f64::INFINITY => format!("it gives no {measure} that compares"),
-        size => format!(
-            "its {measure} is {} too {}",
-            percent(size),
-            if error.mean < 0.0 { "low" } else { "high" }
-        ),
-    };
-    match comparison.verdict() {
-        Verdict::Valid => {
-            let excused = comparison.covered().filter(|it| size(it) > options.tolerance);
-            let excused: Vec<&str> = excused.map(|it| it.measure.as_str()).collect();
-            let doubt = if excused.is_empty() {
-                String::new()
-            } else {
-                format!(" There are too few records to judge as closely: {}.", excused.join(", "))
-            };
-            format!(
-                "The model holds on the later {part}: no error in the whole exceeds {}, and the tolerance is {tolerance}.{doubt}",
-                percent(size(worst))
-            )
-        }
-        Verdict::NotValid if worst.tolerance.is_none() => format!(
-            "The model does not hold on the later {part}, although its totals may: {miss}, which is more than the \
-             tolerance of {tolerance} and chance explain."
-        ),
-        Verdict::NotValid => {
-            let cause = drift.map(|drift| cause(comparison, worst, drift, options.tolerance, part));
-            format!(
-                "The model does not hold on the later {part}: {miss}, and the tolerance is {tolerance}.{}",
-                cause.unwrap_or_default()
-            )
-        }
-        _ => format!(
-            "It is too close to tell whether the model holds on the later {part}: {miss}, and the tolerance is {tolerance}. \
-             More replications may settle it."
-        ),
-    }
-}
-
-/// Why the model missed, as far as the records show.
-fn cause(
-    comparison: &Comparison,
-    worst: &Agreement,
-    drift: &Drift,
-    tolerance: f64,
-    part: &str,
-) -> String {
-    let Drift { parts: [earlier, later], measures: [measure, _], .. } = drift;
-    let runs: Tally =
-        comparison.lumped().values(&worst.measure).unwrap_or_default().iter().copied().collect();
-    // Both parts are samples: each may be off as one run of the model is.
-    let samples = 1.0 + later.arrivals as f64 / earlier.arrivals as f64;
-    let chance = 2.0 * (runs.variance() * samples).sqrt() / worst.base.mean;
-    let own_error = earlier
-        .lumped
-        .into_iter()
-        .zip(earlier.base)
-        .map(|(own, actual)| relative_error(own, actual));
-    let own_error = own_error.fold(0.0, f64::max);
-    let [was, is, rate_was, rate_is] =
-        [earlier.base[0], later.base[0], earlier.rate, later.rate].map(number);
-    let change = format!(
-        "the recorded {measure} went from {was} to {is}, and the rate of arrivals from {rate_was} to {rate_is}"
-    );
-    if worst.error.mean.abs() <= chance {
-        format!(
-            " Chance alone may explain up to {}, so a longer log may tell otherwise. Between the two, {change}.",
-            percent(chance)
-        )
-    } else if own_error <= tolerance {
-        format!(
-            " It is within {} of the earlier {part}, so the system or its workload drifts: {change}.",
-            percent(own_error)
-        )
-    } else {
-        format!(
-            " It is {} off on the earlier {part} too, so the method does not suit, whatever the drift: {change}.",
-            percent(own_error)
-        )
-    }
-}
-
-fn number(value: f64) -> String {
+pub(super) fn number(value: f64) -> String {
     if value.is_finite() { Estimate::new(value, None).to_string() } else { "-".to_owned() }
 }
 
@@ -178,6 +78,8 @@ impl Serialize for Check {
             #[serde(flatten)]
             comparison: &'a Comparison,
             conclusion: &'a str,
+            chance: Measures,
+            recent: Option<Recent>,
             drift: Vec<Period>,
             warnings: Vec<String>,
         }
@@ -194,6 +96,12 @@ impl Serialize for Check {
         Whole {
             comparison,
             conclusion,
+            chance: self
+                .drift
+                .iter()
+                .flat_map(|it| it.measures.into_iter().zip(it.chance()))
+                .collect(),
+            recent: self.recent,
             drift: periods.collect(),
             warnings: report.warnings().collect(),
         }

@@ -2,12 +2,14 @@
 
 use std::time::Instant;
 
+use devs_core::__private::v3::Week;
 use devs_core::Time;
+use devs_core::stats::Tally;
 use devs_core::validation::Runs;
 
 use super::periods::Periods;
 use super::subsets::{Subset, add_misses};
-use super::{Trial, seeds, within_tolerance};
+use super::{Trial, seeds};
 use crate::FitReport;
 use crate::fit::arrivals::{ArrivalTables, Spacing, gaps};
 use crate::observe::job_log::JobLog;
@@ -15,11 +17,13 @@ use crate::options::Options;
 use crate::wording::one_line;
 
 const MEASURES: [&str; 2] = ["gap_mean", "gap_p95"];
+/// Bursts make chance explain nearly anything. A rate that is off by this factor is wrong all the same.
+const FURTHEST: f64 = 1.5;
 
 pub(super) fn trial(
     log: &JobLog,
     periods: &Periods,
-    (tables, report): (&ArrivalTables, &FitReport),
+    (tables, week, report): (&ArrivalTables, Option<&Week>, &FitReport),
     options: &Options,
 ) -> Trial {
     let recorded =
@@ -40,17 +44,23 @@ pub(super) fn trial(
         let mut subset =
             Subset::new(format!("in later period {number}"), jobs.len() - 1, fitted_on);
         gaps(&[jobs]).for_each(|(gap, _)| subset.record(Time::from_ticks(gap).as_f64()));
-        (subset, jobs.len() - 1)
+        subset.never_off_by(FURTHEST)
     };
-    let (mut subsets, sizes): (Vec<_>, Vec<_>) =
-        (1..).zip(periods.later_periods()).map(subset).unzip();
+    let mut subsets: Vec<_> = (1..).zip(periods.later_periods()).map(subset).collect();
+    let mut foretold = vec![<[Tally; 2]>::default(); periods.stretches()];
     for seed in seeds(options, count) {
-        for (subset, size) in subsets.iter_mut().zip(&sizes) {
-            let Spacing { mean, p95, .. } = tables.draw(*size, seed);
-            subset.add_run([mean, p95]);
+        for (stretch, [means, tails]) in foretold.iter_mut().enumerate() {
+            let (jobs, began) = (periods.jobs_and_next(log, stretch).0, Instant::now());
+            let spacing = tables.draw(jobs.len() - 1, seed, week, jobs[0].arrival);
+            means.record(spacing.mean);
+            tails.record(spacing.p95);
+            if stretch == periods.later() {
+                lumped.__add(measures(&spacing), began.elapsed().as_secs_f64());
+            } else if periods.later_periods().contains(&stretch) {
+                subsets[stretch - periods.later_periods().start]
+                    .add_run([spacing.mean, spacing.p95]);
+            }
         }
-        let began = Instant::now();
-        lumped.__add(measures(&tables.draw(count, seed)), began.elapsed().as_secs_f64());
         base.__add(measures(&recorded[periods.later()]), 0.0);
     }
     lumped.__set_lumping(
@@ -59,18 +69,19 @@ pub(super) fn trial(
         [(count * lumped.replications()) as u64, 0],
         Vec::new(),
     );
-    // The model knows no time of day, so it is the same in every period.
-    let foretold =
-        MEASURES.map(|measure| lumped.estimate(measure).map_or(f64::NAN, |estimate| estimate.mean));
+
     let drift = periods.drift(log, MEASURES, |stretch| {
-        [[recorded[stretch].mean, recorded[stretch].p95], foretold]
+        [
+            [recorded[stretch].mean, recorded[stretch].p95],
+            foretold[stretch].each_ref().map(Tally::mean),
+        ]
     });
     let [earlier, later] = drift.parts.map(|part| part.arrivals);
     let setting = format!(
         "The generator was fitted on the first {earlier} arrivals of {}. The base is the gaps between the later {later}.",
         one_line(&log.title)
     );
-    let mut tolerances = within_tolerance(MEASURES, options);
+    let mut tolerances = drift.tolerances(options.tolerance);
     tolerances.extend(add_misses(&subsets, MEASURES, options.tolerance, [&mut base, &mut lumped]));
-    Trial { tolerances, base, lumped, setting, drift: Some(drift) }
+    Trial { tolerances, base, lumped, setting, drift: Some(drift), recent: None }
 }

@@ -3,9 +3,10 @@
 use std::time::Instant;
 
 use devs_core::__private::Tolerance;
-use devs_core::Result;
+use devs_core::__private::v3::Week;
 use devs_core::stats::{Estimate, Tally};
 use devs_core::validation::Runs;
+use devs_core::{Result, Time};
 
 use super::periods::{Drift, Periods};
 use super::subsets::{Subset, Times, add_misses};
@@ -25,6 +26,8 @@ const OUTPUTS_MATCHED: &str = "outputs_matched";
 /// What is tried.
 pub(super) struct Model<'a> {
     pub(super) make: Maker<'a>,
+    /// Its clock, if it counts working time.
+    pub(super) week: Option<&'a Week>,
     /// The output for one of its exits.
     pub(super) port_of: &'a dyn Fn(u32) -> u32,
     pub(super) most_inside: u64,
@@ -107,7 +110,7 @@ pub(super) fn trial(
         changed_rate(&drift),
     );
     let [earlier, later] = drift.parts.map(|part| part.arrivals);
-    let mut tolerances = within_tolerance(MEASURES, options);
+    let mut tolerances = drift.tolerances(options.tolerance);
     if ports.len() > 1 {
         tolerances.extend(within_tolerance([OUTPUTS_MATCHED], options));
         let own =
@@ -121,10 +124,16 @@ pub(super) fn trial(
         lumped,
         setting: format!(
             "The model was fitted on the first {earlier} jobs of {}, and then given all recorded arrivals. The base is \
-             what was recorded of the later {later}.",
-            one_line(&log.title)
+             what was recorded of the later {later}.{}",
+            one_line(&log.title),
+            if log.horizon < Time::MAX {
+                " On both sides, only jobs that left before the end count."
+            } else {
+                ""
+            }
         ),
         drift: Some(drift),
+        recent: None,
     })
 }
 
@@ -185,24 +194,22 @@ fn replay(
     passed: &mut Passed,
 ) -> Result<u64> {
     let (mut subject, mut left, mut inside, mut crowded) = ((model.make)(seed), Vec::new(), 0, 0);
+    let working = |time: Time| model.week.map_or(time, |week| week.working(time));
     for (job, row) in log.jobs().iter().map(Some).chain([None]).zip(0..) {
-        while let Some(departure) =
-            subject.advance(job.map_or(log.horizon, |job| job.arrival), &mut left)?
-        {
+        let now = working(job.map_or(log.horizon, |job| job.arrival));
+        while let Some(departure) = subject.advance(now, &mut left)? {
+            let departure = model.week.map_or(departure, |week| week.real(departure));
             inside -= left.len() as u64;
             for (number, exit) in left.drain(..) {
+                let (job, port) = (log.jobs()[number as usize], (model.port_of)(exit));
                 passed.record(
                     periods,
-                    &LoggedJob {
-                        departure,
-                        port: (model.port_of)(exit),
-                        ..log.jobs()[number as usize]
-                    },
+                    &LoggedJob { departure: departure.max(job.arrival), port, ..job },
                 );
             }
         }
         let Some(job) = job else { break };
-        subject.arrive(job.arrival, row)?;
+        subject.arrive(now, row)?;
         inside += 1;
         crowded += u64::from(inside > model.most_inside && job.arrival >= periods.split());
     }

@@ -1,5 +1,6 @@
 //! Fits on the earlier part of an observation, and compares the model with the later part.
 
+mod conclusion;
 mod display;
 mod gaps;
 mod jobs;
@@ -12,7 +13,7 @@ mod transitions;
 use devs_core::__private::Tolerance;
 use devs_core::lump::Method;
 use devs_core::validation::{Comparison, Runs};
-use devs_core::{Error, ErrorKind, Result};
+use devs_core::{Error, ErrorKind, Result, Time};
 
 use crate::fit::Tables;
 use crate::fit::subjects;
@@ -26,7 +27,7 @@ use periods::{Drift, Periods};
 /// observation holds on the later part, and how the two drift apart.
 ///
 /// It prints as text. It serialises as its comparison does, with the further keys `conclusion`,
-/// `drift` and `warnings`.
+/// `chance`, `recent`, `drift` and `warnings`.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Check {
@@ -35,7 +36,20 @@ pub struct Check {
     /// What was compared with what.
     setting: String,
     drift: Option<Drift>,
+    recent: Option<Recent>,
     conclusion: String,
+}
+
+/// How a model fared that was fitted on only the end of the earlier part.
+#[derive(Clone, Copy, Debug, serde::Serialize)]
+struct Recent {
+    jobs: usize,
+    error: f64,
+    #[serde(rename = "better")]
+    is_better: bool,
+    /// The warm-up that leaves as many jobs at the end of the whole log.
+    #[serde(rename = "warmup")]
+    warm_up: f64,
 }
 
 /// What the model's runs gave.
@@ -46,6 +60,7 @@ struct Trial {
     lumped: Runs,
     setting: String,
     drift: Option<Drift>,
+    recent: Option<Recent>,
 }
 
 impl Check {
@@ -85,15 +100,16 @@ pub(crate) fn run(evidence: Evidence, options: &Options) -> Result<Check> {
             }
         }
     };
-    let Trial { tolerances, base, lumped, setting, drift } = trial;
+    let Trial { tolerances, base, lumped, setting, drift, recent } = trial;
     let comparison = Comparison::__new(base, lumped, &tolerances)?;
-    let conclusion = display::conclusion(&comparison, drift.as_ref(), options);
+    let conclusion = conclusion::of(&comparison, drift.as_ref(), recent, options);
     // The comparison is the better judge, and two verdicts would confuse.
     Ok(Check {
         report: FitReport { doubt: None, ..report },
         comparison,
         setting,
         drift,
+        recent,
         conclusion,
     })
 }
@@ -101,11 +117,34 @@ pub(crate) fn run(evidence: Evidence, options: &Options) -> Result<Check> {
 fn of_log(evidence: &Evidence, log: &JobLog, options: &Options) -> Result<(FitReport, Trial)> {
     let warm = evidence.observations[0].warm;
     let periods = Periods::new(log, warm, options.split)?;
+    let (report, mut trial) = fitted_from(warm, (evidence, log), &periods, options)?;
+    if let Some(drift) = trial.drift.as_ref().filter(|drift| drift.has_trend(options.tolerance)) {
+        // The recent part may be too short for any model, which is no fault of the log.
+        let recent = fitted_from(periods.recent(), (evidence, log), &periods, options).ok();
+        let fitted_on = log.count_before(periods.split()) - log.count_before(periods.recent());
+        trial.recent = recent.and_then(|(_, recent)| recent.drift).map(|recent| Recent {
+            jobs: fitted_on,
+            error: recent.error(),
+            is_better: recent.error() < 0.8 * drift.error(),
+            warm_up: log.jobs()[log.jobs().len() - fitted_on.max(1)].arrival.as_f64(),
+        });
+    }
+    Ok((report, trial))
+}
+
+/// Fits a model on the earlier part from the time `warm` on, and tries it.
+fn fitted_from(
+    warm: Time,
+    (evidence, log): (&Evidence, &JobLog),
+    periods: &Periods,
+    options: &Options,
+) -> Result<(FitReport, Trial)> {
     let earlier = Evidence {
         observations: vec![Observation::of_log(log.before(periods.split()), warm)?],
         ..evidence.clone()
     }
     .surveyed(None);
+    let week = earlier.logs().next().and_then(|(_, log)| log.week());
     let classes: Vec<u16> = log.jobs().iter().map(|job| job.class).collect();
     let (tables, report) = choose::best(&earlier, options)?;
     let mut trial = match (tables, &earlier.survey) {
@@ -113,21 +152,22 @@ fn of_log(evidence: &Evidence, log: &JobLog, options: &Options) -> Result<(FitRe
             let make =
                 subjects::of_sojourns(&tables, report.method, &earlier, &classes, |port| port)?;
             let model =
-                jobs::Model { make, port_of: &|port| port, most_inside: tables.most_inside };
-            jobs::trial(&earlier, log, &periods, (&model, &report), options)?
+                jobs::Model { make, week, port_of: &|port| port, most_inside: tables.most_inside };
+            jobs::trial(&earlier, log, periods, (&model, &report), options)?
         }
         (Tables::Jobs(tables), Ok(survey)) => {
             let port_of = &|exit: u32| survey.exits.get(exit as usize).map_or(0, |exit| exit.port);
             // Jobs that vanish would seem to stay inside.
             let model = jobs::Model {
                 make: subjects::of_trees(&tables, survey)?,
+                week,
                 port_of,
                 most_inside: u64::MAX,
             };
-            jobs::trial(&earlier, log, &periods, (&model, &report), options)?
+            jobs::trial(&earlier, log, periods, (&model, &report), options)?
         }
         (Tables::Arrivals(tables), _) if report.method == Method::Resample => {
-            gaps::trial(log, &periods, (&tables, &report), options)
+            gaps::trial(log, periods, (&tables, week, &report), options)
         }
         _ => {
             let cause = format!("`{}` foretells nothing that could be checked", report.method);

@@ -1,12 +1,17 @@
 //! A log cut into periods of equally many jobs, and what happened in each.
 
+use devs_core::__private::Tolerance;
+use devs_core::stats::Tally;
 use devs_core::{Result, Time};
 
 use super::too_little;
 use crate::observe::job_log::{JobLog, LoggedJob};
+use crate::wording::relative_error;
 
 const PERIODS_IN_A_PART: usize = 5;
 const FEWEST_JOBS: usize = 20;
+/// However irregular a log is, a model that is further off does not hold.
+pub(super) const MOST_CHANCE: f64 = 0.25;
 
 /// When each period starts. Jobs that came together stay together, so there may be fewer than ten.
 pub(super) struct Periods {
@@ -25,6 +30,47 @@ pub(super) struct Drift {
     pub(super) periods: Vec<Stretch>,
     /// The earlier part and the later one.
     pub(super) parts: [Stretch; 2],
+}
+
+impl Drift {
+    /// For each measure, the share by which the two parts differ by chance alone, 19 times in 20.
+    ///
+    /// It comes from the differences between successive periods, which a slow trend hardly enters.
+    pub(super) fn chance(&self) -> [f64; 2] {
+        let later = self.periods.iter().filter(|period| period.is_held_out).count() as f64;
+        let sizes = 1.0 / later + 1.0 / (self.periods.len() as f64 - later);
+        [0, 1].map(|measure| {
+            let step =
+                |pair: &[Stretch]| (pair[1].base[measure] - pair[0].base[measure]).powi(2) / 2.0;
+            let variance: Tally =
+                self.periods.windows(2).map(step).filter(|it| it.is_finite()).collect();
+            // Student's t, for the six degrees of freedom that nine such differences are worth.
+            let share = 2.45 * (variance.mean() * sizes).sqrt() / self.parts[1].base[measure];
+            if share.is_finite() { share } else { 0.0 }
+        })
+    }
+
+    /// What the model may be off by in each measure.
+    pub(super) fn tolerances(&self, tolerance: f64) -> Vec<Tolerance> {
+        let of = |(measure, chance): (&str, f64)| Tolerance {
+            measure: measure.to_owned(),
+            relative: Some(chance.min(MOST_CHANCE).max(tolerance)),
+            absolute: None,
+        };
+        self.measures.into_iter().zip(self.chance()).map(of).collect()
+    }
+
+    /// Whether the parts differ by more than the tolerance and chance.
+    pub(super) fn has_trend(&self, tolerance: f64) -> bool {
+        let [earlier, later] = self.parts.map(|part| part.base[0]);
+        relative_error(earlier, later) > self.chance()[0].min(MOST_CHANCE).max(tolerance)
+    }
+
+    /// The model's larger error on the later part.
+    pub(super) fn error(&self) -> f64 {
+        let Stretch { base, lumped, .. } = self.parts[1];
+        relative_error(lumped[0], base[0]).max(relative_error(lumped[1], base[1]))
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -63,6 +109,11 @@ impl Periods {
     /// When the later part starts.
     pub(super) fn split(&self) -> Time {
         self.starts[self.earlier]
+    }
+
+    /// When the last two periods of the earlier part start.
+    pub(super) fn recent(&self) -> Time {
+        self.starts[self.earlier.saturating_sub(2)]
     }
 
     /// Stretches are numbered from 0: first the periods, then the two parts.

@@ -39,6 +39,8 @@ pub(super) struct Subset {
     all: Times,
     batches: Vec<Times>,
     runs: Vec<[f64; 2]>,
+    /// A factor by which its mean may not be off, whatever chance explains.
+    furthest: f64,
 }
 
 impl Subset {
@@ -50,7 +52,12 @@ impl Subset {
             all: Times::default(),
             batches: vec![Times::default(); BATCHES],
             runs: Vec::new(),
+            furthest: f64::INFINITY,
         }
+    }
+
+    pub(super) fn never_off_by(self, factor: f64) -> Self {
+        Self { furthest: factor, ..self }
     }
 
     /// Adds the next record, in the order of arrival.
@@ -94,8 +101,13 @@ pub(super) fn add_misses(
     for (subset, measure) in judged().flat_map(|subset| [(subset, 0), (subset, 1)]) {
         let (recorded, runs) =
             (subset.all.measures()[measure], subset.runs.iter().map(move |run| run[measure]));
-        let allowed = tolerance * recorded + factor * subset.noise(measure);
-        let excess = (runs.clone().collect::<Tally>().mean() - recorded).abs() / allowed;
+        let own = runs.clone().collect::<Tally>().mean();
+        let mut allowed = tolerance * recorded + factor * subset.noise(measure);
+        if measure == 0 && subset.furthest.is_finite() {
+            let bound = if own > recorded { subset.furthest } else { 1.0 / subset.furthest };
+            allowed = allowed.min((bound - 1.0).abs().max(tolerance) * recorded);
+        }
+        let excess = (own - recorded).abs() / allowed;
         if excess > 1.0 {
             misses.push((
                 excess,

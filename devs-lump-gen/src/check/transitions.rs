@@ -77,5 +77,5 @@ pub(super) fn trial(evidence: &Evidence, report: &FitReport, options: &Options) 
     let own =
         |(class, measure)| Tolerance { measure, relative: None, absolute: Some(allowed(class)) };
     tolerances.extend(shown.into_iter().map(own));
-    Ok(Trial { tolerances, base, lumped, setting, drift: None })
+    Ok(Trial { tolerances, base, lumped, setting, drift: None, recent: None })
 }

@@ -49,6 +49,7 @@ pub(crate) fn best(evidence: &Evidence, options: &Options) -> Result<(Tables, Fi
             }
         }
     }
+    judge.settle(&mut candidates);
     let chosen = ranking::best(&candidates).ok_or_else(|| explain::no_model(&refusals))?;
     let reason = ranking::reason(&candidates, &candidates[chosen]);
     let report = explain::report((&candidates, &refusals), (chosen, reason), evidence, options);
@@ -61,7 +62,6 @@ fn is_default(method: Method, evidence: &Evidence) -> bool {
         Method::Replay => false,
         Method::Resample => evidence.is_generator(),
         Method::Phase | Method::Population => evidence.traces().next().is_some(),
-        Method::Tree | Method::Shared => evidence.labels.is_none(),
         _ => !evidence.is_generator(),
     }
 }
@@ -81,6 +81,13 @@ fn obstacle(
         _ if evidence.is_generator() => {
             "the log has arrivals alone. Use `replay` or `resample`, or name the column of departures or durations"
         }
+        Method::Flow | Method::Delay
+            if evidence.labels.is_some()
+                && options.method.is_none()
+                && evidence.survey.as_ref().is_ok_and(|survey| survey.reads_fields()) =>
+        {
+            "such a model would ignore the features, and they matter"
+        }
         Method::Shared
             if evidence.survey.as_ref().is_ok_and(|survey| survey.share_in_lanes() > 0.95)
                 && earlier.iter().any(|candidate| candidate.is_within(2.0 * options.tolerance)) =>
@@ -93,7 +100,9 @@ fn obstacle(
             "an earlier method does well in all trials"
         }
         _ if method.passes_jobs() => return None,
-        _ if evidence.traces().next().is_none() => "a log shows no states. Use `flow` or `delay`",
+        _ if evidence.traces().next().is_none() => {
+            "a log shows no states. Use `flow`, `delay`, `tree` or `shared`"
+        }
         _ if is_settled => "jobs pass through, and a method that hands them on does well enough",
         _ => return None,
     };

@@ -10,8 +10,10 @@ const PREFERENCE: f64 = 0.02;
 /// The first method that may be the best, and of its forms the first that is near their best.
 pub(super) fn best(candidates: &[Candidate]) -> Option<usize> {
     let least = least_error(candidates.iter());
-    let chance = |candidate: &Candidate| {
-        if matches!(candidate.ranked, Ranked::Trials(_)) { 0.0 } else { candidate.chance }
+    // Chance explains no error on the very jobs that a model was fitted on.
+    let chance = |candidate: &Candidate| match candidate.ranked {
+        Ranked::HeldOutError => candidate.benefit_of_doubt(),
+        _ => candidate.benefit_of_doubt().min(PREFERENCE),
     };
     let may_be_best =
         |candidate: &Candidate| error_of(candidate) <= least + PREFERENCE + chance(candidate);
@@ -42,7 +44,7 @@ fn least_error<'a>(candidates: impl Iterator<Item = &'a Candidate>) -> f64 {
 fn error_of(candidate: &Candidate) -> f64 {
     match candidate.ranked {
         Ranked::HeldOutError => candidate.error.unwrap_or(f64::INFINITY),
-        Ranked::OwnError(error) | Ranked::Trials(error) => error,
+        Ranked::OwnError(error) | Ranked::BothErrors(error) | Ranked::Trials(error) => error,
     }
 }
 

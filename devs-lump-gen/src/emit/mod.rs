@@ -5,6 +5,7 @@
 //! Tables are written row by row: parsing and formatting them would take a build script minutes.
 
 mod jobs;
+mod logs;
 mod own_ports;
 #[cfg(feature = "study")]
 pub(crate) mod study;
@@ -45,6 +46,10 @@ pub(crate) fn source(
     let is_generator = matches!(tables, Tables::Arrivals(_));
     let given =
         if matches!(tables, Tables::Jobs(_)) { jobs::given(given, &name, &core)? } else { None };
+    let reads_fields = matches!(tables, Tables::Jobs(tables) if tables.reads_fields());
+    let (root, wrappers) = labels
+        .as_ref()
+        .map_or(("TABLES", String::new()), |labels| logs::wrappers(tables, labels, &core));
     let (version, tables) = of_tables(tables, frame, given.as_ref().map(|(function, _)| function));
     // A parameter must not hide the type's own name.
     let parameter =
@@ -80,10 +85,15 @@ const _: () = {{
             )
         }
         (None, Some(labels)) => {
-            let bound = own_ports::job_bound(labels, &core);
+            let bound = own_ports::job_bound(labels, reads_fields, &core);
             let signature =
                 format!("<{parameter}: {bound}>: {method} of {module}::Base<{parameter}>");
-            ("lumped_model_v1", signature, String::new(), own_ports::of_sojourn(labels, &core))
+            (
+                "lumped_model_v1",
+                signature,
+                String::new(),
+                own_ports::of_sojourn(labels, &bound, &core),
+            )
         }
         _ => {
             let cause = "a generator from a log has no base; it has the ports of a `Generator`";
@@ -99,7 +109,7 @@ const _: () = {{
 {header}
 {core}::{definer}! {{
     /// A lumped model, made by the method `{method}`.
-    {visibility} struct {name}{signature} = {module}::TABLES;
+    {visibility} struct {name}{signature} = {module}::{root};
 }}
 
 #[allow(dead_code)]
@@ -112,7 +122,7 @@ impl {name} {{
 mod {module} {{
     use {core}::__private::{version}::*;
 
-{own_base}{tables}}}
+{own_base}{wrappers}{tables}}}
 "#
     ))
 }

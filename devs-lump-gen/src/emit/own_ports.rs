@@ -5,18 +5,21 @@ use proc_macro2::Literal;
 use crate::observe::job_log::Labels;
 
 /// The trait that the model asks of its jobs.
-pub(super) fn job_bound(labels: &Labels, core: &str) -> String {
-    if labels.classes.is_empty() {
-        format!("{core}::Message")
-    } else {
-        format!("{core}::lump::Classified")
-    }
+pub(super) fn job_bound(labels: &Labels, reads_fields: bool, core: &str) -> String {
+    let bound = match (labels.classes.is_empty(), reads_fields) {
+        (true, false) => "Message",
+        (false, false) => "lump::Classified",
+        (true, true) => "__private::v3::Readable",
+        (false, true) => "__private::v3::ReadableClassified",
+    };
+    format!("{core}::{bound}")
 }
 
-pub(super) fn of_sojourn(labels: &Labels, core: &str) -> String {
-    let map = if labels.classes.is_empty() { "" } else { ", keep(job = class_of)" };
+pub(super) fn of_sojourn(labels: &Labels, bound: &str, core: &str) -> String {
+    let map = format!(", keep(job = {core}::__private::v1::class_of)");
+    let map = if labels.classes.is_empty() { "" } else { &map };
     let ports = format!("input(job: P), output({}){map}", outputs(labels, "P"));
-    base(core, &ports, &job_bound(labels, core))
+    base(core, &ports, bound)
 }
 
 pub(super) fn of_generator(labels: &Labels, core: &str) -> String {

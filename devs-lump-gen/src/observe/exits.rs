@@ -36,6 +36,16 @@ pub(crate) struct Exits {
 }
 
 impl Exits {
+    /// One for each output, in their order.
+    #[cfg(feature = "records")]
+    pub(super) fn of_ports(count: u32) -> Self {
+        let mut exits = Self::default();
+        for port in 0..count {
+            exits.entry(port, 0, String::new);
+        }
+        exits
+    }
+
     /// With that of vanishing.
     pub(crate) fn count(&self) -> usize {
         self.known.len() + 1

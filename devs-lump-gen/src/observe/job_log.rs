@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BinaryHeap};
 use std::rc::Rc;
 
 use devs_core::__private::trace::{JobEvent, Record, Stream, Trace};
+use devs_core::__private::v3::Week;
 use devs_core::{Result, Time};
 
 use super::matching::Details;
@@ -26,8 +27,19 @@ pub(crate) struct JobLog {
     pub(crate) horizon: Time,
     /// If the last arrivals were left out: a time in system that nearly no job exceeds.
     pub(crate) cut_margin: Option<Time>,
-    /// Present if it is of a trace that has the fields of its jobs.
+    /// Present if the fields of its jobs are known.
     pub(crate) details: Option<Rc<Details>>,
+    /// Where in the week time 0 is, in ticks.
+    #[cfg(feature = "records")]
+    pub(super) origin: i128,
+    /// Present if the jobs' times are working time.
+    pub(crate) recorded: Option<Rc<Recorded>>,
+}
+
+/// The clock of a log that counts working time, and when each job really came and left.
+pub(crate) struct Recorded {
+    pub(crate) week: Week,
+    pub(crate) times: Vec<[Time; 2]>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -41,6 +53,7 @@ pub(crate) struct LoggedJob {
 
 /// What the values in real systems' logs became.
 #[derive(Clone, Debug)]
+#[cfg_attr(not(feature = "records"), expect(dead_code))]
 pub(crate) struct Labels {
     /// The classes that a job may name, as the logs spell them. Empty if jobs need no class.
     pub(crate) classes: Vec<String>,
@@ -48,6 +61,16 @@ pub(crate) struct Labels {
     pub(crate) outputs: Vec<(String, Option<String>)>,
     /// The symbol of the model's unit of time, if it is known.
     pub(crate) unit: Option<&'static str>,
+    /// The field of a job that stands for each column with a feature, and that column.
+    pub(crate) features: Vec<(String, String)>,
+    /// The ticks in an hour, if the unit is known.
+    pub(crate) hour: Option<u64>,
+    /// Where in the week a run starts, in ticks and in words.
+    pub(crate) start: (i128, String),
+    pub(crate) follows_cycles: bool,
+    /// The calendar of a run, if a cycle was found.
+    pub(crate) week: Option<Week>,
+    pub(crate) notes: Vec<String>,
     pub(crate) warnings: Vec<String>,
 }
 
@@ -67,6 +90,9 @@ impl JobLog {
             horizon,
             cut_margin: None,
             details: None,
+            #[cfg(feature = "records")]
+            origin: 0,
+            recorded: None,
         }
     }
 
@@ -106,8 +132,34 @@ impl JobLog {
     }
 
     /// With those that [`JobLog::before`] has left out.
-    pub(super) fn all_jobs(&self) -> &[LoggedJob] {
+    pub(crate) fn all_jobs(&self) -> &[LoggedJob] {
         &self.all
+    }
+
+    /// The jobs, for a change that keeps their order. Those that were left out stay only if asked for.
+    #[cfg(feature = "records")]
+    pub(super) fn edit(&mut self, keeps_all: bool) -> &mut [LoggedJob] {
+        if !keeps_all && self.len < self.all.len() {
+            self.all = Rc::new(self.jobs().to_vec());
+        }
+        Rc::make_mut(&mut self.all).as_mut_slice()
+    }
+
+    /// When the job with this index came and left, on the real clock.
+    #[inline]
+    pub(crate) fn real_times(&self, index: usize) -> [Time; 2] {
+        let job = &self.all[index];
+        self.recorded.as_ref().map_or([job.arrival, job.departure], |it| it.times[index])
+    }
+
+    /// The real time for one of the jobs' clock.
+    #[inline]
+    pub(crate) fn real(&self, time: Time) -> Time {
+        self.recorded.as_ref().map_or(time, |recorded| recorded.week.real(time))
+    }
+
+    pub(crate) fn week(&self) -> Option<&Week> {
+        self.recorded.as_ref().map(|recorded| &recorded.week)
     }
 
     pub(crate) fn classes(&self) -> &[String] {
@@ -201,6 +253,10 @@ impl Labels {
         ]
         .into_iter()
         .flatten()
+        .chain(self.features.iter().map(|(field, column)| {
+            format!("a job tells the column \"{}\" by its field `{field}`", abridged(column))
+        }))
+        .chain(self.notes.iter().cloned())
     }
 }
 

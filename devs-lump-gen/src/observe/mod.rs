@@ -24,6 +24,9 @@ use exits::Exits;
 use matching::Sample;
 use survey::Survey;
 
+/// Longer logs get `tree` and `shared` only if features are named: those methods take far longer.
+const MOST_LOGGED: usize = 300_000;
+
 /// The message type of a port that takes any.
 pub(crate) const ANY_TYPE: &str = "_";
 
@@ -151,14 +154,6 @@ impl Observation {
         })
     }
 
-    /// The time after which no departure would have been recorded.
-    pub(crate) fn horizon(&self) -> Time {
-        match &self.recording {
-            Recording::Trace(_, _) => self.end,
-            Recording::Log(log) => log.horizon,
-        }
-    }
-
     /// The rate of messages at an input.
     fn rate(&self, port: usize) -> f64 {
         match &self.recording {
@@ -186,9 +181,11 @@ impl Observation {
             }
             Recording::Log(log) => {
                 format!(
-                    "{}: {} jobs that came from time {warm} to {end}",
+                    "{}: {} jobs that came from time {} to {}",
                     log.title,
-                    log.from(*warm).len()
+                    log.from(*warm).len(),
+                    log.real(*warm),
+                    log.real_times(log.jobs().len() - 1)[0]
                 )
             }
         }
@@ -234,8 +231,11 @@ impl Evidence {
     }
 
     /// Finds out what the jobs' fields decide, and explores the component if it is at hand.
-    pub(crate) fn surveyed(self, budget: Option<usize>) -> Self {
-        Self { survey: Survey::new(&self, budget).map(Rc::new), ..self }
+    pub(crate) fn surveyed(mut self, budget: Option<usize>) -> Self {
+        #[cfg(feature = "records")]
+        logs::prepare(&mut self);
+        self.survey = Survey::new(&self, budget).map(Rc::new);
+        self
     }
 
     pub(crate) fn traces(&self) -> impl Iterator<Item = &Trace> {

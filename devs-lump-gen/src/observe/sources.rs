@@ -64,6 +64,9 @@ impl Sources {
                 ));
             }
             return self.logs.gather(options.method, warm_up);
+        } else if self.logs.start_date.is_some() || !self.logs.features.is_empty() {
+            let cause = "a start date and columns with features are for a log, and none is given";
+            return Err(Error::new(ErrorKind::Setting, cause));
         }
         let (mut base, mut scratch) = (self.base().cloned(), None);
         let mut evidence = Evidence::new(PortList(Default::default()), None, Vec::new());

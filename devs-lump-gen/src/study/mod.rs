@@ -20,7 +20,8 @@ use devs_core::parameters::Value;
 use devs_core::{Error, ErrorKind, Model, Result};
 
 use crate::emit::study::AnchorTables;
-use crate::fitted::write_if_changed;
+use devs_core::__private::write_if_changed;
+
 use crate::{Lump, cargo, emit};
 
 /// The number of points to observe doubles with each.

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use proc_macro2::{TokenStream, TokenTree};
 use quote::ToTokens;
-use syn::{DeriveInput, Expr, Ident, Member};
+use syn::{DeriveInput, Expr, ExprLit, Ident, Lit, Member};
 
 use super::{constraint, name};
 use crate::emit::parameters::snake_case;
@@ -63,9 +63,14 @@ pub(crate) fn entity<'a>(
     let is_open =
         |it: &&Planned<'_>| matches!(it.role, Role::Variable(_) | Role::Entity | Role::Refused);
     let names: Vec<&str> = parts.iter().filter(is_open).map(|it| &*it.name).collect();
-    let starts = (!is_choice).then_some(&names[..]);
-    let constraints = own.constraints.iter().filter_map(|constraint| {
-        constraint::text(constraint, starts).map_err(|error| errors.push(error)).ok()
+    let flattened = parts.iter().find_map(|it| it.part.own.word(&["flatten"]));
+    if let Some(word) = flattened.filter(|_| parts.iter().filter(|it| it.is_model).count() != 1) {
+        errors.at(word, "`flatten` is for the only component of a coupled model");
+    }
+    let starts = (!is_choice && flattened.is_none()).then_some(&names[..]);
+    let constraints = own.constraints.iter().filter_map(|constraint| match constraint {
+        Expr::Lit(ExprLit { lit: Lit::Str(text), .. }) => Some(text.value()),
+        _ => constraint::text(constraint, starts).map_err(|error| errors.push(error)).ok(),
     });
     let constraints = constraints.collect();
     let choice = own.name.as_ref().map_or_else(|| snake_case(&name(&item.ident)), |it| it.value());
@@ -92,16 +97,19 @@ fn field<'a>(
         (Member::Named(ident), _) if own.is_value() => {
             (Role::Variable(ident), &["init", "set"], "a variable takes its value from the pruning")
         }
-        (_, Some(init)) => (Role::Init(init), &["set"], "what has an `init` has no variables"),
+        (_, Some(init)) => {
+            (Role::Init(init), &["set", "flatten"], "what has an `init` has no variables")
+        }
         _ if is_model => (entity_role(item, part, errors), &[], ""),
         _ => (Role::State, &["set"], "only a component has variables to set"),
     };
     if let Some(word) = own.word(barred) {
         errors.at(word, format_args!("`{word}` does not go here: {reason}"));
     }
-    let name = match &part.member {
-        Member::Named(ident) => name(ident),
-        Member::Unnamed(index) => index.index.to_string(),
+    let name = match (&own.name, &part.member) {
+        (Some(text), _) => text.value(),
+        (None, Member::Named(ident)) => name(ident),
+        (None, Member::Unnamed(index)) => index.index.to_string(),
     };
     Planned { part, name, role, is_model }
 }

@@ -1,14 +1,14 @@
 use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::spanned::Spanned;
-use syn::{DeriveInput, Generics, Member, parse_quote};
+use syn::{DeriveInput, Generics, Member, Type, parse_quote};
 
 use super::links::optional;
 use super::parameters::{self, default, domain};
 use super::{Blamed, near, relocated, scope, static_generics};
 use crate::check::entity::{EntityPlan, Planned, Role, mentions};
 use crate::parse::entity::{Body, Entity, Set};
-use crate::parse::{Coupling, Options};
+use crate::parse::{Coupling, Endpoint, Options};
 
 /// The bodies of the three functions of `Entity`.
 struct Functions {
@@ -20,8 +20,8 @@ struct Functions {
 
 pub(crate) fn entity(item: &DeriveInput, entity: &Entity, plan: &EntityPlan<'_>) -> TokenStream {
     let Functions { describe, build, record } = match &entity.body {
-        Body::Struct(_, couplings) => fields(plan, couplings.as_deref()),
-        Body::Alternatives(_) => alternatives(plan),
+        Body::Struct(_, couplings) => fields(item, entity, plan, couplings.as_deref()),
+        Body::Alternatives(_) => alternatives(item, plan),
         Body::Phases => Functions {
             describe: TokenStream::new(),
             build: quote_spanned!(near(item.ident.span())=> ::core::default::Default::default()),
@@ -36,6 +36,9 @@ pub(crate) fn entity(item: &DeriveInput, entity: &Entity, plan: &EntityPlan<'_>)
     });
     let assertions = assertions(item, entity, plan);
     let is_aspect = matches!(entity.body, Body::Struct(_, Some(_)));
+    let is_aspect =
+        flattened(plan).map_or(quote!(#is_aspect), |part| call(part, quote!(__IS_ASPECT)));
+    let synthesized = entity.own.synthesized.iter();
     let constraints = &plan.constraints;
     // rustc evaluates the constant of a generic type only where that is used.
     let evaluate = item.generics.params.is_empty().then(|| {
@@ -61,6 +64,7 @@ pub(crate) fn entity(item: &DeriveInput, entity: &Entity, plan: &EntityPlan<'_>)
             fn __describe() -> __devs::Result<__devs::entity::Item> {
                 let __item = __p::entity::entity::<Self>() #(.require(#constraints))*;
                 #describe
+                #(let __item = __p::entity::synthesized(__item, #synthesized);)*
                 ::core::result::Result::Ok(__item)
             }
 
@@ -140,7 +144,31 @@ fn assertions(item: &DeriveInput, entity: &Entity, plan: &EntityPlan<'_>) -> Tok
     }
 }
 
-fn fields(plan: &EntityPlan<'_>, couplings: Option<&[Coupling]>) -> Functions {
+/// The component whose choices and variables count as the entity's own.
+fn flattened<'a>(plan: &'a EntityPlan<'a>) -> Option<&'a Planned<'a>> {
+    plan.parts
+        .iter()
+        .find(|it| matches!(it.role, Role::Entity) && it.part.own.word(&["flatten"]).is_some())
+}
+
+/// A type as it is written, unless that makes sense only inside the generic `owner`.
+fn spelled(owner: &DeriveInput, model: &Type) -> TokenStream {
+    let is_local = |word: &syn::Ident| {
+        word == "Self"
+            || owner.generics.type_params().any(|it| it.ident == *word)
+            || owner.generics.const_params().any(|it| it.ident == *word)
+    };
+    optional(
+        (!mentions(model.to_token_stream(), &is_local)).then(|| quote!(::core::stringify!(#model))),
+    )
+}
+
+fn fields(
+    owner: &DeriveInput,
+    entity: &Entity,
+    plan: &EntityPlan<'_>,
+    couplings: Option<&[Coupling]>,
+) -> Functions {
     // An `init` sees the variables, the entities and the earlier fields under their own names.
     let local = |planned: &Planned<'_>| match &planned.part.member {
         Member::Named(ident) => ident.clone(),
@@ -156,8 +184,9 @@ fn fields(plan: &EntityPlan<'_>, couplings: Option<&[Coupling]>) -> Functions {
                 let field = part.as_parameter(ident);
                 let (domain, default, help) =
                     (domain(&field), optional(default(&field)), &field.help);
+                let spelled = spelled(owner, model);
                 describe.extend(quote_spanned! {span=>
-                    let __item = __item.attach(__p::entity::variable(#domain, #name, #help, #default));
+                    let __item = __item.attach(__p::entity::variable(#domain, #name, #help, #default, #spelled));
                 });
                 let value = parameters::call(&field, quote!(to_value(&self.#member)));
                 record[0].extend(quote!(__writer.value(#name, #value);));
@@ -167,10 +196,23 @@ fn fields(plan: &EntityPlan<'_>, couplings: Option<&[Coupling]>) -> Functions {
             Role::Inherited(ident) => {
                 let default = optional(default(&part.as_parameter(ident)));
                 let source = part.own.source.as_ref().unwrap_or(name);
+                let written =
+                    optional(part.own.default.as_ref().map(|it| quote!(::core::stringify!(#it))));
+                describe.extend(quote! {
+                    let __item = __p::entity::inheriting(__item, __p::entity::Inheritance {
+                        field: #name, source: #source, rust_type: ::core::stringify!(#model), default: #written,
+                    });
+                });
                 record[2].extend(
                     quote_spanned!(span=> __writer.inherited(#name, #source, &self.#member, #default);),
                 );
                 quote_spanned!(span=> __reader.inherited(#name, #source, #default)?)
+            }
+            Role::Entity if flattened(plan).is_some() => {
+                let write = call(planned, quote!(__record(&self.#member, __writer)));
+                record[1].extend(quote!(#write?;));
+                let read = call(planned, quote!(__build(__reader)));
+                quote!(#read?)
             }
             Role::Entity => {
                 let write = call(planned, quote!(__record_part(&self.#member, #name, __writer)));
@@ -183,14 +225,28 @@ fn fields(plan: &EntityPlan<'_>, couplings: Option<&[Coupling]>) -> Functions {
         let (local, is_late) = (local(planned), matches!(role, Role::Init(_) | Role::State));
         build[usize::from(is_late)].extend(quote!(let #local: #model = #value;));
     }
-    if let Some(couplings) = couplings {
-        let components = plan.parts.iter().filter(|part| part.is_model).map(item);
+    if let Some(only) = flattened(plan).map(|part| item(owner, part)) {
+        describe.extend(quote!(let __item = __p::entity::absorb(__item, #only);));
+    } else if let Some(couplings) = couplings {
+        let components =
+            plan.parts.iter().filter(|part| part.is_model).map(|part| item(owner, part));
+        let end = |end: &Endpoint| {
+            let is_it = |it: &&Planned<'_>| matches!(&it.part.member, Member::Named(field) if *field == end.component);
+            let named = plan.parts.iter().find(is_it);
+            named.map_or_else(
+                || end.text(),
+                |it| format!("{}.{}", it.name, crate::check::name(&end.port)),
+            )
+        };
         let couplings = couplings.iter().map(|Coupling { from, translation, to }| {
+            let function = translation.as_ref().map(|it| &it.function);
             let translation = translation.as_ref().map(|it| format!("{} -> ", it.kind));
-            format!("{} -> {}{}", from.text(), translation.unwrap_or_default(), to.text())
+            let text = format!("{} -> {}{}", end(from), translation.unwrap_or_default(), end(to));
+            quote!((#text, ::core::stringify!(#function)))
         });
+        let selects = entity.options.select.is_some();
         describe.extend(quote! {
-            let __item = __item.with(__p::entity::parts(::std::vec![#(#components),*], &[#(#couplings),*]));
+            let __item = __item.with(__p::entity::parts(::std::vec![#(#components),*], &[#(#couplings),*], #selects));
         });
     }
     let fields = plan.parts.iter().map(|planned| match (&planned.part.member, local(planned)) {
@@ -204,8 +260,8 @@ fn fields(plan: &EntityPlan<'_>, couplings: Option<&[Coupling]>) -> Functions {
     }
 }
 
-fn alternatives(plan: &EntityPlan<'_>) -> Functions {
-    let (items, choice) = (plan.parts.iter().map(item), &plan.choice);
+fn alternatives(owner: &DeriveInput, plan: &EntityPlan<'_>) -> Functions {
+    let (items, choice) = (plan.parts.iter().map(|part| item(owner, part)), &plan.choice);
     let (describe, choice) = if plan.has_aspects {
         (quote!(#(.with(__p::entity::as_aspect(#items)))*), quote!(__p::entity::ASPECT_CHOICE))
     } else {
@@ -246,19 +302,23 @@ fn alternatives(plan: &EntityPlan<'_>) -> Functions {
 }
 
 /// The item of a component or an alternative.
-fn item(planned @ Planned { part, name: label, .. }: &Planned<'_>) -> TokenStream {
+fn item(
+    owner: &DeriveInput,
+    planned @ Planned { part, name: label, .. }: &Planned<'_>,
+) -> TokenStream {
+    let spelled = spelled(owner, &part.model);
     let (Role::Entity, model) = (planned.role, &part.model) else {
         let model = &part.model;
         let Blamed { span, as_component, .. } = Blamed::new(model);
-        let ports = quote_spanned!(span=> #as_component::port_names());
-        return quote!(__p::entity::fixed::<#model>(#label, #ports));
+        let (ports, init) = (quote_spanned!(span=> #as_component::port_types), &part.own.init);
+        return quote!(__p::entity::fixed::<#model>(#label, #ports, #spelled, ::core::stringify!(#init)));
     };
-    let (describe, span) = (call(planned, quote!(__describe())), near(model.span()));
+    let (describe, span) = (call(planned, quote!(__describe)), near(model.span()));
     let set = |item: TokenStream, Set { path, changes }: &Set| {
         let changes = changes.iter().map(|(key, value)| quote!(.#key(#value)));
         quote_spanned!(span=> __p::entity::set(#item, #path, &|__variable| __variable #(#changes)*)?)
     };
-    part.own.sets.iter().fold(quote!(#describe?.named(#label)), set)
+    part.own.sets.iter().fold(quote!(__p::entity::part(#describe, #label, #spelled)?), set)
 }
 
 /// The value of what no pruning decides.

@@ -155,7 +155,8 @@ pub(super) fn wire(coupling: &Coupling, from: &str, to: &str) -> TokenStream {
     let (from_port, to_port) = (name(&coupling.from.port), name(&coupling.to.port));
     let translation =
         optional(coupling.translation.as_ref().map(|translation| translation.kind.to_string()));
-    quote!(__p::Wire { from: (#from, #from_port), to: (#to, #to_port), translation: #translation })
+    let function = coupling.translation.as_ref().map(|translation| &translation.function);
+    quote!(__p::Wire { from: (#from, #from_port), to: (#to, #to_port), translation: #translation, function: ::core::stringify!(#function) })
 }
 
 /// An expression for a set of bags of this type, where none is at hand. It is optimised away, as

@@ -45,6 +45,7 @@ pub(crate) fn wiring(item: &DeriveInput, wiring: &Wiring, plan: &WiringPlan<'_>)
     let names =
         |ports: &[(&Ident, &Expr)]| ports.iter().map(|(port, _)| name(port)).collect::<Vec<_>>();
     let (addressed, editing) = (names(&plan.addresses), names(&plan.editing_inputs));
+    let addresses = plan.addresses.iter().map(|(_, function)| function);
     let has_editing_outputs = !plan.editing_outputs.is_empty();
     let always_inline = super::always_inline();
     let select = optional(plan.select);
@@ -66,6 +67,7 @@ pub(crate) fn wiring(item: &DeriveInput, wiring: &Wiring, plan: &WiringPlan<'_>)
             const __LINKS: &'static [__p::Wire] = &[#(#wires),*];
             const __LABELS: &'static [::core::option::Option<::core::primitive::usize>] = &[#(#labels),*];
             const __ADDRESSED: &'static [&'static ::core::primitive::str] = &[#(#addressed),*];
+            const __ADDRESSES: &'static [&'static ::core::primitive::str] = &[#(::core::stringify!(#addresses)),*];
             const __EDITING_INPUTS: &'static [&'static ::core::primitive::str] = &[#(#editing),*];
             const __HAS_EDITING_OUTPUTS: ::core::primitive::bool = #has_editing_outputs;
             const __SELECT: ::core::option::Option<__p::SelectMember> = #select;

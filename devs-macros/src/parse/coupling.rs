@@ -19,7 +19,7 @@ pub(crate) struct Endpoint {
 
 #[derive(Clone)]
 pub(crate) struct Translation {
-    /// `map`, `filter` or `filter_map`, with the span of what the user wrote.
+    /// `map`, `filter`, `filter_map` or `flat_map`, with the span of what the user wrote.
     pub(crate) kind: Ident,
     pub(crate) function: Expr,
 }
@@ -117,7 +117,7 @@ fn endpoints(input: ParseStream, errors: &mut Errors) -> syn::Result<Vec<Endpoin
 
 fn translation(input: ParseStream, errors: &mut Errors) -> syn::Result<Translation> {
     let (kind, word) =
-        list::keyword(input, &["map", "filter", "filter_map"], "translation", errors)?;
+        list::keyword(input, &["map", "filter", "filter_map", "flat_map"], "translation", errors)?;
     let content;
     syn::parenthesized!(content in input);
     let function = content.parse::<Expr>();

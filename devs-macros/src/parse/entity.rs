@@ -12,10 +12,11 @@ use super::parameters::{Parameter, doc_comment};
 use super::{Coupling, Options, coupling, list, options};
 use crate::errors::{Errors, closest};
 
-const ON_TYPE: [&str; 3] = ["name", "aspects", "require"];
+const ON_TYPE: [&str; 4] = ["name", "aspects", "require", "synthesized"];
 const ON_VARIANT: [&str; 3] = ["name", "init", "set"];
-const ON_FIELD: [&str; 8] =
-    ["variable", "default", "range", "above", "one_of", "inherit", "init", "set"];
+const ON_FIELD: [&str; 10] = [
+    "variable", "default", "range", "above", "one_of", "inherit", "init", "set", "name", "flatten",
+];
 const OF_MODELS: [&str; 8] =
     ["input", "output", "like", "keep", "unfed", "select", "crate", "skip"];
 
@@ -48,6 +49,8 @@ pub(crate) struct Attributes {
     /// The word of each attribute, as written.
     pub(crate) words: Vec<(&'static str, Ident)>,
     pub(crate) name: Option<LitStr>,
+    /// What identifies the structure that the type was generated from.
+    pub(crate) synthesized: Option<LitStr>,
     pub(crate) constraints: Vec<Expr>,
     pub(crate) init: Option<Expr>,
     /// The path after `inherit =`.
@@ -83,6 +86,7 @@ impl Attributes {
         self.words.push((key, word.clone()));
         match key {
             "name" => once(&mut self.name, &word, value(input)?),
+            "synthesized" => once(&mut self.synthesized, &word, value(input)?),
             "init" => once(&mut self.init, &word, value(input)?),
             "default" => once(&mut self.default, &word, value(input)?),
             "range" | "above" | "one_of" => {

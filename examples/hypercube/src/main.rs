@@ -1,6 +1,7 @@
 //! A hypercube whose nodes are broadcast or cellular groups of processing elements, after chapter 7
 //! of Kim (1988), *A knowledge-based environment for hierarchical modelling and simulation*.
-//! Without arguments it compares the two at several limits on hops. With any, it is an experiment
+//! A third kind of node exists only as the file `overflow.toml`, which `build.rs` turns into types.
+//! Without arguments it compares them at several limits on hops. With any, it is an experiment
 //! that ranks them.
 //!
 //! ```text
@@ -13,6 +14,7 @@
 //! ```
 
 mod computer;
+mod element;
 mod frame;
 
 use devs_core::entity::EntityStructure;
@@ -41,10 +43,10 @@ fn main() -> devs_core::Result<()> {
     }
     let results = experiment.sweep("frame.hops", HOP_LIMITS).set("frame.problems", 1_000).run()?;
     println!(
-        "{results}\n\nThe limit on hops is ours and not Kim's, and the comparison depends on it:"
+        "{results}\n\nThe limit on hops is ours and not Kim's, and the comparison of his two nodes depends on it:"
     );
-    for (hops, pair) in HOP_LIMITS.into_iter().zip(results.points().chunks(2)) {
-        let verdict = match pair[0].difference(&pair[1], "lost") {
+    for (hops, nodes) in HOP_LIMITS.into_iter().zip(results.points().chunks(3)) {
+        let verdict = match nodes[0].difference(&nodes[1], "lost") {
             Some(excess) if excess.covers(0.0) => "too close to tell which loses fewer problems",
             Some(excess) if excess.mean < 0.0 => "broadcast nodes lose fewer problems",
             _ => "cellular nodes lose fewer problems",

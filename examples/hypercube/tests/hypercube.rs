@@ -25,6 +25,8 @@ fn at_a_light_load_the_fastest_of_all_that_get_a_problem_solves_it() {
     assert!(mean(broadcast, "solved_twice") > 0.99 && mean(cellular, "solved_twice") < 0.01);
     assert_eq!((mean(broadcast, "lost"), mean(cellular, "lost")), (0.0, 0.0));
     assert_eq!(report["ranking"][0]["point"], 0);
+    // The node from the file: its quick element is nearly always free.
+    assert_within(0.04, mean(&report["points"][2], "solution_time"), 0.5);
 }
 
 #[test]
@@ -52,7 +54,10 @@ fn other_nodes_save_problems_that_one_node_would_lose() {
 
 #[test]
 fn the_table_ranks_designs_by_name() {
-    let table = hypercube("--set frame.problems=50 --minimize solved_twice").text();
+    let table = hypercube(
+        "--set frame.problems=50 --minimize solved_twice --design broadcast --design cellular",
+    )
+    .text();
     let ranking: Vec<Vec<&str>> = (table.lines().skip_while(|line| !line.starts_with("rank")))
         .map(|line| line.split_whitespace().take(2).collect())
         .collect();
@@ -72,13 +77,13 @@ fn a_family_is_printed_listed_and_sampled() {
     assert!(
         hypercube("parameters").text().contains("cube.member.aspect: one of broadcast, cellular")
     );
-    assert_eq!(hypercube("designs").text(), "broadcast\ncellular\n");
+    assert_eq!(hypercube("designs").text(), "broadcast\ncellular\noverflow\n");
 
     let wide =
         "--sweep frame.problems=1..=50 --sweep frame.hops=0..=99 --sweep cube.member.count=1..=99";
-    assert_eq!(hypercube(&format!("designs --count {wide}")).text(), "500000\n");
+    assert_eq!(hypercube(&format!("designs --count {wide}")).text(), "505000\n");
     assert_eq!(hypercube(&format!("designs --sample 3 {wide}")).text().lines().count(), 3);
-    hypercube(wide).assert_refused("500000 designs");
+    hypercube(wide).assert_refused("505000 designs");
 }
 
 #[test]

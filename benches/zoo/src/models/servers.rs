@@ -132,7 +132,8 @@ struct Design {
 /// # Errors
 /// None, as its settings are fixed.
 pub fn study() -> Result<Experiment> {
-    let build = |design: &Design| farm(design.rate, Workers(design.servers).part()?.into());
+    let build =
+        |design: &Design| farm(design.rate, Lumpable::from(Workers(design.servers).part()?));
     let study =
         Study::new("LumpedPool").range("servers", 7..=16).range("rate", 4.0..=RATE).budget(1_000);
     Ok(Experiment::new(build)?

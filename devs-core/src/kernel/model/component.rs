@@ -107,8 +107,26 @@ pub trait AsComponent {
     ) -> Result<()>;
     fn classify_input(input: &Self::In, visitor: &mut impl ClassVisitor);
     fn classify_output(output: &Self::Out, visitor: &mut impl ClassVisitor);
-    fn port_names() -> [&'static [&'static str]; 2];
+    #[cfg(feature = "entity")]
+    fn port_types() -> PortTypes;
     fn node<'a>(&'a self, companion: Option<&'a Self::Companion>) -> Node<'a>;
+}
+
+/// A model's ports: the identity of the two sets, and each port's name and full message type.
+#[cfg(feature = "entity")]
+#[derive(Clone, Debug)]
+pub struct PortTypes {
+    pub(crate) identity: std::any::TypeId,
+    pub(crate) ports: [Vec<(&'static str, &'static str)>; 2],
+}
+
+#[cfg(feature = "entity")]
+impl PortTypes {
+    pub(crate) fn of<M: Model>() -> Self {
+        use crate::kernel::port::set::typed_names;
+        let identity = std::any::TypeId::of::<(M::Inputs, M::Outputs)>();
+        Self { identity, ports: [typed_names::<M::Inputs>(), typed_names::<M::Outputs>()] }
+    }
 }
 
 // Written as `type In = M::Inputs`, each associated type would add an error of its own.
@@ -282,8 +300,9 @@ where
         M::__classify_output(output, visitor);
     }
 
-    fn port_names() -> [&'static [&'static str]; 2] {
-        [M::Inputs::NAMES, M::Outputs::NAMES]
+    #[cfg(feature = "entity")]
+    fn port_types() -> PortTypes {
+        PortTypes::of::<M>()
     }
 
     fn node<'a>(&'a self, companion: Option<&'a Self::Companion>) -> Node<'a> {

@@ -46,15 +46,17 @@ pub enum Shape<'a> {
     Absent,
 }
 
-/// A declared coupling: component and port at each end, and the text of any translation.
+/// A declared coupling: component and port at each end, and any translation.
 #[derive(Clone, Copy, Debug)]
 pub struct Wire {
     /// Where it starts. The component is `self` for the parent.
     pub from: (&'static str, &'static str),
     /// Where it ends.
     pub to: (&'static str, &'static str),
-    /// The translation, as written.
+    /// The kind of translation.
     pub translation: Option<&'static str>,
+    /// Its function, as written.
+    pub function: &'static str,
 }
 
 /// One end of a coupling inside a group: a member, or `None` for the group itself, and a port.

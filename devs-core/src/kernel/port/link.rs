@@ -244,6 +244,15 @@ pub fn filter_map<A, B>(
     from.iter().filter_map(function)
 }
 
+/// The translation `flat_map(function)`.
+#[inline(always)]
+pub fn flat_map<A, B: IntoIterator>(
+    from: &Bag<A>,
+    function: impl Fn(&A) -> B,
+) -> impl Iterator<Item = B::Item> {
+    from.iter().flat_map(function)
+}
+
 /// Applies a modeller's function to a value, which tells a closure the type of its argument.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub fn apply<'a, T, R>(value: &'a T, function: impl FnOnce(&'a T) -> R) -> R {

@@ -153,13 +153,21 @@ pub(crate) fn each_message<P: Ports>(ports: &P, mut visit: impl FnMut(&'static s
 
 /// The name and the short message type of each port.
 pub(crate) fn signature<P: Ports>() -> Vec<(String, String)> {
-    struct Types(Vec<String>);
+    let short = |(name, message): (&str, _)| {
+        (name.to_owned(), crate::support::path::short_type_name(message))
+    };
+    typed_names::<P>().into_iter().map(short).collect()
+}
+
+/// The name and the full message type of each port.
+pub(crate) fn typed_names<P: Ports>() -> Vec<(&'static str, &'static str)> {
+    struct Types(Vec<&'static str>);
     impl BagVisitor for Types {
         fn bag<T: Message>(&mut self, _: usize, _: &Bag<T>) {
-            self.0.push(crate::support::path::short_type_name(std::any::type_name::<T>()));
+            self.0.push(std::any::type_name::<T>());
         }
     }
     let mut types = Types(Vec::new());
     P::default().__visit(&mut types);
-    P::NAMES.iter().map(|name| (*name).to_owned()).zip(types.0).collect()
+    P::NAMES.iter().copied().zip(types.0).collect()
 }

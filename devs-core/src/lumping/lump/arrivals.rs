@@ -3,6 +3,7 @@
 use rand::{Rng, RngExt};
 use serde::{Deserialize, Deserializer, Serialize, de};
 
+use super::v3::{Cyclic, Week};
 use super::{erased_job, v1};
 use crate::kernel::model::{Context, Next};
 use crate::kernel::port::Ports;
@@ -30,6 +31,26 @@ pub fn next_gap(
     }
 }
 
+/// A generator's tables, as generated source has them.
+pub trait Timetable {
+    /// The gaps, and the calendar if they count working time.
+    fn parts(&self) -> (&v1::Arrivals<'_>, Option<&Week>);
+}
+
+impl Timetable for v1::Arrivals<'_> {
+    #[inline]
+    fn parts(&self) -> (&v1::Arrivals<'_>, Option<&Week>) {
+        (self, None)
+    }
+}
+
+impl Timetable for Cyclic<v1::Arrivals<'static>> {
+    #[inline]
+    fn parts(&self) -> (&v1::Arrivals<'_>, Option<&Week>) {
+        (self.0, Some(&self.1))
+    }
+}
+
 /// The state of a generator whose jobs `F` makes. The tables stay with the generated type.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(bound(
@@ -53,7 +74,7 @@ pub struct Arriving<F: Factory> {
 
 impl<F: Factory> Arriving<F> {
     /// A generator that has not started.
-    pub fn new(tables: &v1::Arrivals<'_>, factory: F) -> Self {
+    pub fn new(tables: &impl Timetable, factory: F) -> Self {
         Self {
             fingerprint: fingerprint(tables),
             factory,
@@ -69,7 +90,7 @@ impl<F: Factory> Arriving<F> {
     /// # Errors
     /// If it was stored with other tables.
     pub fn restore<'de, D: Deserializer<'de>>(
-        tables: &v1::Arrivals<'_>,
+        tables: &impl Timetable,
         deserializer: D,
     ) -> Result<Self, D::Error>
     where
@@ -86,13 +107,16 @@ impl<F: Factory> Arriving<F> {
 
     /// The first transition, and each internal one.
     #[inline]
-    pub fn advance(&mut self, tables: &v1::Arrivals<'_>, cx: &mut Context<'_>) -> Next {
+    pub fn advance(&mut self, tables: &impl Timetable, cx: &mut Context<'_>) -> Next {
+        let (tables, week) = tables.parts();
         let gone = self.upcoming.take().into_iter().chain(self.tied.drain(..));
         let last = gone.inspect(|_| self.sent = self.sent.wrapping_add(1)).last();
         let drawn = self.following.filter(|place| *place < tables.gaps.len());
         let place = drawn.or_else(|| next_gap(tables, last.map(|(place, _)| place), cx.rng()));
         let Some(place) = place else { return Next::never() };
-        cx.ahead(Next::after(Time::from_ticks(tables.gaps[place])), |cx| {
+        let (now, gap) = (cx.now(), Time::from_ticks(tables.gaps[place]));
+        let wait = week.map_or(gap, |week| week.real(week.working(now) + gap).max(now) - now);
+        cx.ahead(Next::after(wait), |cx| {
             self.upcoming = Some((place, self.factory.make(self.sent, cx)));
             self.following = next_gap(tables, Some(place), cx.rng());
             while let Some(place) = self.following.filter(|place| tables.gaps[*place] == 0)
@@ -107,14 +131,17 @@ impl<F: Factory> Arriving<F> {
 
     /// Sends the jobs that are due.
     #[inline]
-    pub fn output(&self, tables: &v1::Arrivals<'_>, out: &mut impl Ports) {
+    pub fn output(&self, tables: &impl Timetable, out: &mut impl Ports) {
+        let (tables, _) = tables.parts();
         for (place, job) in self.upcoming.iter().chain(&self.tied) {
             erased_job::send(out, tables.ports.get(*place).copied().unwrap_or(0).into(), job);
         }
     }
 }
 
-fn fingerprint(tables: &v1::Arrivals<'_>) -> u64 {
+fn fingerprint(tables: &impl Timetable) -> u64 {
+    let (tables, week) = tables.parts();
+    let week = week.map(|week| digest::of_name(&format!("{week:?}")));
     let ports = tables.ports.iter().map(|port| u64::from(*port));
-    tables.gaps.iter().copied().chain(ports).fold(tables.mean_run.into(), digest::mix)
+    tables.gaps.iter().copied().chain(ports).chain(week).fold(tables.mean_run.into(), digest::mix)
 }

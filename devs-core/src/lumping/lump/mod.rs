@@ -19,6 +19,8 @@ pub(crate) mod surrogate;
 pub(crate) mod trace;
 pub(crate) mod v1;
 pub(crate) mod v2;
+pub(crate) mod v3;
+pub(crate) mod week;
 
 use std::fmt;
 use std::str::FromStr;

@@ -16,6 +16,7 @@ pub struct Log {
     pub(super) numbers: Vec<(String, Vec<f64>)>,
     pub(super) features: Vec<(Vec<f64>, Option<Vec<String>>)>,
     pub(super) start: Option<i128>,
+    pub(super) origin: i128,
     pub(super) summary: Summary,
 }
 
@@ -62,6 +63,12 @@ impl Log {
     #[doc(hidden)]
     pub fn __start(&self) -> Option<i128> {
         self.start
+    }
+
+    /// For `devs-lump-gen`: the first arrival on the log's own clock, in ticks.
+    #[doc(hidden)]
+    pub fn __origin(&self) -> i128 {
+        self.origin
     }
 
     /// What was understood, and what was skipped.

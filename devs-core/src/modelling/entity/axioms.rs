@@ -1,11 +1,13 @@
 //! The five axioms, and what else makes a tree of items a structure.
 
 use std::collections::{BTreeSet, HashMap, HashSet};
-use std::fmt::Display;
+use std::fmt::{self, Display};
 
 use super::constraint;
-use super::coupling::{Coupling, End, OWN};
+use super::coupling::{Coupling, End, OWN, Written};
 use super::item::{ASPECT, MEMBER};
+use super::origin::Place;
+use super::topology::is_optional;
 use super::{Item, ItemKind, MAX_ITEMS, MAX_LEVELS, listed, too_large};
 use crate::support::error::{Error, ErrorKind, Result};
 
@@ -119,17 +121,21 @@ impl<'a> Checker<'a> {
                 || children.contains_key(&*end.component)
                 || (item.kind != ItemKind::Aspect && end.neighbor().is_some())
         };
-        for text in &item.couplings {
-            let Some(Coupling { from, to, .. }) =
-                Coupling::parse(text).filter(|_| item.is_aspect())
+        for written @ Written { text, place, .. } in &item.couplings {
+            let ill_formed =
+                |cause: fmt::Arguments<'_>| on_line(&self.trail, place.as_ref(), cause);
+            let Some(Coupling { from, to, .. }) = written.read().filter(|_| item.is_aspect())
             else {
-                return Err(self.ill_formed(format_args!(
+                return Err(ill_formed(format_args!(
                     "cannot take `{text}`: a coupling is `a.port -> b.port`, on an aspect"
                 )));
             };
             if let Some(End { component, .. }) = [&from, &to].into_iter().find(|end| !is_known(end))
             {
-                return Err(self.ill_formed(format_args!("in `{text}`: there is no `{component}`")));
+                let has = listed(item.children.iter().map(|it| format!("`{}`", it.name)), ", ");
+                return Err(ill_formed(format_args!(
+                    "in `{text}`: there is no `{component}`; there are {has}"
+                )));
             }
             for (end, is_source) in [(&from, true), (&to, false)] {
                 let owner = match &*end.component {
@@ -140,7 +146,7 @@ impl<'a> Checker<'a> {
                 let is_output = is_source != (end.component == OWN);
                 let fault = owner.and_then(|owner| missing_port(owner, end, is_output));
                 fault.map_or(Ok(()), |fault| {
-                    Err(self.ill_formed(format_args!("in `{text}`: {fault}")))
+                    Err(ill_formed(format_args!("in `{text}`: {fault}")))
                 })?;
             }
         }
@@ -185,8 +191,11 @@ fn are_alike(a: &Item, b: &Item) -> bool {
         (a.kind, &a.name, &a.model, a.fixed) == (b.kind, &b.name, &b.model, b.fixed)
             && (a.is_entity() || are_alike(a, b))
     };
-    a.variables.len() == b.variables.len()
-        && a.variables.iter().zip(&b.variables).all(|(a, b)| a.is_like(b))
+    // A group has its optional variables only where they are wanted.
+    let is_widened = |item: &Item| item.variables.iter().any(|it| is_optional(item, it.name()));
+    let have_same_variables = a.variables.len() == b.variables.len()
+        && a.variables.iter().zip(&b.variables).all(|(a, b)| a.is_like(b));
+    (have_same_variables || is_widened(a) || is_widened(b))
         && a.children.len() == b.children.len()
         && a.children.iter().zip(&b.children).all(is_same_child)
 }
@@ -210,6 +219,11 @@ fn broken(trail: &[&Item], axiom: &str, cause: impl Display) -> Error {
 }
 
 fn at(trail: &[&Item], cause: impl Display) -> Error {
+    on_line(trail, trail.iter().rev().find_map(|item| item.origin.place.as_ref()), cause)
+}
+
+fn on_line(trail: &[&Item], written: Option<&Place>, cause: impl Display) -> Error {
+    let line = written.map(|place| format!("line {}, ", place.line)).unwrap_or_default();
     let place: Vec<&str> = trail.iter().map(|item| item.name()).collect();
-    Error::new(ErrorKind::Structure, format_args!("`{}`: {cause}", place.join("/")))
+    Error::new(ErrorKind::Structure, format_args!("{line}`{}`: {cause}", place.join("/")))
 }

@@ -54,7 +54,7 @@ impl Item {
         f.write_str(&self.title())?;
         let stem = if self.children.is_empty() { "  " } else { "│ " };
         let couplings = if f.alternate() { &self.couplings[..] } else { &[] };
-        for note in self.notes().chain(couplings.iter().cloned()) {
+        for note in self.notes().chain(couplings.iter().map(|it| it.text.clone())) {
             write!(f, "\n{margin}{stem}{note}")?;
         }
         for (index, child) in self.children.iter().enumerate() {

@@ -4,7 +4,10 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::coupling::Written;
+use super::origin::Origin;
 use super::{Topology, Variable};
+use crate::support::aside::Aside;
 
 /// The name of the choice between an entity's aspects.
 pub(super) const ASPECT: &str = "aspect";
@@ -28,8 +31,9 @@ pub struct Item {
     pub(super) ports: PortNames,
     pub(super) variables: Vec<Variable>,
     pub(super) constraints: Vec<String>,
-    pub(super) couplings: Vec<String>,
+    pub(super) couplings: Vec<Written>,
     pub(super) children: Vec<Item>,
+    pub(super) origin: Aside<Origin>,
 }
 
 /// The names of an entity's inputs and outputs, if they are known.
@@ -95,6 +99,7 @@ impl Item {
             constraints: Vec::new(),
             couplings: Vec::new(),
             children: Vec::new(),
+            origin: Aside::default(),
         }
     }
 
@@ -138,7 +143,7 @@ impl Item {
     /// Adds a coupling to an aspect, such as `buffer.job -> processor.job`.
     #[must_use]
     pub fn couple(mut self, coupling: impl Into<String>) -> Self {
-        self.couplings.push(coupling.into());
+        self.couplings.push(Written::new(coupling.into(), None));
         self
     }
 
@@ -169,7 +174,7 @@ impl Item {
 
     /// Its couplings, if it is an aspect.
     pub fn couplings(&self) -> impl ExactSizeIterator<Item = &str> {
-        self.couplings.iter().map(String::as_str)
+        self.couplings.iter().map(|coupling| coupling.text.as_str())
     }
 
     /// The items directly below it.

@@ -1,124 +1,152 @@
-//! The variables of a multiple aspect, and the groups that their values stand for.
-
-use std::fmt;
-
-use serde::{Deserialize, Serialize};
+//! The values of a multiple aspect's variables, and the groups that they stand for.
 
 use super::item::join;
-use super::{Pruning, Variable, bad_setting};
+use super::topology::{COUNT, EXTENT, GROWING, INFLUENCEES, OFFSETS, ORIGIN_ONLY};
+use super::{Pruning, Topology, bad_setting};
 use crate::modelling::group::topology::Topology as Neighbors;
 use crate::modelling::group::{Broadcast, Cellular, Cube, Edges, Everyone, Grid, Group};
-use crate::modelling::group::{Hypercube, MAX_MEMBERS, Neighborhood, Network};
+use crate::modelling::group::{Hypercube, Neighborhood, Network};
 use crate::support::error::Result;
-use crate::support::parameters::{Domain, Parameter, Value};
+use crate::support::parameters::{Parameter, Value};
 
-pub(super) const COUNT: &str = "count";
-pub(super) const ORIGIN_ONLY: &str = "origin_only";
-
-/// How the members of a multiple aspect are coupled.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Topology {
-    /// A [`Broadcast`], with the variables `count` and `origin_only`.
-    Broadcast,
-    /// A [`Hypercube`], with `dimension` and `origin_only`.
-    Hypercube,
-    /// A [`Cellular`] plane, with `rows`, `columns`, `wrapped`, `neighborhood` and `origin_only`.
-    Cellular,
-    /// A [`Network`], with `count` and a `layout` of `line` or `ring`.
-    Network,
-}
-
-impl Topology {
-    pub(super) fn variables(self) -> Vec<Variable> {
-        let size = |name| Variable::new(name, Domain::integers().within(1..=MAX_MEMBERS));
-        let flag = |name| Variable::new(name, bool::domain()).with_default(false);
-        let either = |name, words: [&str; 2]| {
-            Variable::new(name, Domain::one_of(words)).with_default(words[0])
-        };
-        let origin_only = flag(ORIGIN_ONLY).with_help("Couples only member 0 to the outside");
-        match self {
-            Self::Broadcast => vec![size(COUNT), origin_only],
-            Self::Hypercube => {
-                let dimensions = Domain::integers().within(0..=MAX_MEMBERS.ilog2());
-                vec![Variable::new("dimension", dimensions), origin_only]
-            }
-            Self::Cellular => {
-                let neighborhood = either("neighborhood", ["von_neumann", "moore"]);
-                vec![size("rows"), size("columns"), flag("wrapped"), neighborhood, origin_only]
-            }
-            Self::Network => vec![size(COUNT), either("layout", ["line", "ring"])],
-        }
-    }
-}
-
-impl fmt::Display for Topology {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Broadcast => "broadcast",
-            Self::Hypercube => "hypercube",
-            Self::Cellular => "cellular",
-            Self::Network => "network",
-        })
-    }
-}
+/// A Moore neighbourhood has no more.
+const MOST_AXES: usize = 10;
 
 /// The values of a multiple aspect's variables.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Layout {
     topology: Topology,
-    /// All but a cell space have one row.
-    extent: [usize; 2],
+    /// All but a cell space have one axis. A growing space starts with these cells.
+    extent: Vec<usize>,
     /// Whether a cell space is wrapped, or a network is a ring.
     closed: bool,
-    moore: bool,
+    growing: bool,
+    /// Of a cell space.
+    pattern: Neighborhood,
+    influencees: Option<u32>,
     origin_only: bool,
 }
 
 impl Layout {
     fn row(topology: Topology, members: usize) -> Self {
-        Self { topology, extent: [1, members], closed: false, moore: false, origin_only: false }
+        let (extent, pattern) = (vec![members], Neighborhood::von_neumann(1));
+        Self {
+            topology,
+            extent,
+            closed: false,
+            growing: false,
+            pattern,
+            influencees: None,
+            origin_only: false,
+        }
     }
 
     /// The layout of the multiple entity at `path`.
     pub(super) fn read(topology: Topology, pruning: &Pruning, path: &str) -> Result<Self> {
-        let is = |name, value: Value| pruning.get(&join(path, name)) == Some(&value);
+        let get = |name| pruning.get(&join(path, name));
+        let is = |name, value: Value| get(name) == Some(&value);
+        let bad = |name, cause: &str| bad_setting(format_args!("`{}` {cause}", join(path, name)));
         let size = |name| {
-            let path = join(path, name);
-            let size = pruning.get(&path).and_then(u32::from_value);
-            size.ok_or_else(|| bad_setting(format_args!("`{path}` must be a size")))
+            let size = get(name).and_then(u32::from_value);
+            size.map(|size| size as usize).ok_or_else(|| bad(name, "must be a size"))
         };
-        let extent = match topology {
-            Topology::Broadcast | Topology::Network => [1, size(COUNT)? as usize],
-            Topology::Hypercube => [1, 2_usize.saturating_pow(size("dimension")?)],
-            Topology::Cellular => [size("rows")? as usize, size("columns")? as usize],
+        let extent: Vec<usize> = match (topology, get(EXTENT).map(Value::to_string)) {
+            (Topology::Broadcast | Topology::Network, _) => vec![size(COUNT)?],
+            (Topology::Hypercube, _) => vec![2_usize.saturating_pow(size("dimension")? as u32)],
+            (Topology::Cellular, None) => vec![size("rows")?, size("columns")?],
+            (Topology::Cellular, Some(text)) => numbers(&text, &['x', 'X', '×'])
+                .filter(|sizes| sizes.len() <= MOST_AXES && !sizes.contains(&0))
+                .ok_or_else(|| {
+                    bad(EXTENT, &format!("must be up to {MOST_AXES} sizes, as in 4x4x8"))
+                })?,
         };
-        Ok(Self {
+        let pattern = match get(OFFSETS).map(Value::to_string) {
+            None if is("neighborhood", "moore".into()) => Neighborhood::moore(extent.len() as u8)?,
+            None => Neighborhood::von_neumann(extent.len() as u8),
+            Some(text) => {
+                let offset =
+                    |text| numbers::<i64>(text, &[',']).filter(|it| it.len() == extent.len());
+                let offsets: Option<Vec<_>> = text.split(';').map(offset).collect();
+                let cause =
+                    format!("must be steps along {} axes each, as in 0,1; 1,0", extent.len());
+                Neighborhood::new(offsets.ok_or_else(|| bad(OFFSETS, &cause))?)
+            }
+        };
+        let layout = Self {
             topology,
             extent,
             closed: is("wrapped", true.into()) || is("layout", "ring".into()),
-            moore: is("neighborhood", "moore".into()),
+            growing: is(GROWING, true.into()),
+            pattern,
+            influencees: get(INFLUENCEES).and_then(u32::from_value),
             origin_only: is(ORIGIN_ONLY, true.into()),
-        })
+        };
+        if layout.growing && layout.closed {
+            Err(bad(GROWING, "cannot be true of a wrapped space"))
+        } else if layout.influencees > Some(layout.members().trailing_zeros()) {
+            Err(bad(INFLUENCEES, "cannot be above the dimension"))
+        } else {
+            Ok(layout)
+        }
     }
 
-    /// In the order of [`Topology::variables`].
-    pub(super) fn values(&self) -> Vec<Value> {
-        let Self { extent: [rows, columns], closed, moore, origin_only, .. } = *self;
+    /// An optional variable is among them only if it is needed.
+    pub(super) fn values(&self) -> Vec<(&'static str, Value)> {
+        let (members, origin_only) = (self.members(), (ORIGIN_ONLY, self.origin_only.into()));
         match self.topology {
-            Topology::Broadcast => vec![columns.into(), origin_only.into()],
-            Topology::Hypercube => vec![columns.trailing_zeros().into(), origin_only.into()],
-            Topology::Cellular => {
-                let pattern = if moore { "moore" } else { "von_neumann" };
-                vec![rows.into(), columns.into(), closed.into(), pattern.into(), origin_only.into()]
+            Topology::Broadcast => vec![(COUNT, members.into()), origin_only],
+            Topology::Hypercube => {
+                let influencees = self.influencees.map(|count| (INFLUENCEES, count.into()));
+                [("dimension", members.trailing_zeros().into()), origin_only]
+                    .into_iter()
+                    .chain(influencees)
+                    .collect()
             }
-            Topology::Network => vec![columns.into(), if closed { "ring" } else { "line" }.into()],
+            Topology::Cellular => {
+                let mut values = match self.extent[..] {
+                    [rows, columns] => vec![("rows", rows.into()), ("columns", columns.into())],
+                    _ => vec![(EXTENT, joined(&self.extent, "x").into())],
+                };
+                let axes = self.extent.len() as u8;
+                let pattern = if self.pattern == Neighborhood::von_neumann(axes) {
+                    ("neighborhood", "von_neumann".into())
+                } else if Neighborhood::moore(axes).is_ok_and(|moore| moore == self.pattern) {
+                    ("neighborhood", "moore".into())
+                } else {
+                    let offsets: Vec<_> =
+                        self.pattern.offsets().map(|it| joined(it, ",")).collect();
+                    (OFFSETS, offsets.join("; ").into())
+                };
+                values.extend([("wrapped", self.closed.into()), pattern, origin_only]);
+                values.extend(self.growing.then(|| (GROWING, true.into())));
+                values
+            }
+            Topology::Network => {
+                vec![
+                    (COUNT, members.into()),
+                    ("layout", if self.closed { "ring" } else { "line" }.into()),
+                ]
+            }
         }
     }
 
     pub(super) fn members(&self) -> usize {
-        self.extent[0].saturating_mul(self.extent[1])
+        self.extent.iter().fold(1, |members, size| members.saturating_mul(*size))
+    }
+
+    pub(super) fn is_broadcast(&self) -> bool {
+        self.topology == Topology::Broadcast
+    }
+
+    /// The positions of the cells, with the last axis changing fastest.
+    fn positions(&self) -> impl Iterator<Item = Vec<i64>> {
+        (0..self.members()).map(|mut index| {
+            let mut position = vec![0; self.extent.len()];
+            for (step, size) in position.iter_mut().zip(&self.extent).rev() {
+                (*step, index) = ((index % size) as i64, index / size);
+            }
+            position
+        })
     }
 
     pub(super) fn is_inlet(&self, member: usize) -> bool {
@@ -151,6 +179,9 @@ impl Layout {
         match self.topology {
             Topology::Broadcast => of::<Everyone>(self),
             Topology::Hypercube => of::<Cube>(self),
+            Topology::Cellular if self.growing => {
+                Err(bad_setting("a growing space has no fixed members to write out"))
+            }
             Topology::Cellular => of::<Grid<()>>(self),
             Topology::Network => of::<Edges>(self),
         }
@@ -168,10 +199,14 @@ impl Layout {
         let has_gaps = group.indexed().zip(0..).any(|((index, _), expected)| index != expected);
         (layout.doors() == doors && !has_gaps).then_some(layout)
     }
+}
 
-    fn pattern(moore: bool) -> Result<Neighborhood> {
-        if moore { Neighborhood::moore(2) } else { Ok(Neighborhood::von_neumann(2)) }
-    }
+fn numbers<T: std::str::FromStr>(text: &str, between: &[char]) -> Option<Vec<T>> {
+    text.split(between).map(|number| number.trim().parse().ok()).collect()
+}
+
+fn joined(numbers: &[impl ToString], between: &str) -> String {
+    numbers.iter().map(ToString::to_string).collect::<Vec<_>>().join(between)
 }
 
 type NeighborsOf = dyn Fn(usize) -> Vec<(usize, usize)>;
@@ -183,6 +218,11 @@ pub trait Arrangement<M>: Neighbors<M> + Sized {
 
     fn arrange<W>(layout: &Layout, member: &M) -> Result<Group<M, Self, W>>;
     fn layout<W>(group: &Group<M, Self, W>) -> Option<Layout>;
+
+    /// What new members are copies of.
+    fn template<W>(_group: &Group<M, Self, W>) -> Option<&M> {
+        None
+    }
 }
 
 impl<M: Clone> Arrangement<M> for Everyone {
@@ -203,13 +243,16 @@ impl<M: Clone> Arrangement<M> for Cube {
     const ALIAS: &'static str = "Hypercube";
 
     fn arrange<W>(layout: &Layout, member: &M) -> Result<Hypercube<M, W>> {
-        Hypercube::new(layout.members().trailing_zeros(), |_| member.clone())
+        let dimension = layout.members().trailing_zeros();
+        Ok(Hypercube::new(dimension, |_| member.clone())?
+            .influencees(layout.influencees.unwrap_or(dimension)))
     }
 
     fn layout<W>(group: &Hypercube<M, W>) -> Option<Layout> {
-        let mut influencees = 0;
-        Neighbors::<M>::neighbors(group.topology(), 0, |_, _| influencees += 1);
-        (1 << influencees == group.len()).then(|| Layout::row(Topology::Hypercube, group.len()))
+        let (dimension, count) = group.topology().sizes();
+        let influencees = (count != dimension).then_some(count);
+        (count <= dimension)
+            .then(|| Layout { influencees, ..Layout::row(Topology::Hypercube, group.len()) })
     }
 }
 
@@ -218,15 +261,36 @@ impl<M: Clone + 'static> Arrangement<M> for Grid<M> {
     const ALIAS: &'static str = "Cellular";
 
     fn arrange<W>(layout: &Layout, member: &M) -> Result<Cellular<M, W>> {
+        if layout.growing {
+            let mut space = Cellular::growing(layout.pattern.clone(), member.clone())?;
+            layout.positions().try_for_each(|position| space.place(&position, member.clone()))?;
+            return Ok(space);
+        }
         let space = if layout.closed { Cellular::wrapped } else { Cellular::bounded };
-        space(&layout.extent, Layout::pattern(layout.moore)?, |_: &[i64]| member.clone())
+        space(&layout.extent, layout.pattern.clone(), |_: &[i64]| member.clone())
     }
 
     fn layout<W>(group: &Cellular<M, W>) -> Option<Layout> {
-        let (extent, closed, pattern) = group.topology().as_box()?;
-        let is_it = |moore: &bool| Layout::pattern(*moore).is_ok_and(|known| known == *pattern);
-        let (extent, moore) = (extent.try_into().ok()?, [false, true].into_iter().find(is_it)?);
-        Some(Layout { extent, closed, moore, ..Layout::row(Topology::Cellular, 0) })
+        let plain = Layout::row(Topology::Cellular, 0);
+        let Some((_, pattern)) = group.topology().as_growing() else {
+            let (extent, closed, pattern) = group.topology().as_box()?;
+            return Some(Layout {
+                extent: extent.to_vec(),
+                closed,
+                pattern: pattern.clone(),
+                ..plain
+            });
+        };
+        let corner = group.cells().last()?.0.into_iter();
+        let extent =
+            corner.map(|step| usize::try_from(step).ok()?.checked_add(1)).collect::<Option<_>>()?;
+        let layout = Layout { extent, growing: true, pattern: pattern.clone(), ..plain };
+        let is_box = layout.positions().eq(group.cells().map(|(position, _)| position));
+        is_box.then_some(layout)
+    }
+
+    fn template<W>(group: &Cellular<M, W>) -> Option<&M> {
+        Some(group.topology().as_growing()?.0)
     }
 }
 

@@ -3,7 +3,8 @@
 //!
 //! With [`derive@Entity`], a coupled struct is an aspect, an enum of alternatives a specialisation, a
 //! group a multiple entity, and a field with a default or a range an attached variable. A
-//! [`Pruning`] picks one design, and [`Entity::from_pruning`] makes the model.
+//! [`Pruning`] picks one design, and [`Entity::from_pruning`] makes the model. A structure that exists only as data becomes
+//! such types through a [`Synthesis`].
 //!
 //! ```
 //! use devs_core::entity::{Entity, EntityStructure, Pruning};
@@ -43,11 +44,14 @@ mod display;
 mod edit;
 mod item;
 mod layout;
+pub(crate) mod origin;
 mod paths;
 mod prune;
 mod pruning;
 mod sort;
 mod store;
+pub(crate) mod synthesis;
+mod topology;
 pub(crate) mod typed;
 
 use std::fmt;
@@ -83,10 +87,11 @@ pub use crate::support::parameters::definition::Variable;
 /// # Reference
 pub use devs_macros::Entity;
 pub use item::{Item, ItemKind};
-pub use layout::Topology;
 pub use prune::{Designs, Family};
 pub use pruning::Pruning;
 pub use store::{Folder, Saved, SavedKind};
+pub use synthesis::{ModelBase, Synthesis};
+pub use topology::Topology;
 pub use typed::Entity;
 
 use crate::support::error::{Error, ErrorKind, Result};
@@ -113,7 +118,8 @@ impl EntityStructure {
         if E::__NO_ENTITY_MAY_HOLD_ITSELF > MAX_ITEMS {
             return Err(too_large());
         }
-        Self::new(E::__describe()?)
+        let root = typed::describe::part(E::__describe, "", None)?;
+        Self::new(Item { name: root.model.clone(), ..root })
     }
 
     /// The structure with this root.

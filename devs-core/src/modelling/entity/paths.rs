@@ -4,6 +4,7 @@
 use std::collections::BTreeSet;
 
 use super::item::{ASPECT, join};
+use super::topology::is_optional;
 use super::{Item, Variable, listed};
 use crate::support::parameters::Domain;
 
@@ -64,6 +65,32 @@ impl Item {
                 child.each_variable_at(rest, visit);
             }
         }
+    }
+
+    /// Attaches the optional variable of a group that `path` names, if there is one.
+    pub(super) fn widen(&mut self, path: &str) {
+        self.attach_optional(path);
+        let is_aspect = self.is_aspect();
+        for child in &mut self.children {
+            if let Some(rest) = below(is_aspect, child, path) {
+                child.widen(rest);
+            }
+        }
+    }
+
+    /// A copy with the optional variables that these paths name, if it lacks any.
+    pub(super) fn widened<'a>(&self, paths: impl Iterator<Item = &'a str>) -> Option<Self> {
+        let mut widened = None;
+        for path in paths {
+            let mut lacks = false;
+            self.each_at(path, &mut |item, rest| {
+                lacks |= is_optional(item, rest) && item.variables.iter().all(|it| it.name != rest);
+            });
+            if lacks {
+                widened.get_or_insert_with(|| self.clone()).widen(path);
+            }
+        }
+        widened
     }
 
     /// Whether there is a choice or a variable here or below.

@@ -1,7 +1,7 @@
 use std::fmt;
 
 use super::Variable;
-use crate::support::parameters::{Domain, Value};
+use crate::support::parameters::{Domain, Parameter, Value};
 
 /// The type of a variable, as far as a constraint cares.
 #[derive(Clone, Copy, PartialEq)]
@@ -36,4 +36,17 @@ impl Variable {
     pub(super) fn is_like(&self, other: &Self) -> bool {
         self.name == other.name && Sort::of(&self.domain) == Sort::of(&other.domain)
     }
+}
+
+/// The name and the values of the plain Rust type that is called so. A file can name only these.
+pub(super) fn plain_named(name: &str) -> Option<(&'static str, Domain)> {
+    macro_rules! among {
+        ($($plain:ty),*) => {
+            match name {
+                $(stringify!($plain) => Some((stringify!($plain), <$plain>::domain())),)*
+                _ => None,
+            }
+        };
+    }
+    among!(u8, u16, u32, u64, usize, i8, i16, i32, i64, isize, f32, f64, bool, String)
 }

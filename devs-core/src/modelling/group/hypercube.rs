@@ -34,6 +34,14 @@ impl<M, W> Hypercube<M, W> {
     }
 }
 
+#[cfg(feature = "entity")]
+impl Cube {
+    /// The dimension, and how many neighbours a member has.
+    pub(crate) fn sizes(&self) -> (u32, u32) {
+        (self.dimension, self.influencees)
+    }
+}
+
 impl<M> Topology<M> for Cube {
     const KIND: &'static str = "hypercube";
 

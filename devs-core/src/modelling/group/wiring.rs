@@ -22,6 +22,9 @@ pub trait Wiring<M: Model>: 'static {
     /// The inputs that have an address.
     #[doc(hidden)]
     const __ADDRESSED: &'static [&'static str] = &[];
+    /// The function for each of those, as written.
+    #[doc(hidden)]
+    const __ADDRESSES: &'static [&'static str] = &[];
     /// The inputs that change the structure.
     #[doc(hidden)]
     const __EDITING_INPUTS: &'static [&'static str] = &[];

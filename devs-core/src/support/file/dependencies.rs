@@ -26,7 +26,8 @@ pub(crate) fn note(path: &Path, is_written: bool) {
 }
 
 /// The files and folders that were read. One that the script writes itself would rerun it for ever.
-pub fn files_read() -> Vec<PathBuf> {
+#[cfg(any(feature = "entity", feature = "lump"))]
+pub(super) fn files_read() -> Vec<PathBuf> {
     let touched = TOUCHED.lock().unwrap_or_else(PoisonError::into_inner);
     let written = || touched.iter().filter(|(_, is_written)| **is_written);
     touched

@@ -2,6 +2,9 @@
 
 mod atomic;
 pub(crate) mod blocks;
+#[cfg(any(feature = "entity", feature = "lump"))]
+#[cfg_attr(not(feature = "lump"), allow(unreachable_pub))]
+pub(crate) mod cargo;
 pub(crate) mod dependencies;
 #[cfg(any(feature = "entity", feature = "experiment"))]
 mod read;

@@ -29,6 +29,10 @@ pub struct Variable {
     pub(crate) domain: Domain,
     #[serde(default, skip_serializing_if = "Option::is_none", deserialize_with = "present")]
     pub(crate) default: Option<Value>,
+    /// The type of its field, if that is known.
+    #[cfg(feature = "entity")]
+    #[serde(skip)]
+    pub(crate) rust_type: crate::support::aside::Aside<Option<&'static str>>,
 }
 
 /// A default of `null` is [`Value::None`], and not the lack of a default.
@@ -39,7 +43,14 @@ fn present<'de, D: serde::Deserializer<'de>>(source: D) -> Result<Option<Value>,
 impl Variable {
     /// A variable without a default.
     pub fn new(name: impl Into<String>, domain: Domain) -> Self {
-        Self { name: name.into(), help: String::new(), domain, default: None }
+        Self {
+            name: name.into(),
+            help: String::new(),
+            domain,
+            default: None,
+            #[cfg(feature = "entity")]
+            rust_type: Default::default(),
+        }
     }
 
     /// Gives it a default.

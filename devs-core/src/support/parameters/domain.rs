@@ -28,6 +28,15 @@ struct Range {
     high: Bound<Value>,
 }
 
+#[cfg(feature = "entity")]
+#[derive(Clone, Copy)]
+pub(crate) enum Limits<'a> {
+    Integers([&'a Bound<Value>; 2]),
+    Floats([&'a Bound<Value>; 2]),
+    Text,
+    OneOf(&'a [Value]),
+}
+
 const UNBOUNDED: Range = Range { low: Bound::Unbounded, high: Bound::Unbounded };
 
 impl Domain {
@@ -127,6 +136,18 @@ impl Domain {
             Kind::OneOf(values) => values.get(index as usize).cloned(),
             Kind::Floats(_) | Kind::Text => None,
         }
+    }
+
+    /// What limits it, and whether it also allows `none`.
+    #[cfg(feature = "entity")]
+    pub(crate) fn limits(&self) -> (Limits<'_>, bool) {
+        let limits = match &self.kind {
+            Kind::Integers(Range { low, high }) => Limits::Integers([low, high]),
+            Kind::Floats(Range { low, high }) => Limits::Floats([low, high]),
+            Kind::Text => Limits::Text,
+            Kind::OneOf(values) => Limits::OneOf(values),
+        };
+        (limits, self.optional)
     }
 
     /// Allows only those of `values` that it allowed before.

@@ -79,6 +79,8 @@ pub use devs_macros::Parameter;
 /// # Reference
 pub use devs_macros::Parameters;
 pub use domain::Domain;
+#[cfg(feature = "entity")]
+pub(crate) use domain::Limits;
 pub use parameter::Parameter;
 pub use value::Value;
 

@@ -12,9 +12,12 @@
 //! [`Behavior::measure`](crate::Behavior::measure), and reset it in
 //! [`Behavior::reset_measures`](crate::Behavior::reset_measures).
 //!
+//! [`Empirical`] goes the other way, and draws from recorded values.
+//!
 //! A value that is not defined, such as the mean of nothing, is NaN.
 
 mod batches;
+mod empirical;
 mod estimate;
 mod histogram;
 pub(crate) mod level;
@@ -24,6 +27,7 @@ pub(crate) mod rare;
 mod tally;
 
 pub use batches::BatchMeans;
+pub use empirical::Empirical;
 pub use estimate::Estimate;
 pub use histogram::Histogram;
 pub use level::Level;

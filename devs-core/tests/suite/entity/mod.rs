@@ -9,6 +9,7 @@ mod folder;
 mod models;
 mod pruning;
 mod slips;
+mod synthesis;
 mod transforming;
 
 use std::fmt::Debug;

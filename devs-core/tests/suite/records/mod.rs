@@ -1,6 +1,7 @@
 //! The reader of logs.
 
 mod kinds;
+mod meanings;
 mod real;
 mod refusals;
 mod saved;

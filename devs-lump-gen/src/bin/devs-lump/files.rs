@@ -50,3 +50,10 @@ pub(crate) fn type_name(file: &Path) -> String {
     let stands_alone = name.starts_with(|c: char| c.is_ascii_alphabetic()) && name != "Self";
     if stands_alone { name } else { format!("Lumped{name}") }
 }
+
+/// `service_time` for `src/service-time.rs`.
+pub(crate) fn function_name(file: &Path) -> String {
+    let stem = file.file_stem().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
+    let name = stem.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
+    if syn::parse_str::<syn::Ident>(&name).is_ok() { name } else { format!("fitted_{name}") }
+}

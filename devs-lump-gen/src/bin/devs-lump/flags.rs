@@ -30,6 +30,34 @@ pub(crate) enum Command {
     Check(Check),
     /// Fits a model on whole files, and writes it as Rust source
     Generate(Generate),
+    /// Fits named distributions to a log's times or to a column, and ranks them
+    Fit(Fit),
+}
+
+#[derive(Args)]
+pub(crate) struct Fit {
+    /// A log. Its times in system are fitted, or its gaps if it has only arrivals
+    pub(crate) file: PathBuf,
+    /// Fits the gaps between arrivals
+    #[arg(long, conflicts_with = "column")]
+    pub(crate) gaps: bool,
+    /// Fits the numbers in this column, as they stand
+    #[arg(long, value_name = "COLUMN", conflicts_with = "model_unit")]
+    pub(crate) column: Option<String>,
+    /// The unit of the fitted times, for a log whose own unit is known [default: s]
+    #[arg(long, value_name = "UNIT")]
+    pub(crate) model_unit: Option<Unit>,
+    /// Writes a function that gives the distribution, named as the file is
+    #[arg(short, long, value_name = "OUT.rs")]
+    pub(crate) output: Option<PathBuf>,
+    /// The distribution to write [default: the best]
+    #[arg(long, requires = "output", value_parser = ["exponential", "gamma", "log-normal", "weibull", "empirical"])]
+    pub(crate) distribution: Option<String>,
+    /// Also writes the results to this file, as a page with plots
+    #[arg(long, value_name = "FILE")]
+    pub(crate) report: Option<PathBuf>,
+    #[command(flatten, next_help_heading = READING)]
+    pub(crate) reader: Reader,
 }
 
 #[derive(Args)]
@@ -83,8 +111,8 @@ pub(crate) struct Generate {
 
 #[derive(Args)]
 pub(crate) struct Fitting {
-    /// `flow` or `delay` for jobs, `replay` or `resample` for a log's arrivals, `phase` or
-    /// `population` for a trace [default: the best that applies]
+    /// `flow`, `delay`, `tree` or `shared` for jobs, `replay` or `resample` for a log's arrivals,
+    /// `phase` or `population` for a trace [default: the best that applies]
     #[arg(long)]
     method: Option<Method>,
     /// The largest relative error of a model that holds
@@ -96,6 +124,15 @@ pub(crate) struct Fitting {
     /// What one unit of the model's time is, for a log whose own unit is known [default: s]
     #[arg(long, value_name = "UNIT")]
     model_unit: Option<Unit>,
+    /// The local date and time at which a run starts [default: the log's first arrival]
+    #[arg(long, value_name = "DATE")]
+    start_date: Option<String>,
+    /// Makes a model that is the same at all hours, even if the log has a daily or weekly cycle
+    #[arg(long, conflicts_with = "start_date")]
+    ignore_cycles: bool,
+    /// A column, known as a job arrives, that its time and outcome may depend on; may be repeated
+    #[arg(long = "feature", value_name = "COLUMN")]
+    features: Vec<String>,
     /// The seed of the runs in a check. Fitting needs none
     #[arg(long, default_value_t = 1)]
     seed: u64,
@@ -105,7 +142,17 @@ pub(crate) struct Fitting {
 
 impl Fitting {
     pub(crate) fn lump(self, name: &str, files: &[PathBuf]) -> Result<Lump> {
-        let Self { method, tolerance, warmup, model_unit, seed, reader } = self;
+        let Self {
+            method,
+            tolerance,
+            warmup,
+            model_unit,
+            start_date,
+            ignore_cycles,
+            features,
+            seed,
+            reader,
+        } = self;
         let mut lump =
             Lump::new(name).tolerance(tolerance).warm_up(warmup)?.seed(seed).reader(reader);
         if let Some(method) = method {
@@ -113,6 +160,11 @@ impl Fitting {
         }
         if let Some(unit) = model_unit {
             lump = lump.model_unit(unit);
+        }
+        lump = start_date.into_iter().fold(lump, Lump::start_date);
+        lump = features.into_iter().fold(lump, Lump::feature_column);
+        if ignore_cycles {
+            lump = lump.ignore_cycles();
         }
         files.iter().try_fold(lump, |lump, file| {
             Ok(if Kind::of(file)? == Kind::Trace { lump.__any_trace(file) } else { lump.log(file) })

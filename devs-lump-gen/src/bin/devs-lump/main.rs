@@ -11,10 +11,11 @@ use std::process::ExitCode;
 use clap::Parser;
 use devs_core::report::Report;
 use devs_core::{Error, ErrorKind, Result};
+use devs_lump_gen::Distributions;
 use serde::Serialize;
 
 use files::Kind;
-use flags::{Arguments, Check, Command, Generate, Inspect};
+use flags::{Arguments, Check, Command, Fit, Generate, Inspect};
 use trace_summary::TraceSummary;
 
 fn main() -> ExitCode {
@@ -23,6 +24,7 @@ fn main() -> ExitCode {
         Command::Inspect(flags) => inspect(flags, json),
         Command::Check(flags) => check(flags, json),
         Command::Generate(flags) => generate(flags, json),
+        Command::Fit(flags) => fit(flags, json),
     };
     match done {
         Ok(()) => ExitCode::SUCCESS,
@@ -98,6 +100,41 @@ fn generate(flags: Generate, json: bool) -> Result<()> {
         "warnings": report.warnings().collect::<Vec<_>>(),
     });
     print(json, &format_args!("{report}\n\nWrote `{name}` to {}.", output.display()), &facts)
+}
+
+fn fit(flags: Fit, json: bool) -> Result<()> {
+    let Fit { file, gaps, column, model_unit, output, distribution, report, reader } = flags;
+    let files = [file];
+    output.iter().chain(&report).try_for_each(|target| files::check_target(target, &files))?;
+    let [file] = files;
+    let log = column.iter().fold(reader, |reader, name| reader.number_column(name)).read(&file)?;
+    let fits = match column.and_then(|name| log.numbers(&name)) {
+        Some(numbers) => Distributions::of(numbers.iter().copied().filter(|it| !it.is_nan())),
+        None if gaps || log.summary().sojourn_mean.is_none() => {
+            Distributions::of_gaps(&log, model_unit)
+        }
+        None => Distributions::of_sojourns(&log, model_unit),
+    };
+    let in_file =
+        |error: Error| Error::new(error.kind(), format_args!("{}: {error}", file.display()));
+    let fits = fits.map_err(in_file)?;
+    log.summary().warnings().for_each(|warning| eprintln!("warning: {}", shown(warning)));
+    if let Some(output) = output {
+        let name = distribution.as_deref().unwrap_or(fits.best().name());
+        let wanted = fits.ranked().iter().find(|it| it.name() == name).ok_or_else(|| {
+            in_file(Error::new(
+                ErrorKind::Setting,
+                format_args!("no {name} distribution could be fitted"),
+            ))
+        })?;
+        wanted.write(&files::function_name(&output), &output)?;
+    }
+    if let Some(report) = report {
+        let name = file.file_name().unwrap_or_default().display();
+        fits.add_to(Report::new(format_args!("devs-lump: distributions of {name}")))
+            .write(report)?;
+    }
+    print(json, &fits, &fits)
 }
 
 fn print(json: bool, text: &impl Display, facts: &impl Serialize) -> Result<()> {

@@ -2,6 +2,7 @@
 
 use devs_core::__private::next_gap;
 use devs_core::__private::v1;
+use devs_core::__private::v3::Week;
 use devs_core::lump::Method;
 use devs_core::stats::{Quantiles, Tally};
 use devs_core::{ErrorKind, Result, Time};
@@ -56,7 +57,7 @@ fn fit_one(evidence: &Evidence, method: Method) -> Result<Fit, Refusal> {
     };
     let notes = (tables.mean_run != v1::ONCE).then(|| {
         format!(
-            "it draws runs of {} recorded gaps on average, so longer swings in the rate are lost",
+            "it draws runs of {} recorded gaps on average, so longer swings in the rate are lost, unless they are daily or weekly",
             tables.mean_run
         )
     });
@@ -125,13 +126,18 @@ impl ArrivalTables {
         Ok(tables)
     }
 
-    /// The spacing of this many jobs of the model.
-    pub(crate) fn draw(&self, count: usize, seed: u64) -> Spacing {
+    /// The spacing of this many jobs of the model after the time `from`.
+    pub(crate) fn draw(&self, count: usize, seed: u64, week: Option<&Week>, from: Time) -> Spacing {
         let tables = v1::Arrivals { gaps: &self.gaps, ports: &self.ports, mean_run: self.mean_run };
         let (mut random, mut place) = (Xoshiro256PlusPlus::seed_from_u64(seed), None);
+        let (mut now, mut working) = (from, week.map_or(from, |week| week.working(from)));
         let next = || {
             place = next_gap(&tables, place, &mut random);
-            Some(self.gaps[place?])
+            let Some(week) = week else { return Some(self.gaps[place?]) };
+            working = (working + Time::from_ticks(self.gaps[place?])).min(Time::MAX);
+            let gap = week.real(working).max(now) - now;
+            now += gap;
+            Some(gap.ticks())
         };
         Spacing::of(std::iter::from_fn(next).take(count))
     }

@@ -56,7 +56,6 @@ struct Form {
 /// What the judge needs to know of the observed jobs.
 #[derive(Clone, Copy)]
 pub(crate) struct Census {
-    pub(crate) held_out: u64,
     /// Whether any job left after one that came later.
     pub(crate) overtake: bool,
 }
@@ -84,7 +83,7 @@ pub(super) fn fit(
     if let Some(reason) = jobs.flaw() {
         return Ok(Err(Refusal::new(reason)));
     }
-    let census = Census { held_out: jobs.held_out, overtake: jobs.overtake };
+    let census = Census { overtake: jobs.overtake };
     let fit_form = |form: Form| {
         let trained = SojournTables::new(&jobs, form, Part::Training, evidence);
         // If every job outlasts the training time, only `delay` has anything to go by.

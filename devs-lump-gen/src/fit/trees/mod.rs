@@ -2,7 +2,9 @@
 
 mod samples;
 
-use devs_core::__private::jobs::Layout;
+use std::collections::BTreeMap;
+
+use devs_core::__private::jobs::{Layout, label_value};
 use devs_core::__private::v1;
 use devs_core::__private::v2::{self, After, Band, Hooks, Node, Timing, Variable};
 
@@ -13,7 +15,7 @@ use super::{Fit, Refusal, Tables, Trained};
 use crate::cart::{self, Limits};
 use crate::observe::course::Course;
 use crate::observe::exits::Exit;
-use crate::observe::survey::{Feature, Survey};
+use crate::observe::survey::{Coded, Feature, Known, Origin, Survey};
 use crate::observe::{Evidence, borrowed};
 use crate::report::Findings;
 
@@ -42,6 +44,9 @@ pub(crate) struct JobTables {
     pub(crate) nodes: Vec<Node>,
     pub(crate) weights: Vec<(u8, u32)>,
     pub(crate) values: Vec<i64>,
+    /// Of a model from a log, as in [`v3::Logged`](devs_core::__private::v3::Logged).
+    pub(crate) class_shares: Vec<(u16, u32)>,
+    pub(crate) required: Vec<u8>,
 }
 
 #[derive(Clone, Debug)]
@@ -68,7 +73,10 @@ pub(super) fn fit(
     } else {
         Vec::new()
     };
-    let fit = |(variant, tables): (&'static str, JobTables)| {
+    let fit = |(variant, mut tables): (&'static str, JobTables)| {
+        if evidence.labels.is_some() {
+            tables.note_what_jobs_told(survey);
+        }
         let trained = trained.iter().find(|(own, _)| *own == variant).or(trained.first());
         Fit {
             method,
@@ -104,6 +112,34 @@ pub(super) fn plain_layout(survey: &Survey) -> Layout {
 }
 
 impl JobTables {
+    fn note_what_jobs_told(&mut self, survey: &Survey) {
+        for (index, Coded { feature, values, .. }) in survey.features.iter().enumerate() {
+            let has_blanks = match &feature.known {
+                Known::Labels(labels) => labels.iter().any(|(text, _)| text == v2::ABSENT),
+                Known::Codes(codes) => {
+                    codes.iter().any(|(code, _)| *code == label_value(v2::ABSENT))
+                }
+                Known::Other(_) => values.iter().any(|value| value.is_nan()),
+            };
+            match feature.origin {
+                Origin::Map => {
+                    let mut counts = BTreeMap::new();
+                    values.iter().for_each(|code| *counts.entry(*code as u16).or_default() += 1);
+                    self.class_shares = counts.into_iter().collect();
+                }
+                Origin::Field(_) | Origin::Stamp(..) if !has_blanks => {
+                    self.required.push(index as u8)
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// Whether it reads any field of a job.
+    pub(crate) fn reads_fields(&self) -> bool {
+        self.features.iter().any(|feature| feature.origin.is_field())
+    }
+
     /// Grows the trees of each kind. The time trees ask only the variables that `may_ask` admits.
     pub(super) fn grow(
         survey: &Survey,

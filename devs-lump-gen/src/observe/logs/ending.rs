@@ -1,13 +1,9 @@
-//! What the end of a log does to its last jobs.
+//! A log that was cut off, and lists only the jobs that had finished.
 
 use devs_core::Time;
 use devs_core::stats::{Estimate, Quantiles};
 
 use crate::observe::job_log::LoggedJob;
-use crate::wording::percent;
-
-/// With a larger share of unfinished jobs, those that finished are notably the quicker ones.
-const NOTABLE_SHARE: f64 = 0.02;
 
 /// In a log that runs until the system is empty, about one job would be expected to outlast the last
 /// departure. With more than this, the log was cut off.
@@ -46,33 +42,4 @@ pub(super) fn trim_biased_end(
     ));
     jobs.truncate(kept);
     Some(margin)
-}
-
-/// Leaves out the unfinished jobs that seem lost, and gives the time at which the log was cut off.
-///
-/// A job whose departure was never logged would count as inside for ever, and so falsify what every
-/// later job found.
-pub(super) fn settle_unfinished(jobs: &mut Vec<LoggedJob>, mut warn: impl FnMut(String)) -> Time {
-    let finished = || jobs.iter().filter(|job| job.departure.is_finite());
-    let Some(longest) = finished().map(|job| job.departure - job.arrival).max() else {
-        return Time::MAX;
-    };
-    let last = finished().map(|job| job.departure).chain(jobs.last().map(|job| job.arrival)).max();
-    let (last, all) = (last.unwrap_or_default(), jobs.len());
-    jobs.retain(|job| job.departure.is_finite() || last - job.arrival <= longest);
-    let (lost, unfinished) =
-        (all - jobs.len(), jobs.iter().filter(|job| !job.departure.is_finite()).count());
-    if lost > 0 {
-        warn(format!(
-            "{lost} unfinished jobs are left out as lost: each was inside for longer than any job that finished"
-        ));
-    }
-    let share = unfinished as f64 / jobs.len() as f64;
-    if share > NOTABLE_SHARE {
-        warn(format!(
-            "{} of the jobs were still inside at the end, so the model may be too quick",
-            percent(share)
-        ));
-    }
-    if unfinished > 0 { last } else { Time::MAX }
 }

@@ -39,6 +39,10 @@ impl Origin {
         }
     }
 
+    pub(crate) fn is_field(&self) -> bool {
+        matches!(self, Self::Field(_) | Self::Stamp(..))
+    }
+
     pub(crate) fn name(&self) -> String {
         source_name(self.source())
     }

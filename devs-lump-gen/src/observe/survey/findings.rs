@@ -44,6 +44,12 @@ pub(super) fn write(
     if let Some(users) = survey.workloads[survey.central].users {
         notes.push(format!("arrivals slowed as jobs gathered inside, as from about {users:.0} users in a closed loop"));
     }
+    if evidence.labels.is_some() {
+        // The rest is of a base, and a log that has only classes says nothing of fields.
+        let has_fields = logs.iter().any(|(_, details)| !details.columns.is_empty());
+        survey.notes = if has_fields { notes } else { Vec::new() };
+        return;
+    }
     let (_, details) = logs[0];
     if !details.key.is_empty() {
         notes.push(format!(

@@ -21,7 +21,7 @@ use super::drive::Workload;
 use super::exits::{Exits, UNKNOWN, VANISHED};
 use super::job_log::JobLog;
 use super::matching::Details;
-use super::{Evidence, Observation};
+use super::{Evidence, MOST_LOGGED, Observation};
 use columns::Columns;
 use explore::{Explorer, Trial};
 
@@ -65,10 +65,14 @@ impl Survey {
         let (mut logs, mut bases, mut transitions) = (Vec::new(), Vec::new(), 0);
         for observation in &evidence.observations {
             let log = observation.jobs().map_err(str::to_owned)?;
-            let details = log.details.as_deref().ok_or(if evidence.labels.is_some() {
-                "it needs an observed model, and this is a log"
-            } else {
-                "a trace of version 1 has no fields of jobs; observe again"
+            let details = log.details.as_deref().ok_or_else(|| {
+                if evidence.labels.is_some() {
+                    format!(
+                        "it takes logs of at most {MOST_LOGGED} jobs, unless features are named"
+                    )
+                } else {
+                    "a trace of version 1 has no fields of jobs; observe again".to_owned()
+                }
             })?;
             let trace = observation.trace();
             let steps =
@@ -208,6 +212,11 @@ impl Survey {
         self.features
             .iter()
             .position(|coded| matches!(coded.feature.known, Known::Other(Values::OrderKey)))
+    }
+
+    /// Whether a field of the jobs was found to matter.
+    pub(crate) fn reads_fields(&self) -> bool {
+        self.features.iter().any(|coded| coded.feature.origin.is_field())
     }
 
     /// Whether anything that a job tells was found to matter.

@@ -1,7 +1,9 @@
 //! Models from the logs of real systems.
 
+mod calendars;
 mod checks;
 mod command;
+mod distributions;
 mod generators;
 mod jobs;
 #[allow(unreachable_pub, reason = "the examples share the file")]

@@ -3,6 +3,11 @@
 #[cfg(test)]
 mod logs;
 #[cfg(test)]
+#[allow(dead_code, reason = "`build.rs` uses the rest")]
+mod office;
+#[cfg(test)]
+mod office_tests;
+#[cfg(test)]
 mod tests;
 
 use devs_core::frame::Job;
@@ -21,4 +26,7 @@ include_lumped!(AwkwardFlow);
 include_lumped!(AwkwardReplay);
 include_lumped!(J);
 include_lumped!(LikeCounter);
+include_lumped!(OfficeByClass);
+include_lumped!(OfficeByPages);
+include_lumped!(OfficeCalls);
 include_lumped!(PlainResample);

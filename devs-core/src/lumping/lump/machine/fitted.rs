@@ -5,7 +5,7 @@ use super::{Delay, Flow, Machine, Phase, Population};
 use crate::kernel::model::lumping::Lumping;
 use crate::kernel::model::{Behavior, Context, Inputs, Model, Next, Outputs};
 use crate::kernel::port::StorablePorts;
-use crate::lumping::lump::{Method, Unseen, v1, v2};
+use crate::lumping::lump::{Method, Unseen, v1, v2, v3};
 use crate::support::time::Time;
 
 /// A lumped model of `B` that was fitted while the program runs, by `devs-lump-gen`.
@@ -76,6 +76,20 @@ impl<B: Model> Lumped<B> {
         B::Outputs: StorablePorts,
     {
         Self(Any::ByTrees(Machine::new(tables)))
+    }
+
+    #[doc(hidden)]
+    pub fn __of_log(tables: v3::Logged<'_>) -> Self
+    where
+        B::Outputs: StorablePorts,
+    {
+        Self(Any::ByTrees(Machine::new(&v3::WithFields(tables))))
+    }
+
+    #[doc(hidden)]
+    #[must_use]
+    pub fn __following(self, week: &v3::Week) -> Self {
+        Self(each_method!(self.0, |machine, wrap| wrap(machine.following(week))))
     }
 
     /// A model between others, each given with its weight and its observed rate of jobs, for jobs at

@@ -33,6 +33,7 @@ pub use population::Population;
 pub use replay::Replay;
 pub use sojourn::MAX_INSIDE_INDEX;
 
+use super::v3::{Cyclic, Week};
 use super::{Method, Unseen, v1};
 use crate::kernel::model::lumping::Lumping;
 use crate::kernel::model::lumping::Outline;
@@ -83,8 +84,8 @@ pub struct RuleContext<'a> {
 
 impl<'a> RuleContext<'a> {
     #[inline(always)]
-    fn new(monitor: &'a mut Monitor, cx: &'a mut Context) -> Self {
-        Self { now: cx.now(), random: cx.rng(), monitor }
+    fn new<T>(shared: &Shared<T>, monitor: &'a mut Monitor, cx: &'a mut Context) -> Self {
+        Self { now: shared.working(cx.now()), random: cx.rng(), monitor }
     }
 
     /// A copy for a call that is not inlined, so that the original can stay in registers.
@@ -102,6 +103,28 @@ pub trait Source<T>: fmt::Debug {
     fn prepare(&self) -> Result<T>;
     /// Sums up tables that have been checked.
     fn outline(&self) -> Option<Outline>;
+    /// The calendar, if the tables count working time.
+    fn week(&self) -> Option<&Week> {
+        None
+    }
+}
+
+impl<T, S: Source<T>> Source<T> for Cyclic<S> {
+    fn frame(&self) -> v1::Frame<'_> {
+        self.0.frame()
+    }
+
+    fn prepare(&self) -> Result<T> {
+        self.0.prepare()
+    }
+
+    fn outline(&self) -> Option<Outline> {
+        self.0.outline()
+    }
+
+    fn week(&self) -> Option<&Week> {
+        Some(&self.1)
+    }
 }
 
 /// All that the instances of one lumped model share.
@@ -114,6 +137,22 @@ struct Shared<T> {
     /// Why the tables cannot be used. The model's start then fails.
     problem: Option<Error>,
     outline: Option<Arc<Outline>>,
+    week: Option<Box<Week>>,
+}
+
+impl<T> Shared<T> {
+    /// The time as the rules count it.
+    #[inline(always)]
+    fn working(&self, now: Time) -> Time {
+        self.week.as_ref().map_or(now, |week| week.working(now))
+    }
+
+    /// What the rules have answered, on the simulator's clock.
+    #[inline(always)]
+    fn answer(&self, next: Result<Time>, now: Time) -> Next {
+        let real = |next| self.week.as_ref().map_or(next, |week| week.real(next).max(now));
+        next.map(real).map_or_else(Next::from, Next::at)
+    }
 }
 
 /// A lumped model of `B` that follows the rules `R`.
@@ -151,7 +190,8 @@ impl<B: Model, R: Rules<B>> Machine<B, R> {
             Ok(tables) => {
                 let outline =
                     cfg!(feature = "report").then(|| source.outline()).flatten().map(Arc::new);
-                Shared { tables, frame, fingerprint, problem: None, outline }
+                let week = source.week().cloned().map(Box::new);
+                Shared { tables, frame, fingerprint, problem: None, outline, week }
             }
             Err(error) => Shared {
                 tables: Default::default(),
@@ -159,12 +199,21 @@ impl<B: Model, R: Rules<B>> Machine<B, R> {
                 fingerprint,
                 problem: Some(error),
                 outline: None,
+                week: None,
             },
         }
     }
 
     fn sharing(shared: Arc<Shared<R::Tables>>) -> Self {
         Self { shared, state: R::default(), monitor: Monitor::new::<B>() }
+    }
+
+    /// Makes a model that has just been made count working time.
+    fn following(mut self, week: &Week) -> Self {
+        if let Some(shared) = Arc::get_mut(&mut self.shared) {
+            shared.week = Some(Box::new(week.clone()));
+        }
+        self
     }
 
     /// Says what to do on meeting something that was never observed.
@@ -216,12 +265,14 @@ impl<B: Model, R: Rules<B>> Machine<B, R> {
 
 impl<B: Model, R: Rules<B>> Behavior for Machine<B, R> {
     fn start(&mut self, cx: &mut Context) -> Next {
-        self.monitor.start = cx.now();
+        let (shared, now) = (&*self.shared, cx.now());
+        self.monitor.start = shared.working(now);
         match &self.shared.problem {
             Some(problem) => problem.clone().into(),
-            None => answer(
-                self.state.start(&self.shared.tables, &mut RuleContext::new(&mut self.monitor, cx)),
-            ),
+            None => {
+                let mut step = RuleContext::new(shared, &mut self.monitor, cx);
+                shared.answer(self.state.start(&shared.tables, &mut step), now)
+            }
         }
     }
 
@@ -233,34 +284,36 @@ impl<B: Model, R: Rules<B>> Behavior for Machine<B, R> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn internal(&mut self, cx: &mut Context) -> Next {
         self.monitor.transitions += 1;
-        answer(
-            self.state.internal(&self.shared.tables, &mut RuleContext::new(&mut self.monitor, cx)),
-        )
+        let (shared, now) = (&*self.shared, cx.now());
+        let mut step = RuleContext::new(shared, &mut self.monitor, cx);
+        shared.answer(self.state.internal(&shared.tables, &mut step), now)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn external(&mut self, input: &Inputs<Self>, cx: &mut Context) -> Next {
         self.monitor.transitions += 1;
-        let (elapsed, mut step) = (cx.elapsed(), RuleContext::new(&mut self.monitor, cx));
-        let next = self.state.external(&self.shared.tables, input, elapsed, &mut step);
+        let (shared, now, elapsed) = (&*self.shared, cx.now(), cx.elapsed());
+        let mut step = RuleContext::new(shared, &mut self.monitor, cx);
+        let next = self.state.external(&shared.tables, input, elapsed, &mut step);
         // Counted last: after a write to the heap, the messages would have to be loaded anew.
         set::count_messages(input, &mut self.monitor.received);
-        answer(next)
+        shared.answer(next, now)
     }
 
     fn __lumping(&self, now: Time) -> Option<Lumping> {
-        let Shared { tables, frame, outline, .. } = &*self.shared;
+        let (Shared { tables, frame, outline, week, .. }, now) =
+            (&*self.shared, self.shared.working(now));
         let mut lumping = self.monitor.report(R::method(tables), R::states(tables), frame, now);
         lumping
             .outside_frame
             .extend(self.state.outside_frame(tables, (now - self.monitor.start).as_f64()));
+        if week.is_some() {
+            let of_rates =
+                lumping.outside_frame.iter_mut().filter(|warning| warning.contains("rate"));
+            of_rates.for_each(|warning| *warning += " (in working time)");
+        }
         Some(Lumping { outline: outline.clone(), ..lumping })
     }
-}
-
-#[inline]
-fn answer(next: Result<Time>) -> Next {
-    next.map_or_else(Next::from, Next::at)
 }
 
 /// When an event is due that follows after `hold`. It stays finite, so it is never lost in silence.

@@ -60,7 +60,7 @@ impl Pass<'_> {
             .zip(self.extras)
             .map(|(values, extra)| (values, extra.into_labels()))
             .collect();
-        let start = values.local(jobs.first_arrival);
+        let (start, origin) = (values.local(jobs.first_arrival), jobs.first_arrival);
         let is_unused = |column: &usize| {
             !values.roles.uses(*column) && self.selection.columns().all(|own| own != *column)
         };
@@ -108,7 +108,7 @@ impl Pass<'_> {
             notes: self.notes,
         };
         let numbers = self.options.number_columns.iter().cloned().zip(numbers).collect();
-        Ok(Log { jobs, all_arrivals, classes, outcomes, numbers, features, start, summary })
+        Ok(Log { jobs, all_arrivals, classes, outcomes, numbers, features, start, origin, summary })
     }
 
     /// Ends the cases of an event log, and says whether the log tells of departures at all.

@@ -5,7 +5,7 @@ mod reshape;
 
 use std::fmt::Display;
 
-use super::coupling::Coupling;
+use super::coupling::{Coupling, Written};
 use super::item::ASPECT;
 use super::{EntityStructure, Item, Variable, axioms, constraint, listed};
 use crate::support::error::{Error, ErrorKind, Result};
@@ -50,7 +50,7 @@ impl EntityStructure {
                 keep_choice_of_aspect(parent);
             }
             let stays = |it: Coupling| it.from.component != name && it.to.component != name;
-            parent.couplings.retain(|text| Coupling::parse(text).is_some_and(stays));
+            parent.couplings.retain(|written| written.read().is_some_and(stays));
         })?;
         Ok(deleted)
     }
@@ -89,7 +89,9 @@ impl EntityStructure {
     /// If that is no aspect, or the coupling is malformed or names a component or a port that is not
     /// there. Ports are known for entities that come from a type or have [`Item::with_ports`].
     pub fn couple(&mut self, place: &str, coupling: &str) -> Result<()> {
-        self.change(place, &mut |aspect| aspect.couplings.push(coupling.to_owned()))
+        self.change(place, &mut |aspect| {
+            aspect.couplings.push(Written::new(coupling.to_owned(), None))
+        })
     }
 
     /// Makes the entity at `place` a leaf, and returns what was there as a structure of its own.
@@ -108,8 +110,11 @@ impl EntityStructure {
             return Err(refused(place, cause));
         }
         self.change(place, &mut |entity| {
-            *entity =
-                Item { ports: entity.ports.clone(), ..Item::entity(&entity.name, &entity.model) }
+            *entity = Item {
+                ports: entity.ports.clone(),
+                origin: entity.origin.clone(),
+                ..Item::entity(&entity.name, &entity.model)
+            }
         })?;
         Ok(Self { root: cut.into() })
     }
@@ -123,7 +128,11 @@ impl EntityStructure {
         if !self.item(model)?.is_open_leaf() {
             return Err(refused(model, "only a leaf without variables can be merged into"));
         }
-        self.change(model, &mut |leaf| *leaf = other.root().clone().named(&leaf.name))
+        self.change(model, &mut |leaf| {
+            let mut merged = other.root().clone().named(&leaf.name);
+            merged.origin.rust = merged.origin.rust.take().or(leaf.origin.rust.take());
+            *leaf = merged;
+        })
     }
 
     fn entities_of(&self, model: &str) -> impl Iterator<Item = &Item> {
@@ -176,6 +185,8 @@ impl EntityStructure {
                 }
                 None => edit(item),
             }
+            // What a file said of its unfed ports no longer holds.
+            item.children.iter_mut().for_each(|aspect| aspect.origin.unfed = None);
             items += item.descendants().count();
             if items > super::MAX_ITEMS {
                 return Err(super::too_large());

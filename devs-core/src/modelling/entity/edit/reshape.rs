@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::{parent_of, refused};
-use crate::modelling::entity::coupling::{ADDRESS, Coupling, End, OWN};
+use crate::modelling::entity::coupling::{Coupling, End, OWN, Written};
 use crate::modelling::entity::item::{MEMBER, PARTS};
 use crate::modelling::entity::layout::Layout;
 use crate::modelling::entity::{EntityStructure, Item, ItemKind, Pruning, Variable, constraint};
@@ -27,11 +27,12 @@ impl EntityStructure {
         }
         let has_constraints =
             [entity, &entity.children[0]].iter().any(|item| !item.constraints.is_empty());
-        if has_constraints && is_taken(self.item(parent)?, entity) {
+        let is_free = !is_taken(&self.trail(parent)?, entity);
+        if has_constraints && !is_free {
             let cause = "its components would be renamed, and its constraints would lose them";
             return Err(refused(place, cause));
         }
-        self.reshape(parent, &mut |aspect| flatten(aspect, name))
+        self.reshape(parent, &mut |aspect| flatten(aspect, name, is_free))
     }
 
     /// Gathers these components of the aspect at `place` in a new entity, the inverse of `flatten`.
@@ -65,19 +66,24 @@ impl EntityStructure {
         let ItemKind::MultipleAspect(topology) = multiple.kind else {
             return Err(refused(place, "this is not a multiple aspect"));
         };
-        let variables = multiple.variables.clone();
-        let sized = Self { root: Item { variables, ..Item::entity(place, place) }.into() };
+        let mut widened = Item { children: Vec::new(), ..multiple.clone() };
+        size.iter().for_each(|(path, _)| widened.widen(path));
+        let sized = Self {
+            root: Item { variables: widened.variables, ..Item::entity(place, place) }.into(),
+        };
         let layout = Layout::read(topology, &sized.prune(size)?, "")?;
         let couplings = spread(&Coupling::all_of(multiple), &layout)?;
         let (members, member) = (layout.members(), multiple.children[0].descendants().count());
         if members * member > crate::modelling::entity::MAX_ITEMS {
             return Err(crate::modelling::entity::too_large());
         }
+        let sizes: Vec<_> = multiple.variables.iter().map(|it| (it.name.clone(), false)).collect();
         self.reshape(place, &mut |aspect| {
             let copy = |index| aspect.children[0].clone().named(member_name(index));
             aspect.children = (0..members).map(copy).collect();
             (aspect.kind, aspect.couplings) = (ItemKind::Aspect, couplings.clone());
             aspect.variables.clear();
+            aspect.each_origin(&mut |origin| origin.moved.extend(sizes.clone()));
         })
     }
 
@@ -95,23 +101,24 @@ impl EntityStructure {
     }
 }
 
-/// Whether something in `entity` has a name that one of its brothers in `aspect` has.
-fn is_taken(aspect: &Item, entity: &Item) -> bool {
+/// Whether something in `entity` has a name that is taken in the aspect at the end of `trail`.
+fn is_taken(trail: &[&Item], entity: &Item) -> bool {
     fn variables(item: &Item) -> impl Iterator<Item = &str> {
         item.variables.iter().map(Variable::name)
     }
+    let (aspect, owners) = (trail[trail.len() - 1], trail.iter().rev().take(2));
     let brothers = aspect.children.iter().map(Item::name).filter(|name| *name != entity.name);
-    let taken: HashSet<&str> = brothers.chain(variables(aspect)).collect();
+    let taken: HashSet<&str> = brothers.chain(owners.flat_map(|it| variables(it))).collect();
     let inside = &entity.children[0];
     let own = inside.children.iter().map(Item::name).chain(variables(inside));
     own.chain(variables(entity)).any(|name| taken.contains(name))
 }
 
-fn flatten(aspect: &mut Item, name: &str) {
+fn flatten(aspect: &mut Item, name: &str, is_free: bool) {
     let Some(position) = aspect.children.iter().position(|child| child.name == name) else {
         return;
     };
-    let is_free = !is_taken(aspect, &aspect.children[position]);
+
     let mut entity = aspect.children.remove(position);
     let mut inside = entity.children.remove(0);
     entity.variables.append(&mut inside.variables);
@@ -120,6 +127,9 @@ fn flatten(aspect: &mut Item, name: &str) {
             *own = format!("{name}_{own}");
         }
     };
+    let own = entity.variables.iter().map(|variable| variable.name.clone());
+    let renamed = own.map(|old| (old.clone(), if is_free { old } else { format!("{name}_{old}") }));
+    note_move(aspect, &mut inside, name, &renamed.collect::<Vec<_>>(), is_free);
     let mut inner = Coupling::all_of(&inside);
     for Coupling { from, to, .. } in &mut inner {
         [&mut from.component, &mut to.component].into_iter().for_each(rename);
@@ -141,10 +151,40 @@ fn flatten(aspect: &mut Item, name: &str) {
     }
     couplings
         .extend(inner.into_iter().filter(|it| it.from.component != OWN && it.to.component != OWN));
-    aspect.couplings = couplings.iter().map(Coupling::to_string).collect();
+    aspect.couplings = couplings.iter().map(Coupling::written).collect();
     aspect.children.splice(position..position, inside.children);
     aspect.variables.append(&mut entity.variables);
     aspect.constraints.extend(entity.constraints.into_iter().chain(inside.constraints));
+}
+
+/// Tells each item what flattening the entity `name` does to the names that it may inherit.
+fn note_move(
+    aspect: &mut Item,
+    inside: &mut Item,
+    name: &str,
+    variables: &[(String, String)],
+    is_free: bool,
+) {
+    aspect.origin.selects |= inside.origin.selects;
+    aspect.origin.restructures |= inside.origin.restructures;
+    let parts: Vec<_> = inside.children.iter().map(|part| (part.name.clone(), true)).collect();
+    for item in [&mut *aspect, &mut *inside] {
+        item.each_origin(&mut |origin| origin.moved.push((name.to_owned(), true)));
+    }
+    for (old, new) in variables {
+        for brother in &mut aspect.children {
+            brother.each_heir(new, &mut |origin| origin.moved.push((new.clone(), false)));
+        }
+        if !is_free {
+            inside.each_heir(old, &mut |origin| {
+                origin.renamed.push((old.clone(), new.clone()));
+                origin.moved.push((old.clone(), false));
+            });
+        }
+    }
+    if !is_free {
+        inside.each_origin(&mut |origin| origin.moved.extend_from_slice(&parts));
+    }
 }
 
 fn deepen(aspect: &mut Item, entity: Item, components: &[&str]) {
@@ -155,7 +195,7 @@ fn deepen(aspect: &mut Item, entity: Item, components: &[&str]) {
     for mut coupling in Coupling::all_of(aspect) {
         let leaves = is_inside(&coupling.from.component);
         if leaves == is_inside(&coupling.to.component) {
-            if leaves { &mut inside.couplings } else { &mut outer }.push(coupling.to_string());
+            if leaves { &mut inside.couplings } else { &mut outer }.push(coupling.written());
             continue;
         }
         let end = if leaves { &mut coupling.from } else { &mut coupling.to };
@@ -168,12 +208,12 @@ fn deepen(aspect: &mut Item, entity: Item, components: &[&str]) {
             }
             let (part, own) = (end.clone(), End::new(OWN, &port));
             let link = if leaves { Coupling::new(part, own) } else { Coupling::new(own, part) };
-            inside.couplings.push(link.to_string());
+            inside.couplings.push(link.written());
             crossings.push((end.clone(), port.clone(), leaves));
             port
         });
         *end = End::new(&entity.name, &port);
-        outer.push(coupling.to_string());
+        outer.push(coupling.written());
     }
     let ports = [false, true].map(|is_output| {
         let own = crossings.iter().filter(|(.., leaves)| *leaves == is_output);
@@ -182,12 +222,14 @@ fn deepen(aspect: &mut Item, entity: Item, components: &[&str]) {
     let entity = entity.with_ports(&ports[0], &ports[1]);
     let position = aspect.children.iter().position(|child| is_inside(&child.name)).unwrap_or(0);
     inside.children = aspect.children.extract_if(.., |child| is_inside(&child.name)).collect();
+    let moved = components.iter().map(|name| ((*name).to_owned(), true));
+    aspect.each_origin(&mut |origin| origin.moved.extend(moved.clone()));
     aspect.children.insert(position, entity.with(inside));
     aspect.couplings = outer;
 }
 
 /// The couplings of a multiple aspect, written out for each member.
-fn spread(couplings: &[Coupling], layout: &Layout) -> Result<Vec<String>> {
+fn spread(couplings: &[Coupling], layout: &Layout) -> Result<Vec<Written>> {
     let too_many = || {
         let cause =
             format_args!("at most {MAX_EXPANSION} members and couplings can be written out");
@@ -207,7 +249,18 @@ fn spread(couplings: &[Coupling], layout: &Layout) -> Result<Vec<String>> {
                     end.component =
                         member_name(if end.component == MEMBER { member } else { other });
                 }
-                copy.to_string()
+                if coupling.to.neighbor().is_some() && layout.is_broadcast() {
+                    let to_port =
+                        |it: &&Coupling| it.from.component == OWN && it.to.port == copy.to.port;
+                    copy.translations.extend(
+                        couplings.iter().find(to_port).and_then(Coupling::address).cloned(),
+                    );
+                }
+                let gets_all = coupling.to.neighbor().is_some() || layout.is_inlet(other);
+                copy.translations
+                    .iter_mut()
+                    .for_each(|it| it.function.member = Some((other, gets_all)));
+                copy.written()
             };
             if let Some(wanted) = coupling.to.neighbor() {
                 let reached = neighbors(member).into_iter();
@@ -215,7 +268,7 @@ fn spread(couplings: &[Coupling], layout: &Layout) -> Result<Vec<String>> {
                 spread.extend(reached.map(|(_, other)| between(other)));
             } else if coupling.from.component != OWN {
                 spread.extend(layout.is_outlet(member).then(|| between(member)));
-            } else if layout.is_inlet(member) || coupling.translations == [ADDRESS] {
+            } else if layout.is_inlet(member) || coupling.address().is_some() {
                 spread.push(between(member));
             }
         }

@@ -48,6 +48,9 @@ impl Family {
         values: impl IntoIterator<Item = impl Into<Value>>,
     ) -> Self {
         let path = path.into();
+        if let Some(root) = self.structure.root.widened([&*path].into_iter()) {
+            self.structure.root = root.into();
+        }
         self.settings.retain(|(earlier, _)| *earlier != path);
         self.settings.push((path, values.into_iter().map(Into::into).collect()));
         self
@@ -129,7 +132,8 @@ impl Family {
     }
 
     pub(crate) fn has(&self, path: &str) -> bool {
-        !self.structure.root.domains_at(path).is_empty()
+        let root = &self.structure.root;
+        !root.domains_at(path).is_empty() || root.widened([path].into_iter()).is_some()
     }
 
     /// All that was given a single value.

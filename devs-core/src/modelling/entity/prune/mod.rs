@@ -44,7 +44,8 @@ impl EntityStructure {
     /// # Errors
     /// As for [`EntityStructure::prune`].
     pub fn pruned(&self, pruning: &Pruning) -> Result<Item> {
-        Ok(composition(&self.root, "", &self.prune(pruning)?))
+        let widened = self.root.widened(pruning.iter().map(|(path, _)| path));
+        Ok(composition(widened.as_ref().unwrap_or(&self.root), "", &self.prune(pruning)?))
     }
 
     /// Goes through the decisions of a design, and calls `answer` for those that are not given.
@@ -53,6 +54,9 @@ impl EntityStructure {
         given: &Pruning,
         answer: &mut dyn FnMut(&Question<'_>) -> Result<Value>,
     ) -> Result<Pruning> {
+        if let Some(root) = self.root.widened(given.iter().map(|(path, _)| path)) {
+            return Self { root: root.into() }.complete(given, answer);
+        }
         given.entity().into_iter().try_for_each(|entity| check_entity(&self.root, entity))?;
         let plan = Plan::of(&self.root);
         given.iter().try_for_each(|(path, _)| plan.decisions_at(&self.root, path).map(drop))?;

@@ -1,6 +1,7 @@
 //! Files of structures and prunings, and folders of them.
 
 mod folder;
+mod handwritten;
 mod pruning;
 mod references;
 mod structure;

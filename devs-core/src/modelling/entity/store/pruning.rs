@@ -125,7 +125,7 @@ impl Pruning {
     }
 }
 
-fn toml_problem(text: &str, error: &toml::de::Error) -> String {
+pub(super) fn toml_problem(text: &str, error: &toml::de::Error) -> String {
     let Some(before) = error.span().and_then(|span| text.get(..span.start)) else {
         return error.message().to_owned();
     };

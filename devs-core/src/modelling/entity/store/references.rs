@@ -83,7 +83,7 @@ impl Folder {
         Ok(())
     }
 
-    fn names(&self, kind: SavedKind) -> Result<Vec<String>> {
+    pub(in crate::modelling::entity) fn names(&self, kind: SavedKind) -> Result<Vec<String>> {
         Ok(self.list()?.into_iter().filter(|it| it.kind == kind).map(|it| it.name).collect())
     }
 

@@ -1,19 +1,27 @@
 //! A structure as JSON: a flat list of items, parents first, so that nothing has to recurse.
 
+use std::collections::BTreeMap;
 use std::path::Path;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{read_text, unknown_version, write_text};
+use super::{handwritten, read_text, unknown_version, write_text};
+use crate::modelling::entity::coupling::Written;
 use crate::modelling::entity::item::PortNames;
+use crate::modelling::entity::origin::{Origin, Place};
+use crate::modelling::entity::sort::plain_named;
 use crate::modelling::entity::{
     EntityStructure, Item, ItemKind, MAX_LEVELS, Variable, axioms, too_large,
 };
+use crate::support::aside::Aside;
 use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::file::problem;
 
-/// Version 2 added the ports.
-const VERSION: u64 = 2;
+/// Version 2 added the ports and the types.
+pub(super) const VERSION: u64 = 2;
+/// A longer line is not searched for each row.
+const LONGEST_LINE: usize = 10_000;
 
 #[derive(Serialize, Deserialize)]
 struct Contents<I> {
@@ -42,16 +50,22 @@ struct Row {
     constraints: Vec<String>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     couplings: Vec<String>,
+    /// The Rust types of the variables that have a plain one.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    types: BTreeMap<String, String>,
 }
 
 impl EntityStructure {
-    /// Reads a file that [`EntityStructure::write`] wrote.
+    /// Reads the JSON that [`EntityStructure::write`] wrote, or the TOML that a person did.
     ///
     /// # Errors
     /// If it cannot be read, is of another kind or a newer version, or breaks an axiom.
     pub fn read(file: impl AsRef<Path>) -> Result<Self> {
         let file = file.as_ref();
-        Self::from_json(&read_text(file)?).map_err(|error| {
+        let (text, shared) = (read_text(file)?, Arc::from(file));
+        let read =
+            if text.trim_start().starts_with('{') { Self::from_json } else { handwritten::read };
+        read(&text, &shared).map_err(|error| {
             let kind =
                 if error.kind() == ErrorKind::Limit { error.kind() } else { ErrorKind::Format };
             problem(kind, file, error)
@@ -77,14 +91,15 @@ impl EntityStructure {
             outputs: item.ports.0.as_ref().map(|ports| ports[1].clone()),
             variables: item.variables.clone(),
             constraints: item.constraints.clone(),
-            couplings: item.couplings.clone(),
+            couplings: item.couplings().map(str::to_owned).collect(),
+            types: item.variables.iter().filter_map(plain_type).collect(),
         };
         let rows: Vec<Row> = self.root.descendants().map(row).collect();
         let contents = Contents { version: Some(VERSION), items: Some(rows) };
         Ok(serde_json::to_string_pretty(&contents).map_err(malformed)? + "\n")
     }
 
-    fn from_json(text: &str) -> Result<Self> {
+    fn from_json(text: &str, file: &Arc<Path>) -> Result<Self> {
         let header: Contents<serde::de::IgnoredAny> = serde_json::from_str(text)
             .map_err(|error| malformed(format_args!("this is not an entity structure: {error}")))?;
         match header.version {
@@ -97,10 +112,40 @@ impl EntityStructure {
             }
         }
         let contents: Contents<Vec<Row>> = serde_json::from_str(text).map_err(malformed)?;
-        let mut trail: Vec<Item> = Vec::new();
+        let (mut trail, mut lines) = (Vec::<Item>::new(), (1..).zip(text.lines()).peekable());
+        // Rows come in the order of the text, so one pass over that finds their lines.
+        let mut find = |wanted: &str| {
+            let quoted = serde_json::Value::from(wanted).to_string();
+            let is_after =
+                |(_, line): &(usize, &str)| line.len() < LONGEST_LINE && !line.contains(&quoted);
+            while lines.next_if(is_after).is_some() {}
+            lines.peek().map(|(line, _)| Place { file: Arc::clone(file), line: *line })
+        };
         for row in contents.items.unwrap_or_default() {
-            let Row { depth, kind, name, model, fixed, variables, constraints, couplings, .. } =
-                row;
+            let Row {
+                depth,
+                kind,
+                name,
+                model,
+                fixed,
+                mut variables,
+                constraints,
+                couplings,
+                types,
+                ..
+            } = row;
+            for variable in &mut variables {
+                *variable.rust_type =
+                    types.get(&variable.name).and_then(|name| plain_named(name)).map(|it| it.0);
+            }
+            let origin = Aside(Origin { place: find(&name), ..Origin::default() });
+            let couplings = couplings
+                .into_iter()
+                .map(|text| {
+                    let place = find(&text);
+                    Written::new(text, place)
+                })
+                .collect();
             let ports = (row.inputs.is_some() || row.outputs.is_some())
                 .then(|| [row.inputs, row.outputs].map(Option::unwrap_or_default).into());
             if depth >= MAX_LEVELS {
@@ -122,6 +167,7 @@ impl EntityStructure {
                 constraints,
                 couplings,
                 children,
+                origin,
             });
         }
         close(&mut trail, 1);
@@ -130,6 +176,10 @@ impl EntityStructure {
         axioms::check(&root)?;
         Ok(Self { root: root.into() })
     }
+}
+
+fn plain_type(variable: &Variable) -> Option<(String, String)> {
+    Some((variable.name.clone(), plain_named((*variable.rust_type)?)?.0.to_owned()))
 }
 
 /// Hands each item past the first `keep` to its parent.

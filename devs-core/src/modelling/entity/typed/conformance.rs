@@ -17,11 +17,30 @@ pub(super) fn check(edited: &Item, typed: &Item, design: &Pruning) -> Result<()>
     difference(edited, typed, "", design).map_or(Ok(()), |(path, cause)| {
         let place = if path.is_empty() { &typed.model } else { &path };
         let cause = format!(
-            "the structure differs from the type `{}`, which cannot run it: in `{place}`, {cause}",
+            "the structure differs from the type `{}`, which cannot run it: in `{place}`, {cause}. A `Synthesis` makes types that can",
             typed.model
         );
         Err(Error::new(ErrorKind::Mismatch, cause))
     })
+}
+
+/// If `typed` was generated from the structure that `pruning` is of, the same values as a pruning of `typed`.
+pub(super) fn adopt(typed: &Item, pruning: &Pruning) -> Result<Option<Pruning>> {
+    let source = typed.origin.synthesized.and_then(|source| source.split_once(' '));
+    let Some((digest, model)) = source.filter(|(_, model)| pruning.entity() == Some(model)) else {
+        return Ok(None);
+    };
+    if pruning.origin.as_ref().is_none_or(|it| format!("{:016x}", it.root.digest()) == digest) {
+        Ok(Some(pruning.iter().map(|(path, value)| (path, value.clone())).collect()))
+    } else if model == typed.model {
+        Ok(None)
+    } else {
+        let cause = format!(
+            "`{}` was generated from a `{model}` with other components or couplings than this pruning's",
+            typed.model
+        );
+        Err(Error::new(ErrorKind::Mismatch, cause))
+    }
 }
 
 /// The path of the first difference, and what it is.

@@ -1,18 +1,19 @@
 //! Boxes, options and groups of entities.
 
-use super::describe::{entity, named_entity, total};
+use super::describe::{entity, named_entity, part, total};
 use super::{Entity, Reader, Writer};
 use crate::kernel::model::Model;
 use crate::kernel::port::Ports;
 use crate::modelling::entity::Item;
-use crate::modelling::entity::coupling::{ADDRESS, Coupling, End, NEIGHBOR, OWN};
+use crate::modelling::entity::coupling::{ADDRESS, Coupling, End, NEIGHBOR, OWN, Translation};
 use crate::modelling::entity::item::{MEMBER, PARTS};
-use crate::modelling::entity::layout::{Arrangement, Layout, ORIGIN_ONLY};
+use crate::modelling::entity::layout::{Arrangement, Layout};
+use crate::modelling::entity::topology::ORIGIN_ONLY;
 use crate::modelling::group::{Broadcast, Control, Controlled, Group, Wiring};
 use crate::support::error::Result;
 use crate::support::path::short_name_of;
 
-const PRESENCE: &str = "presence";
+pub(in crate::modelling::entity) const PRESENCE: &str = "presence";
 const PRESENT: &str = "present";
 const ABSENT: &str = "absent";
 const CONTROLLER: &str = "controller";
@@ -43,7 +44,7 @@ impl<E: Entity> Entity for Option<E> {
 
     fn __describe() -> Result<Item> {
         let absent = Item { fixed: true, ..Item::entity(ABSENT, "None") };
-        let kinds = [E::__describe()?.named(PRESENT), absent];
+        let kinds = [part(E::__describe, PRESENT, None)?, absent];
         Ok(entity::<Self>().with(Item::specialization(PRESENCE, kinds)))
     }
 
@@ -70,16 +71,18 @@ impl<M: Entity + Clone, T: Arrangement<M>, W: Wiring<M>> Entity for Group<M, T, 
             !(it.from.component == OWN && W::__EDITING_INPUTS.contains(&&*it.to.port))
         });
         for inward in couplings.iter_mut().filter(|it| it.from.component == OWN) {
-            inward
-                .translations
-                .extend(W::__ADDRESSED.contains(&&*inward.to.port).then(|| ADDRESS.to_owned()));
+            let index = W::__ADDRESSED.iter().position(|port| *port == inward.to.port);
+            let address = |index: usize| Translation::new(ADDRESS, Some(W::__ADDRESSES[index]));
+            inward.translations.extend(index.map(address));
         }
         for (wire, label) in W::__LINKS.iter().zip(W::__LABELS) {
             let mut link = Coupling::of_wire(wire);
             link.to.component = label.map_or(NEIGHBOR.to_owned(), |it| format!("{NEIGHBOR}[{it}]"));
             couplings.push(link);
         }
-        let multiple = Item::multiple_aspect(T::TOPOLOGY, M::__describe()?);
+        let mut multiple = Item::multiple_aspect(T::TOPOLOGY, part(M::__describe, MEMBER, None)?);
+        multiple.origin.selects = W::__SELECT.is_some();
+        multiple.origin.restructures = W::__HAS_EDITING_OUTPUTS || !W::__EDITING_INPUTS.is_empty();
         let model = match (&multiple.children[0].model, &*short_name_of::<W>()) {
             (member, "()") => format!("{}<{member}>", T::ALIAS),
             (member, wiring) => format!("{}<{member}, {wiring}>", T::ALIAS),
@@ -98,10 +101,8 @@ impl<M: Entity + Clone, T: Arrangement<M>, W: Wiring<M>> Entity for Group<M, T, 
             writer
                 .refuse(format_args!("the variables of a {kind} entity cannot describe this group"))
         })?;
-        for (variable, value) in T::TOPOLOGY.variables().iter().zip(layout.values()) {
-            writer.value(variable.name(), value);
-        }
-        writer.members(self.iter())
+        layout.values().into_iter().for_each(|(name, value)| writer.value(name, value));
+        writer.members(self.iter().chain(T::template(self)))
     }
 }
 
@@ -113,13 +114,13 @@ impl<C: Entity, M: Entity + Clone, W: Control<C, M>> Entity for Controlled<C, M,
     const __IS_ASPECT: bool = true;
 
     fn __describe() -> Result<Item> {
-        let mut members = Broadcast::<M, W>::__describe()?.named(MEMBERS);
+        let mut members = part(Broadcast::<M, W>::__describe, MEMBERS, None)?;
         members.each_variable_at(ORIGIN_ONLY, &mut |variable| {
             variable.domain = crate::support::parameters::Domain::one_of([false]);
         });
         let mut couplings = through::<C>(CONTROLLER);
         couplings.extend(W::__CONTROL_WIRES.iter().map(Coupling::of_wire));
-        let parts = Item::aspect(PARTS, [C::__describe()?.named(CONTROLLER), members]);
+        let parts = Item::aspect(PARTS, [part(C::__describe, CONTROLLER, None)?, members]);
         Ok(entity::<Self>().with(coupled(parts, &couplings)))
     }
 
@@ -143,5 +144,5 @@ fn through<M: Model>(component: &str) -> Vec<Coupling> {
 }
 
 fn coupled(aspect: Item, couplings: &[Coupling]) -> Item {
-    Item { couplings: couplings.iter().map(Coupling::to_string).collect(), ..aspect }
+    Item { couplings: couplings.iter().map(Coupling::written).collect(), ..aspect }
 }

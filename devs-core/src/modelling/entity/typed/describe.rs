@@ -3,10 +3,14 @@
 use std::ops::{Bound, RangeBounds};
 
 use crate::kernel::model::Model;
+use crate::kernel::model::component::PortTypes;
 use crate::kernel::port::Ports;
+use crate::modelling::entity::coupling::Written;
 use crate::modelling::entity::item::{ASPECT, PARTS};
-use crate::modelling::entity::layout::COUNT;
+use crate::modelling::entity::origin::{Inheritance, Making, RustModel};
+use crate::modelling::entity::topology::COUNT;
 use crate::modelling::entity::{Item, Topology, Variable};
+use crate::support::aside::Aside;
 use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::parameters::definition::Field;
 use crate::support::parameters::{Domain, Value};
@@ -21,17 +25,68 @@ pub fn entity<M: Model>() -> Item {
 }
 
 pub(super) fn named_entity<M: Model>(model: &str) -> Item {
-    Item::entity(model, model).with_ports(M::Inputs::NAMES, M::Outputs::NAMES)
+    let mut item = Item::entity(model, model).with_ports(M::Inputs::NAMES, M::Outputs::NAMES);
+    // The parent, which knows that it is an entity, says how it is made.
+    let (spelled, making) = (model.to_owned(), Making::Init(""));
+    item.origin.rust = Some(RustModel { spelled, ports: PortTypes::of::<M>, making });
+    item
 }
 
 /// A component or an alternative that has an `init`.
-pub fn fixed<M>(name: &str, [inputs, outputs]: [&[&str]; 2]) -> Item {
-    Item { fixed: true, ..Item::entity(name, short_name_of::<M>()).with_ports(inputs, outputs) }
+pub fn fixed<M>(
+    name: &str,
+    ports: fn() -> PortTypes,
+    spelled: Option<&str>,
+    init: &'static str,
+) -> Item {
+    let [inputs, outputs] =
+        ports().ports.map(|side| side.iter().map(|port| port.0).collect::<Vec<_>>());
+    let mut item = Item::entity(name, short_name_of::<M>()).with_ports(&inputs, &outputs);
+    let spelled = spelled.unwrap_or(&item.model).to_owned();
+    item.origin.rust = Some(RustModel { spelled, ports, making: Making::Init(init) });
+    Item { fixed: true, ..item }
 }
 
-/// The aspect of a coupled struct.
-pub fn parts(components: Vec<Item>, couplings: &[&str]) -> Item {
-    couplings.iter().fold(Item::aspect(PARTS, components), |aspect, text| aspect.couple(*text))
+/// One that is an entity.
+///
+/// # Errors
+/// If its structure cannot be made.
+pub fn part(describe: fn() -> Result<Item>, name: &str, spelled: Option<&str>) -> Result<Item> {
+    let mut item = describe()?.named(name);
+    if let Some(rust) = &mut item.origin.rust {
+        rust.making = Making::Entity(describe);
+        spelled.inspect(|spelled| rust.spelled = (*spelled).to_owned());
+    }
+    Ok(item)
+}
+
+/// The aspect of a coupled struct. Each coupling comes with the function of its translation.
+pub fn parts(components: Vec<Item>, couplings: &[(&str, &'static str)], selects: bool) -> Item {
+    let couplings =
+        couplings.iter().map(|(text, function)| Written::typed(text, function)).collect();
+    let mut aspect = Item { couplings, ..Item::aspect(PARTS, components) };
+    aspect.origin.selects = selects;
+    aspect
+}
+
+/// Notes a field that copies a variable.
+pub fn inheriting(mut item: Item, inheritance: Inheritance) -> Item {
+    item.origin.inherits.push(inheritance);
+    item
+}
+
+/// Notes which structure the type was generated from.
+pub fn synthesized(mut item: Item, source: &'static str) -> Item {
+    item.origin.synthesized = Some(source);
+    item
+}
+
+/// Gives `item` all that its only component has.
+pub fn absorb(mut item: Item, only: Item) -> Item {
+    item.variables.extend(only.variables);
+    item.constraints.extend(only.constraints);
+    item.origin.inherits.extend(only.origin.0.inherits);
+    Item { children: only.children, ..item }
 }
 
 /// The one aspect of `entity`, under the entity's name and with its variables and constraints.
@@ -39,6 +94,7 @@ pub fn as_aspect(mut entity: Item) -> Item {
     let mut aspect = entity.children.pop().unwrap_or_else(|| Item::aspect(PARTS, []));
     aspect.variables.splice(..0, entity.variables);
     aspect.constraints.extend(entity.constraints);
+    aspect.origin.inherits = entity.origin.0.inherits;
     aspect.named(entity.name)
 }
 
@@ -49,9 +105,19 @@ pub fn population<M: Model>() -> Item {
 }
 
 /// The variable for a field.
-pub fn variable<T, N>(field: Field<T, N>, name: &str, help: &str, default: Option<T>) -> Variable {
+pub fn variable<T, N>(
+    field: Field<T, N>,
+    name: &str,
+    help: &str,
+    default: Option<T>,
+    spelled: Option<&'static str>,
+) -> Variable {
     let default = default.as_ref().map(field.to_value);
-    Variable { default, ..Variable::new(name, field.domain).with_help(help) }
+    Variable {
+        default,
+        rust_type: Aside(spelled),
+        ..Variable::new(name, field.domain).with_help(help)
+    }
 }
 
 /// The number of entities in one whose components or alternatives have these.
@@ -87,7 +153,7 @@ impl<T: Default> State for T {
 /// What `#[devs(set(path, ..))]` does to a variable.
 #[derive(Debug)]
 #[must_use]
-pub struct Set(Variable);
+pub struct Set(pub(in crate::modelling::entity) Variable);
 
 #[expect(missing_docs, reason = "each function is the attribute with that name")]
 impl Set {
@@ -115,6 +181,7 @@ impl Set {
 /// If there is none.
 pub fn set(mut item: Item, path: &str, change: &dyn Fn(Set) -> Set) -> Result<Item> {
     let mut is_found = false;
+    item.widen(path);
     item.each_variable_at(path, &mut |variable| {
         (*variable, is_found) = (change(Set(variable.clone())).0, true);
     });

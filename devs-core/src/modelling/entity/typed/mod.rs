@@ -1,7 +1,7 @@
 //! From types to structures, and between prunings and models.
 
 mod conformance;
-mod containers;
+pub(super) mod containers;
 pub(crate) mod describe;
 mod lumped;
 pub(crate) mod transform;
@@ -29,6 +29,8 @@ pub trait Entity: Model {
     /// Also if it was pruned from a structure that has been given other components or couplings.
     fn from_pruning(pruning: &Pruning) -> Result<Self> {
         let structure = EntityStructure::of::<Self>()?;
+        let adopted = conformance::adopt(structure.root(), pruning)?;
+        let pruning = adopted.as_ref().unwrap_or(pruning);
         if let Some(origin) =
             pruning.origin.as_ref().filter(|it| it.root.model == structure.root.model)
         {

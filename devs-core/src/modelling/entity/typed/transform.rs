@@ -4,7 +4,8 @@ use std::fmt::Display;
 
 use super::Entity;
 use crate::modelling::entity::item::{MEMBER, join};
-use crate::modelling::entity::layout::{COUNT, Layout};
+use crate::modelling::entity::layout::Layout;
+use crate::modelling::entity::topology::COUNT;
 use crate::modelling::entity::{Pruning, Topology, bad_setting};
 use crate::modelling::group::MAX_MEMBERS;
 use crate::support::error::{Error, ErrorKind, Result};

@@ -55,6 +55,13 @@ impl<M> Grid<M> {
         Some((extent, *wrapped, &self.pattern))
     }
 
+    /// The template and the pattern of a growing space.
+    #[cfg(feature = "entity")]
+    pub(crate) fn as_growing(&self) -> Option<(&M, &Neighborhood)> {
+        let Space::Growing { template, .. } = &self.space else { return None };
+        Some((template, &self.pattern))
+    }
+
     fn check_pattern(&self) -> Result<()> {
         let mut seen = std::collections::BTreeSet::new();
         for offset in &self.pattern.0 {

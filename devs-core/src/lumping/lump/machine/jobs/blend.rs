@@ -75,6 +75,7 @@ impl<B: Model> Machine<B, Blend<B>> {
         }
         let (tables, frame) = (BlendTables { parts, rate }, Frame::default());
         Some(Self::sharing(Arc::new(Shared {
+            week: None,
             tables,
             frame,
             fingerprint: 0,

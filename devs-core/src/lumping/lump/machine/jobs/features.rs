@@ -1,6 +1,7 @@
 //! From what a job tells to what the trees see.
 
 use super::super::class_cache::ClassNumbers;
+use super::logged::Expected;
 use crate::lumping::lump::fields::{key_of, label_value};
 use crate::lumping::lump::v2::{self, ABSENT, Source, Values};
 use crate::support::time::Time;
@@ -44,6 +45,8 @@ pub(super) struct Features {
     pub(super) reads_fields: bool,
     /// The code of each class, if the input map is read.
     pub(super) classes: Option<ClassNumbers>,
+    /// Present if the model was fitted on a log.
+    pub(super) logged: Option<Box<Expected>>,
 }
 
 impl Features {

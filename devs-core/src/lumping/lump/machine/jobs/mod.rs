@@ -5,6 +5,7 @@ mod capacity;
 mod features;
 mod forest;
 mod load;
+mod logged;
 mod station;
 mod watch;
 
@@ -83,7 +84,12 @@ impl<I: Ports, O: StorablePorts> Source<JobTables<I, O>> for v2::Jobs<'_> {
     }
 
     fn prepare(&self) -> Result<JobTables<I, O>> {
-        let hooks = self.given.0(Hooks::default()).with_ports::<I, O>();
+        JobTables::new(self, self.given.0(Hooks::default()).with_ports::<I, O>(), messages::decode)
+    }
+}
+
+impl<I: Ports, O: Ports> JobTables<I, O> {
+    fn new(tables: &v2::Jobs<'_>, hooks: Hooks, decode: fn(&str) -> Result<O>) -> Result<Self> {
         let (inputs, outputs) = (message_types::<I>(), message_types::<O>());
         let exit = |exit: &v2::Exit<'_>| {
             let (port, examples) = match *exit {
@@ -105,23 +111,20 @@ impl<I: Ports, O: StorablePorts> Source<JobTables<I, O>> for v2::Jobs<'_> {
                     hooks.answers(types[0], sent)
                 }
             };
-            let examples =
-                examples.iter().map(|text| messages::decode(text)).collect::<Result<_>>()?;
+            let examples = examples.iter().map(|text| decode(text)).collect::<Result<_>>()?;
             Ok(Exit { port: Some(port), examples, takes: inputs.iter().map(takes).collect() })
         };
-        let exits = self.exits.iter().map(exit).collect::<Result<_>>()?;
-        Ok(JobTables {
-            forest: Forest::new(self)?,
-            features: Features::new(self),
+        let exits = tables.exits.iter().map(exit).collect::<Result<_>>()?;
+        Ok(Self {
+            forest: Forest::new(tables)?,
+            features: Features::new(tables),
             hooks,
-            limits: Limits::new(self),
+            limits: Limits::new(tables),
             exits,
             inputs: PhantomData,
         })
     }
-}
 
-impl<I: Ports, O: Ports> JobTables<I, O> {
     /// Fills `values` with those fields of a job that matter.
     #[inline(always)]
     fn pick(&self, job: &dyn Any, values: &mut [f64]) {
@@ -144,10 +147,13 @@ impl<I: Ports, O: Ports> JobTables<I, O> {
         mut note: impl FnMut(usize, f64, bool),
     ) -> Result<()> {
         let Features { all, classes, .. } = &self.features;
-        let class = classes.as_ref().and_then(|classes| {
+        let mut class = classes.as_ref().and_then(|classes| {
             let mapped = MappedInput::<B>(kept.ports_mut());
             cache.number(mapped.digest(), classes, || mapped.name())
         });
+        if let Some(logged) = &self.features.logged {
+            logged.complete(&mut class, (all, values), kept, step)?;
+        }
         for (index, (feature, value)) in all.iter().zip(values).enumerate() {
             let was_observed = feature.encode(value, (port, class), step.now);
             note(index, *value, was_observed);

@@ -1,0 +1,101 @@
+//! What a row means, in made-up logs with the layouts of real tools. `expected.tsv` has the right values.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use clap::Parser;
+use devs_core::ErrorKind;
+
+use super::*;
+
+#[derive(Parser)]
+struct Flags {
+    #[command(flatten)]
+    reader: Reader,
+}
+
+fn reader(flags: &str) -> Reader {
+    Flags::parse_from(["test"].into_iter().chain(flags.split_whitespace())).reader
+}
+
+fn sample(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/logs").join(name)
+}
+
+#[test]
+fn each_sample_is_read_rightly_or_names_the_flag_that_it_needs() {
+    let (table, mut faults) =
+        (std::fs::read_to_string(sample("expected.tsv")).unwrap(), Vec::new());
+    for row in table.lines().skip(1) {
+        let [name, flags, jobs, unfinished, mean] = row.split('\t').collect::<Vec<_>>()[..] else {
+            panic!("{row}");
+        };
+        let is_right = |log: &Log| {
+            let summary = log.summary();
+            (summary.jobs.to_string(), summary.unfinished.to_string())
+                == (jobs.into(), unfinished.into())
+                && summary
+                    .sojourn_mean
+                    .is_some_and(|own| (own / mean.parse::<f64>().unwrap() - 1.0).abs() < 1e-6)
+        };
+        let said = |log: &Result<Log>| match log {
+            Ok(log) => log.summary().warnings().collect::<Vec<_>>().join("\n"),
+            Err(error) => error.to_string(),
+        };
+        let (told, bare) = (reader(flags).read(sample(name)), Log::read(sample(name)));
+        if !told.as_ref().is_ok_and(is_right) {
+            faults.push(format!("{name} {flags}: {:?}", told.map(|log| log.summary().to_string())));
+        }
+        let names_flag =
+            flags.split(' ').any(|word| word.starts_with("--") && said(&bare).contains(word));
+        if !bare.as_ref().is_ok_and(is_right) && !names_flag {
+            faults.push(format!("{name} without flags: {}", said(&bare)));
+        }
+    }
+    assert!(table.lines().count() > 30 && faults.is_empty(), "{}", faults.join("\n"));
+}
+
+#[test]
+fn a_json_array_is_read_as_its_lines_would_be() {
+    let objects = [r#"{"start": 1, "end": 3}"#, r#"{"start": 2, "end": 7}"#];
+    assert_eq!(times(&read(format!("[\n{}\n]", objects.join(",\n")))), "0-2 1-6");
+    assert_eq!(times(&read(objects.join("\n"))), "0-2 1-6");
+}
+
+#[test]
+fn rows_are_kept_by_a_condition() {
+    let text = "arrival,departure,site\n0,1,a\n2,4,b\n5,8,a\n";
+    assert_eq!(times(&read_with(reader("--where site=a"), text).unwrap()), "0-1 5-8");
+    assert_eq!(times(&read_with(reader("--where site!=a"), text).unwrap()), "0-2");
+    assert_refused(reader("--where site=c"), text, &["site"]);
+    assert_refused(reader("--where town=a"), text, &["town", "site"]);
+}
+
+#[test]
+fn a_final_event_that_matches_nothing_is_refused_with_the_events_that_there_are() {
+    let text = "case,activity,time\n1,open,0\n1,close,5\n";
+    assert_refused(reader("--final-event closed"), text, &["closed", "\"close\""]);
+}
+
+#[test]
+fn an_archive_that_expands_without_end_is_refused() {
+    let mut packed = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::best());
+    packed.write_all(&[b'\n'; 1 << 20]).unwrap();
+    // Members of a gzip file follow each other.
+    let bomb = packed.finish().unwrap().repeat(10_000);
+    assert_eq!(read_with(Reader::new(), bomb).unwrap_err().kind(), ErrorKind::Limit);
+}
+
+#[test]
+fn a_damaged_container_is_an_error_and_no_panic() {
+    for name in ["calls.xlsx", "jobs.parquet", "small.xes"] {
+        let bytes = std::fs::read(sample(name)).unwrap();
+        assert!(read_with(Reader::new(), &bytes[..bytes.len() / 2]).is_err(), "{name}");
+        for place in (0..bytes.len()).step_by(bytes.len() / 150) {
+            let mut damaged = bytes.clone();
+            damaged[place] ^= 0x55;
+            let jobs = read_with(Reader::new(), damaged).map_or(0, |log| log.jobs().len());
+            assert!(jobs <= 12, "{name} at {place}");
+        }
+    }
+}
