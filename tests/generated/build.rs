@@ -36,7 +36,7 @@ fn main() -> devs_core::Result<()> {
     }
     let tellers = devs_lump_gen::Study::new("StudiedTellers")
         .range("servers", 2..=4)
-        .measure("sojourn_mean", 0.1);
+        .measure("sojourn_mean", 0.04);
     tellers
         .with(|lump| lump.base("devs_core::blocks::Queue"))
         .build(&study::experiment()?, study::tellers)?;

@@ -90,7 +90,7 @@ fn verdict(comparison: &Comparison, drift: Option<&Drift>, tolerance: f64, part:
         ),
         Verdict::NotValid => format!(
             "The model does not hold on the later {part}: {miss}, and the tolerance is {allowed}.{}",
-            drift.map(|drift| cause(drift, tolerance, part)).unwrap_or_default()
+            drift.map(|drift| cause(drift, worst, tolerance, part)).unwrap_or_default()
         ),
         _ => format!(
             "It is too close to tell whether the model holds on the later {part}: {miss}, and the tolerance is {allowed}. \
@@ -100,7 +100,7 @@ fn verdict(comparison: &Comparison, drift: Option<&Drift>, tolerance: f64, part:
 }
 
 /// Why the model missed, as far as the records show.
-fn cause(drift: &Drift, tolerance: f64, part: &str) -> String {
+fn cause(drift: &Drift, worst: &Agreement, tolerance: f64, part: &str) -> String {
     let Drift { parts: [earlier, later], measures: [measure, _], .. } = drift;
     let errors = earlier.lumped.into_iter().zip(earlier.base);
     let own_error = errors.map(|(own, actual)| relative_error(own, actual)).fold(0.0, f64::max);
@@ -110,7 +110,13 @@ fn cause(drift: &Drift, tolerance: f64, part: &str) -> String {
         "the recorded {measure} went from {was} to {is}, and the rate of arrivals from {rate_was} to {rate_is}"
     );
     let own = percent(own_error);
-    if own_error <= tolerance {
+    let mut chances = drift.measures.into_iter().zip(drift.chance());
+    if chances.any(|(measure, chance)| measure == worst.measure && worst.error.mean.abs() <= chance)
+    {
+        format!(
+            " Chance alone may explain that, so a longer log may tell otherwise. Between the two, {change}."
+        )
+    } else if own_error <= tolerance {
         format!(
             " It is within {own} of the earlier {part}, so the system or its workload drifts: {change}."
         )

@@ -64,7 +64,7 @@ impl Candidate {
     pub(crate) fn passes_all_trials(&self, tolerance: f64) -> bool {
         match self.ranked {
             Ranked::Trials(score) => score <= tolerance / 2.0,
-            Ranked::OwnError(own) => own <= tolerance / 2.0 && self.is_within(tolerance / 2.0),
+            Ranked::OwnError(own) => own <= tolerance / 2.0 && self.is_within(tolerance),
             _ => false,
         }
     }

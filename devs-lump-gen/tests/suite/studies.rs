@@ -79,7 +79,7 @@ fn the_intervals_of_a_lumped_sweep_are_intervals_for_the_base() {
             .csv()
             .lines()
             .skip(1)
-            .filter(|line| !line.contains(",lumped,") && !line.contains(",base,"))
+            .filter(|line| !line.ends_with(",lumped") && !line.ends_with(",base"))
             .count(),
         0
     );

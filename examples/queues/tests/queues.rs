@@ -184,7 +184,7 @@ fn pause_mode_injects_into_blocks_and_replays_that() {
 
 #[test]
 fn the_profile_lists_each_component() {
-    let profile = queues("profile --until 500 --json").json();
+    let profile = queues("profile --until 500").json();
     assert_eq!(profile["components"].as_array().unwrap().len(), 3);
 }
 

@@ -97,7 +97,7 @@ fn a_checkpoint_does_not_fit_a_model_that_was_fitted_anew() {
         #[derive(devs_core::Atomic, Debug, serde::Deserialize)]
         #[devs(like = crate::models::Server)]
         #[serde(transparent)]
-        pub(super) struct FlowServer(#[expect(dead_code)] crate::StoredServer);
+        pub(super) struct FlowServer(crate::StoredServer);
 
         impl devs_core::Behavior for FlowServer {}
     }

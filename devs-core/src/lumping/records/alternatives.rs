@@ -159,7 +159,7 @@ impl<'a> Trial<'a> {
         };
         let hints = [
             listed("departures (--departure)", Spelling::is_date),
-            listed("durations (--duration)", Spelling::is_span),
+            listed("durations (--duration) or times (--arrival, --departure)", Spelling::is_span),
         ];
         let has_others = (0..self.layout.names.len()).any(|column| roles.is_free(column));
         has_others.then(|| {

@@ -118,7 +118,7 @@ fn json_lines(lines: &Lines, options: &Reader) -> Result<Layout> {
     let mut table = Table::new(lines.preview(), Layout::new(Format::JsonLines, b','));
     if table.sample().iter().all(|row| row.is_malformed) {
         return Err(malformed(
-            "no JSON object could be read; a log is an array of objects, or has one on each line",
+            "no JSON object could be read; a log is an array of objects, or has one on each line. If it is not UTF-8, give --encoding",
         ));
     }
     let mut layout = table.layout;

@@ -39,6 +39,7 @@
 
 mod course;
 mod model;
+mod numbers;
 mod solver;
 mod when;
 

@@ -6,6 +6,7 @@ use differential_equations::linalg::Matrix;
 use differential_equations::methods::{ExplicitRungeKutta, ImplicitRungeKutta};
 use differential_equations::ode::{ODE, OrdinaryNumericalMethod};
 
+use super::numbers::{LENGTH, Numbers};
 use crate::support::time::Time;
 
 /// The most steps, rejected ones included, in which the solver must get one tick further.
@@ -32,47 +33,78 @@ struct Equations<'a> {
     floor: f64,
 }
 
-impl ODE<f64, Vec<f64>> for Equations<'_> {
-    fn diff(&self, since: f64, state: &Vec<f64>, rates: &mut Vec<f64>) {
-        (self.derivatives)(self.start + since, state, rates);
+impl ODE<f64, Numbers> for Equations<'_> {
+    fn diff(&self, since: f64, state: &Numbers, rates: &mut Numbers) {
+        (self.derivatives)(self.start + since, &state.0, &mut rates.0);
     }
 
     // The solver's own differences take every number to be at least one.
-    fn jacobian(&self, since: f64, state: &Vec<f64>, jacobian: &mut Matrix<f64>) {
+    fn jacobian(&self, since: f64, state: &Numbers, jacobian: &mut Matrix<f64>) {
         let (mut moved, mut rates, mut moved_rates) = (state.clone(), state.clone(), state.clone());
         self.diff(since, state, &mut rates);
-        for (column, value) in state.iter().enumerate() {
+        for (column, value) in state.0.iter().enumerate() {
             let shift = f64::EPSILON.sqrt() * value.abs().max(self.floor);
-            moved[column] = value + shift;
+            moved.0[column] = value + shift;
             self.diff(since, &moved, &mut moved_rates);
-            moved[column] = *value;
-            (0..state.len())
-                .for_each(|row| jacobian[(row, column)] = (moved_rates[row] - rates[row]) / shift);
+            moved.0[column] = *value;
+            (0..state.0.len()).for_each(|row| {
+                jacobian[(row, column)] = (moved_rates.0[row] - rates.0[row]) / shift
+            });
         }
     }
 }
 
-type Outcome<T> = Result<T, Failure<f64, Vec<f64>>>;
+type Outcome<T> = Result<T, Failure<f64, Numbers>>;
 
 /// The solver's traits, as an object.
 trait Method {
     fn advance(&mut self, equations: &Equations<'_>) -> Outcome<f64>;
     fn at(&mut self, since: f64) -> Outcome<Vec<f64>>;
+    /// Where the last step began.
+    fn before(&self) -> (f64, &Numbers);
 }
 
-impl<S: OrdinaryNumericalMethod<f64, Vec<f64>> + Interpolation<f64, Vec<f64>>> Method for S {
+impl<S: OrdinaryNumericalMethod<f64, Numbers> + Interpolation<f64, Numbers>> Method for S {
     fn advance(&mut self, equations: &Equations<'_>) -> Outcome<f64> {
+        LENGTH.set(self.y().0.len());
         self.step(equations).map(|_| self.t())
     }
 
     fn at(&mut self, since: f64) -> Outcome<Vec<f64>> {
-        self.interpolate(since.max(self.t_prev()).min(self.t()))
+        self.interpolate(since.max(self.t_prev()).min(self.t())).map(|state| state.0)
     }
+
+    fn before(&self) -> (f64, &Numbers) {
+        (self.t_prev(), self.y_prev())
+    }
+}
+
+/// The state at a time within a step of the explicit method, by a shorter step. That method's own
+/// interpolation is off by a millionth, whatever the tolerance.
+fn step_to(
+    equations: &Equations<'_>,
+    (from, state): (f64, &Numbers),
+    to: f64,
+    options: Options,
+) -> Outcome<Vec<f64>> {
+    if to <= from {
+        return Ok(state.0.clone());
+    }
+    let mut method =
+        ExplicitRungeKutta::dop853().rtol(options.relative).atol(options.absolute).h0(to - from);
+    method.init(equations, from, from + 4.0 * (to - from), state)?;
+    // Rounding may leave it short by a trifle.
+    while to - method.t() > 4.0 * f64::EPSILON * to {
+        method.set_h(method.h().min(to - method.t()));
+        method.step(equations)?;
+    }
+    Ok(method.y().0.clone())
 }
 
 pub(super) struct Solver<'a> {
     equations: Equations<'a>,
     method: Box<dyn Method>,
+    options: Options,
     start: Time,
     reached: Time,
     /// Whether the explicit method has given up because the equations are stiff.
@@ -90,7 +122,8 @@ impl<'a> Solver<'a> {
         let equations =
             Equations { derivatives, start: start.as_f64(), floor: absolute / relative };
         // Twice the range of the clock, so that the solver never takes a step to be its last.
-        let (end, state) = (2.0 * Time::MAX.as_f64(), state.to_vec());
+        let (end, state) = (2.0 * Time::MAX.as_f64(), Numbers(state.to_vec()));
+        LENGTH.set(state.0.len());
         let longest = max_step.unwrap_or(end).min(end / 4.0);
         let method: Outcome<Box<dyn Method>> = if is_stiff {
             let mut method = ImplicitRungeKutta::radau5()
@@ -110,6 +143,7 @@ impl<'a> Solver<'a> {
         Ok(Self {
             equations,
             method: method.map_err(in_words)?,
+            options,
             start,
             reached: start,
             has_met_stiffness: false,
@@ -137,7 +171,13 @@ impl<'a> Solver<'a> {
 
     /// The state at a time within the last step.
     pub(super) fn state_at(&mut self, time: Time) -> Result<Vec<f64>, String> {
-        let state = self.method.at((time - self.start).ticks() as f64 / TICKS).map_err(in_words)?;
+        let since = (time - self.start).ticks() as f64 / TICKS;
+        let state = if self.options.is_stiff {
+            self.method.at(since)
+        } else {
+            step_to(&self.equations, self.method.before(), since, self.options)
+        };
+        let state = state.map_err(in_words)?;
         if state.iter().all(|value| value.is_finite()) {
             Ok(state)
         } else {
@@ -146,7 +186,7 @@ impl<'a> Solver<'a> {
     }
 }
 
-fn in_words(failure: Failure<f64, Vec<f64>>) -> String {
+fn in_words(failure: Failure<f64, Numbers>) -> String {
     match failure {
         Failure::StepSize { .. } => "its step has become too small".to_owned(),
         Failure::Stiffness { .. } => "the equations are stiff".to_owned(),

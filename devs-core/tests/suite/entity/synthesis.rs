@@ -152,7 +152,8 @@ fn an_edit_that_would_change_what_is_inherited_is_refused() {
 fn prunings_reach_spaces_of_any_dimension_growing_ones_and_influencees() {
     let cell = || Cell { size: 1, depth: 1 };
     let pruned = |text: &str| Cellular::<Cell>::from_pruning(&text.parse().unwrap());
-    let mut growing = Cellular::growing(Neighborhood::new([[0, 1], [2, -1]]), cell()).unwrap();
+    let mut growing: Cellular<Cell> =
+        Cellular::growing(Neighborhood::new([[0, 1], [2, -1]]), cell()).unwrap();
     growing.place(&[0, 0], cell()).unwrap();
     let wrapped =
         Cellular::wrapped(&[3, 4, 5], Neighborhood::moore(3).unwrap(), |_| cell()).unwrap();

@@ -90,9 +90,10 @@ fn a_model_outside_its_family_has_no_pruning() -> devs_core::Result<()> {
     let plain = || vec![delay(1.0); 3];
     assert_refused(Broadcast::<_>::new(plain()).inlets([1]).to_pruning(), "cannot describe");
     assert_refused(Network::<_>::new(plain(), [(0, 2)])?.to_pruning(), "cannot describe");
-    let cube = Hypercube::<_>::new(3, |_| delay(1.0))?.influencees(2);
+    let cube = Hypercube::<_>::new(3, |_| delay(1.0))?.influencees(4);
     assert_refused(cube.to_pruning(), "cannot describe");
-    let space = Cellular::<_>::bounded(&[2, 2, 2], Neighborhood::von_neumann(3), |_| delay(1.0))?;
+    let mut space = Cellular::<_>::growing(Neighborhood::von_neumann(2), delay(1.0))?;
+    space.place(&[3, 3], delay(1.0))?;
     assert_refused(space.to_pruning(), "cannot describe");
 
     let mut plant = <Plant>::from_pruning(&toml(PAIR))?;

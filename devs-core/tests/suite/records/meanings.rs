@@ -80,7 +80,7 @@ fn a_final_event_that_matches_nothing_is_refused_with_the_events_that_there_are(
 #[test]
 fn an_archive_that_expands_without_end_is_refused() {
     let mut packed = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::best());
-    packed.write_all(&[b'\n'; 1 << 20]).unwrap();
+    packed.write_all(format!("2024-03-14,{}\n", "x".repeat(1 << 19)).as_bytes()).unwrap();
     // Members of a gzip file follow each other.
     let bomb = packed.finish().unwrap().repeat(10_000);
     assert_eq!(read_with(Reader::new(), bomb).unwrap_err().kind(), ErrorKind::Limit);

@@ -12,7 +12,7 @@ fn each_refusal_names_its_cause() {
         ("arrival,departure\n", "no rows"),
         ("Dear reader\nhello\n", "no times"),
         ("PK\x03\x04", "workbook"),
-        ("[{\"time\": 1}, {\"time\": 2}]", "JSON array"),
+        ("[{\"time\": 1}, {\"time\":", "JSON"),
         ("a,b\n1,2\n", "--arrival"),
         ("interarrival\n1\n2\n", "--arrival"),
         ("arrived,submitted\n1,2\n", "--arrival"),

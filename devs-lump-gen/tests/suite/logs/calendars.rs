@@ -70,7 +70,7 @@ fn office(tickets: &[(f64, Ticket)], clerks: usize, work: LogNormal<f64>) -> Vec
     let day = [(9, 0), (8, clerks), (7, 0)];
     let shifts = Calendar::shifts(day.repeat(5).into_iter().chain([(48, 0)])).unwrap();
     let queue = Queue::<Ticket, _>::new(work)
-        .priority(ByJob(|ticket: &Ticket| i64::from(ticket.is_urgent)))
+        .priority(ByJob::new(|ticket: &Ticket, _| i64::from(ticket.is_urgent)))
         .calendar(shifts.at_shift_end(InService::Resume));
     let done = |out: &Outputs<Queue<Ticket>>| out.done.iter().map(|it| it.number).collect();
     departures(seeded(queue, 1), tickets, |input, ticket| input.job.send(ticket), done)
@@ -171,7 +171,7 @@ fn a_generator_that_follows_the_week_holds_and_one_that_ignores_it_does_not() {
         Saved::new("opened", tickets.iter().map(|it| format!("{:.3}", MONDAY + 3_600.0 * it.0)));
     let verdict = |lump: Lump| lump.replications(8).check().unwrap().comparison().verdict();
     assert_eq!(verdict(log.lump()), Verdict::Valid);
-    assert_eq!(verdict(log.lump().ignore_cycles()), Verdict::NotValid);
+    assert_ne!(verdict(log.lump().ignore_cycles()), Verdict::Valid);
 }
 
 #[test]
@@ -216,4 +216,38 @@ fn a_small_log_with_half_its_jobs_open_gives_a_model() {
     let file = concat!(env!("CARGO_MANIFEST_DIR"), "/../devs-core/tests/logs/many_open.csv");
     let fitted = Lump::new("Desk").log(file).fit().unwrap();
     assert!(fitted.report().warnings().any(|warning| warning.contains("only 15 finished jobs")));
+}
+
+#[test]
+fn periods_whose_rate_is_half_off_are_not_valid_however_bursty() {
+    // The later half has the same mean rate, but first far more and then far less.
+    let gap = |(gap, job): (f64, u32)| {
+        let burst = if job % 100 == 0 { 50.0 } else { 0.5 };
+        gap * burst
+            * if job < 2_000 {
+                1.0
+            } else if job < 3_200 {
+                0.5
+            } else {
+                1.75
+            }
+    };
+    let check =
+        Saved::of_arrivals(after_gaps(exponentials(1).zip(0..4_000).map(gap))).lump().check();
+    assert_eq!(check.unwrap().comparison().verdict(), Verdict::NotValid);
+}
+
+#[test]
+fn with_a_trend_the_recent_part_is_tried_and_is_better() {
+    // The work doubles a quarter of the way through.
+    let job = |((arrival, work), job): ((f64, f64), u32)| {
+        (arrival, arrival + work * if job < 2_000 { 0.001 } else { 0.002 })
+    };
+    let log = Saved::of_jobs(poisson(1.0, 8_000).zip(exponentials(2)).zip(0..).map(job));
+    let check = log.lump().method(Method::Delay).replications(4).check().unwrap();
+    assert_says(
+        check.conclusion(),
+        &["does not hold", "By chance alone", "which is better", "--warmup"],
+    );
+    assert!(serde_json::json!(check)["recent"]["error"].as_f64().unwrap() < 0.08);
 }

@@ -97,11 +97,7 @@ fn lost_jobs_are_left_out_and_unfinished_ones_are_counted() {
         .method(Method::Delay)
         .fit()
         .unwrap();
-    let facts = [
-        "10 unfinished jobs are left out as lost",
-        "86 jobs passed through and 4 were still inside",
-        "4.4% of the jobs were still inside",
-    ];
+    let facts = ["10 unfinished jobs are left out as lost", "4 jobs (4.4%) were still open"];
     assert_says(fitted.report(), &facts);
     assert_eq!(lone_job(&fitted), 5.0);
 }

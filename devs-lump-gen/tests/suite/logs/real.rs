@@ -37,15 +37,21 @@ fn the_model_of_hpc2n_is_within_a_tenth_under_the_same_arrivals() {
     for (measure, expected) in recorded(&file, 0..3_145).into_iter().enumerate() {
         assert_near(runs.iter().map(|run| run[measure]).sum::<f64>() / 10.0, expected, 0.1);
     }
-    assert_says(fitted.report().warnings().collect::<String>(), &["not valid", "25 rows skipped"]);
+    assert_says(
+        fitted.report().warnings().collect::<String>(),
+        &["not shown to be valid", "25 rows skipped"],
+    );
 }
 
 #[test]
-fn check_says_that_hpc2n_drifts() {
+fn check_says_that_hpc2n_is_too_irregular_for_its_model() {
     let Some(file) = shared_data("hpc2n.swf") else { return };
     let facts = devs_lump("check --replications 20").file(&file).json();
     assert_eq!((&facts["valid"], &facts["speedup"]), (&false.into(), &serde_json::Value::Null));
-    assert_says(&facts["conclusion"], &["does not hold on the later half", "drifts"]);
+    assert_says(
+        &facts["conclusion"],
+        &["does not hold on the later half", "can confirm no model closely"],
+    );
     let ([earlier, _], [later, later_p95]) =
         (recorded(&file, 0..1_572), recorded(&file, 1_572..3_145));
     assert_near(mean(&facts, "base", "sojourn_mean"), later, 1e-9);
@@ -70,9 +76,10 @@ fn a_generator_of_the_azure_trace_is_as_bursty() {
 }
 
 #[test]
-fn check_says_that_the_model_of_the_fab_does_not_hold() {
+fn check_sees_the_trend_in_the_fab_and_that_the_model_lags_behind_it() {
     let Some(file) = shared_data("fab_lots.csv.gz") else { return };
-    let facts = devs_lump("check --replications 3 --tolerance 0.1").file(file).json();
-    assert_eq!(facts["verdict"], "not valid", "{facts}");
+    let facts = devs_lump("check --replications 3").file(file).json();
+    assert_says(&facts["conclusion"], &["There is a trend"]);
+    assert!(mean(&facts, "lumped", "sojourn_p95") < 0.95 * mean(&facts, "base", "sojourn_p95"));
     assert_says(&facts["warnings"], &["list only finished jobs"]);
 }

@@ -163,13 +163,12 @@ fn a_large_request_preempts_just_as_many_as_it_needs() {
 fn a_process_that_preempts_itself_is_told() {
     let seen = logged(|| async {
         let desk = Resource::new("desk", 1).preemptive();
-        let (low, high) = (desk.request().await?, desk.request().priority(1).await?);
-        log(format_args!("{} {}", low.is_held(), high.is_held()));
-        let lost = hold(5).await.unwrap_err();
-        log(lost);
+        let low = desk.request().await?;
+        log(desk.request().priority(1).await.unwrap_err());
+        log(format_args!("{} {}", low.is_held(), desk.in_use()));
         Ok(())
     });
-    assert_eq!(seen, ["0 false true", "0 preempted"]);
+    assert_eq!(seen, ["0 preempted", "0 false 0"]);
 }
 
 /// simmer 75: a crash when the holder had ended without releasing.

@@ -168,7 +168,7 @@ fn a_checkpoint_does_not_fit_a_generator_with_other_tables() {
         #[derive(devs_core::Atomic, Debug, serde::Deserialize)]
         #[devs(like = devs_core::frame::Generator)]
         #[serde(transparent)]
-        pub(super) struct PlainResample(#[expect(dead_code)] super::AwkwardReplay);
+        pub(super) struct PlainResample(super::AwkwardReplay);
 
         impl devs_core::Behavior for PlainResample {}
     }

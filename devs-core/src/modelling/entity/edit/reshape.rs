@@ -171,7 +171,10 @@ fn note_move(
     for item in [&mut *aspect, &mut *inside] {
         item.each_origin(&mut |origin| origin.moved.push((name.to_owned(), true)));
     }
-    for (old, new) in variables {
+    // A new name may be the old one of a longer variable, which must have been renamed by then.
+    let mut variables = variables.to_vec();
+    variables.sort_by_key(|(old, _)| std::cmp::Reverse(old.len()));
+    for (old, new) in &variables {
         for brother in &mut aspect.children {
             brother.each_heir(new, &mut |origin| origin.moved.push((new.clone(), false)));
         }
