@@ -11,6 +11,11 @@ use crate::support::time::Time;
 
 /// The most steps, rejected ones included, in which the solver must get one tick further.
 const MOST_STEPS_IN_A_TICK: usize = 20_000;
+/// Stiffness is looked for after each so many steps, and must be seen so many times in a row.
+const STIFFNESS_CHECKS: (u32, u32) = (16, 3);
+/// DOP853 is stable while its step times the fastest rate is below about 6. Accuracy keeps it well below that.
+const STIFF_ABOVE: f64 = 4.0;
+const STIFF: &str = "the equations are stiff";
 const TICKS: f64 = Time::TICKS_PER_UNIT as f64;
 
 #[derive(Clone, Copy, Debug)]
@@ -54,6 +59,29 @@ impl ODE<f64, Numbers> for Equations<'_> {
     }
 }
 
+impl Equations<'_> {
+    /// The size of the Jacobian's largest eigenvalue, by power iteration.
+    fn fastest_rate(&self, since: f64, state: &Numbers) -> f64 {
+        let scales: Vec<f64> =
+            state.0.iter().map(|value| 1e-7 * value.abs().max(self.floor)).collect();
+        let (mut moved, mut rates, mut moved_rates) = (state.clone(), state.clone(), state.clone());
+        self.diff(since, state, &mut rates);
+        let mut direction: Vec<f64> =
+            (1..=scales.len()).map(|index| (index as f64).sin()).collect();
+        let mut growths = [0.0; 6];
+        for growth in &mut growths {
+            (0..scales.len()).for_each(|it| moved.0[it] = state.0[it] + scales[it] * direction[it]);
+            self.diff(since, &moved, &mut moved_rates);
+            (0..scales.len())
+                .for_each(|it| direction[it] = (moved_rates.0[it] - rates.0[it]) / scales[it]);
+            *growth = direction.iter().fold(f64::MIN_POSITIVE, |most, part| part.abs().max(most));
+            direction.iter_mut().for_each(|part| *part /= *growth);
+        }
+        // An oscillation grows the direction unevenly from one round to the next.
+        (growths[4] * growths[5]).sqrt()
+    }
+}
+
 type Outcome<T> = Result<T, Failure<f64, Numbers>>;
 
 /// The solver's traits, as an object.
@@ -93,12 +121,15 @@ fn step_to(
     let mut method =
         ExplicitRungeKutta::dop853().rtol(options.relative).atol(options.absolute).h0(to - from);
     method.init(equations, from, from + 4.0 * (to - from), state)?;
-    // Rounding may leave it short by a trifle.
-    while to - method.t() > 4.0 * f64::EPSILON * to {
+    for _ in 0..MOST_STEPS_IN_A_TICK {
+        // Rounding may leave it short by a trifle.
+        if to - method.t() <= 4.0 * f64::EPSILON * to {
+            return Ok(method.y().0.clone());
+        }
         method.set_h(method.h().min(to - method.t()));
         method.step(equations)?;
     }
-    Ok(method.y().0.clone())
+    Err(Failure::StepSize { t: method.t(), y: method.y().clone() })
 }
 
 pub(super) struct Solver<'a> {
@@ -107,6 +138,9 @@ pub(super) struct Solver<'a> {
     options: Options,
     start: Time,
     reached: Time,
+    steps: u32,
+    /// The checks in a row at which stability limited the step.
+    stiff_checks: u32,
     /// Whether the explicit method has given up because the equations are stiff.
     pub(super) has_met_stiffness: bool,
 }
@@ -146,6 +180,8 @@ impl<'a> Solver<'a> {
             options,
             start,
             reached: start,
+            steps: 0,
+            stiff_checks: 0,
             has_met_stiffness: false,
         })
     }
@@ -160,6 +196,7 @@ impl<'a> Solver<'a> {
                     self.has_met_stiffness = matches!(failure, Failure::Stiffness { .. })
                 })
                 .map_err(in_words)?;
+            self.watch_stiffness(since)?;
             let reached = (self.start + Time::from_ticks((since * TICKS) as u64)).min(Time::MAX);
             if reached > self.reached {
                 self.reached = reached;
@@ -167,6 +204,19 @@ impl<'a> Solver<'a> {
             }
         }
         Err(format!("{MOST_STEPS_IN_A_TICK} steps did not move the time"))
+    }
+
+    /// The explicit method's own test of stiffness never fires.
+    fn watch_stiffness(&mut self, reached: f64) -> Result<(), String> {
+        self.steps = self.steps.wrapping_add(1);
+        if !self.options.is_stiff && self.steps.is_multiple_of(STIFFNESS_CHECKS.0) {
+            let (from, state) = self.method.before();
+            let is_limited =
+                (reached - from) * self.equations.fastest_rate(from, state) > STIFF_ABOVE;
+            self.stiff_checks = if is_limited { self.stiff_checks + 1 } else { 0 };
+            self.has_met_stiffness = self.stiff_checks >= STIFFNESS_CHECKS.1;
+        }
+        if self.has_met_stiffness { Err(STIFF.to_owned()) } else { Ok(()) }
     }
 
     /// The state at a time within the last step.
@@ -189,7 +239,7 @@ impl<'a> Solver<'a> {
 fn in_words(failure: Failure<f64, Numbers>) -> String {
     match failure {
         Failure::StepSize { .. } => "its step has become too small".to_owned(),
-        Failure::Stiffness { .. } => "the equations are stiff".to_owned(),
+        Failure::Stiffness { .. } => STIFF.to_owned(),
         Failure::BadInput { msg } | Failure::LinearAlgebra { msg, .. } => msg,
         other => format!("{other:?}"),
     }

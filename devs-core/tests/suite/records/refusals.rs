@@ -17,7 +17,7 @@ fn each_refusal_names_its_cause() {
         ("interarrival\n1\n2\n", "--arrival"),
         ("arrived,submitted\n1,2\n", "--arrival"),
         ("start,end\n2024-03-01,5\n", "cannot be compared"),
-        ("time,note\n1,a\n2,\"b\n3,c\n", "line 3: a quote is never closed"),
+        ("time,note\n1,a\n2,\"b\n3,c\n", "line 3: a quote is not closed"),
         ("1\n1e10\n", "line 2: a time is more than"),
     ] {
         assert_refused(Reader::new(), content, &["log: ", cause]);

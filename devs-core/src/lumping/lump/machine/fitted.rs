@@ -26,6 +26,7 @@ enum Any<B: Model> {
     Flow(Machine<B, Flow<B>>),
     Delay(Machine<B, Delay<B>>),
     ByTrees(Machine<B, ByTrees<B>>),
+    #[cfg_attr(not(feature = "experiment"), expect(dead_code, reason = "only a study blends"))]
     Blend(Machine<B, Blend<B>>),
 }
 
