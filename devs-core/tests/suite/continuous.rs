@@ -256,3 +256,39 @@ fn a_model_at_rest_becomes_passive() {
     .unwrap();
     assert_eq!(sim.run().unwrap(), devs_core::Stop::Passive);
 }
+
+#[test]
+fn a_stiff_state_that_follows_the_time_is_right_between_the_steps() {
+    let follower = Sketch {
+        conditions: |_, [value, ..], when| when.below(value, 0.0, ()),
+        ..smooth(|_, time, [value, ..]| [-1e6 * (value - time.cos()) - time.sin(), 0.0, 0.0])
+    };
+    let model = Continuous::new(follower, [1.0, 0.0, 0.0]);
+    for model in [model.clone(), model.stiff()] {
+        let zeros = (0..8).map(|period| (f64::from(period) + 0.25) * std::f64::consts::TAU);
+        assert_near(&events(model.clone(), 50.0).unwrap(), zeros, 1e-6);
+        let mut sim = Simulator::new(model).unwrap();
+        for time in [0.7, 13.1, 47.8_f64] {
+            sim.run_to(time).unwrap();
+            assert_near(&sim.model().state_at(time).unwrap()[..1], [time.cos()], 1e-6);
+        }
+    }
+}
+
+#[test]
+fn an_inflow_in_office_hours_is_not_stepped_over() {
+    let inflow = smooth(|_, time, _| [f64::from((9.0..17.0).contains(&(time % 24.0))), 0.0, 0.0]);
+    let model = Continuous::new(inflow, [0.0; 3]);
+    for model in [model.clone(), model.stiff()] {
+        let mut sim = Simulator::new(model).unwrap();
+        sim.run_to(30 * 24).unwrap();
+        assert_near(&sim.model().state_at(30 * 24).unwrap()[..1], [30.0 * 8.0], 1e-2);
+    }
+}
+
+#[test]
+fn friction_that_flips_at_every_step_is_an_error_and_not_a_hang() {
+    let friction = smooth(|_, _, [speed, ..]| [-speed.signum(), 0.0, 0.0]);
+    let error = events(Continuous::new(friction, [1.0, 0.0, 0.0]), 5.0).unwrap_err();
+    assert!((error.time().unwrap().as_f64() - 1.0).abs() < 1e-3, "{error}");
+}

@@ -63,7 +63,7 @@ impl Drift {
     /// Whether the parts differ by more than the tolerance and chance.
     pub(super) fn has_trend(&self, tolerance: f64) -> bool {
         let [earlier, later] = self.parts.map(|part| part.base[0]);
-        relative_error(earlier, later) > self.chance()[0].min(MOST_CHANCE).max(tolerance)
+        relative_error(earlier, later) > self.chance()[0].max(tolerance)
     }
 
     /// The model's larger error on the later part.

@@ -18,7 +18,7 @@ pub(super) struct Check {
 }
 
 /// The places at which errors should be largest: the middle of the edge along each axis over which the
-/// measures change most, the centre, and the corner whose observation is noisiest.
+/// measures change most, one near the centre, and the corner whose observation is noisiest.
 pub(super) fn places(chart: &Chart, region: &Region, observed: &[Observed]) -> Vec<Place> {
     let place = |anchor: usize| &chart.anchors[anchor].place;
     let worst = |of: &dyn Fn(&str) -> f64| {
@@ -62,7 +62,10 @@ pub(super) fn places(chart: &Chart, region: &Region, observed: &[Observed]) -> V
         );
     }
     let noisiest = region.corners.iter().max_by(|a, b| noise(a).total_cmp(&noise(b)));
-    for other in [centre].into_iter().chain(noisiest.map(|anchor| place(*anchor).clone())) {
+    let inner =
+        chart.axes.iter().zip(&region.ends).map(|(axis, ends)| regions::off_centre(axis, *ends));
+    for other in [inner.collect()].into_iter().chain(noisiest.map(|anchor| place(*anchor).clone()))
+    {
         if !places.contains(&other) {
             places.push(other);
         }

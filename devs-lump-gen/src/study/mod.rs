@@ -249,12 +249,13 @@ impl Study {
         &self,
         site: &Site<'_, M, B>,
     ) -> Result<(Chart, Vec<AnchorTables>)> {
-        let default = Target {
-            measure: "every measure".to_owned(),
-            relative: Some(self.tolerance),
-            absolute: None,
-        };
-        self.targets.iter().chain([&default]).try_for_each(check_target)?;
+        self.targets.iter().try_for_each(check_target)?;
+        if !(self.tolerance > 0.0 && self.tolerance <= 1.0) {
+            return Err(refusal(format_args!(
+                "a study's tolerance is a share above 0 and at most 1, such as 0.05 for 5%, not {}",
+                self.tolerance
+            )));
+        }
         if !(2..=1_000).contains(&self.replications) {
             return Err(refusal(format_args!(
                 "a study takes from 2 to 1000 replications, not {}",

@@ -46,6 +46,12 @@ pub(super) fn middle(axis: &Axis, (low, high): (f64, f64)) -> f64 {
     if axis.is_whole { low.midpoint(high).floor() } else { low.midpoint(high) }
 }
 
+/// The golden section. Unlike the middle, it does not fall in step with what repeats along an axis.
+pub(super) fn off_centre(axis: &Axis, (low, high): (f64, f64)) -> f64 {
+    let at = low + 0.382 * (high - low);
+    if axis.is_whole { at.round() } else { at }
+}
+
 /// The two halves along an axis, if it can be halved.
 pub(super) fn halves(axes: &[Axis], ends: &[(f64, f64)], along: usize) -> Option<[Ends; 2]> {
     let (axis, (low, high)) = (&axes[along], ends[along]);

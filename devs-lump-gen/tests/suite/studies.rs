@@ -157,3 +157,19 @@ fn mistakes_are_refused_by_name() {
         assert!(error.contains(cause), "{error}");
     }
 }
+
+#[test]
+fn a_jump_that_validation_misses_is_found_by_the_spot_checks() {
+    // Validation looks at the ends, the middle and the golden section of 3 to 11, so not at 9.
+    let bank = |design: &Design| {
+        let speed = if design.servers == 9 { 0.4 } else { 1.0 };
+        let tellers = Queue::new(Exp::new(speed)?).servers(8).into();
+        Ok(Bank { door: Generator::poisson(design.rate)?, tellers, exit: Transducer::new() })
+    };
+    let study = Study::new("Lumped").range("servers", 3..=11).measure("sojourn_mean", 0.08);
+    let experiment = Experiment::new(bank).unwrap().until(2_000).unwrap().replications(6);
+    let results = experiment.sweep("servers", 3..=11).lumped(tellers, study).run().unwrap();
+    let sojourn = results.points()[6].estimate("sojourn_mean").unwrap().mean;
+    assert!((sojourn / (erlang_c_sojourn(8.0, 1.5 / 0.4) / 0.4) - 1.0).abs() < 0.05, "{results}");
+    assert!(results.to_string().contains("a spot check at servers=9"), "{results}");
+}

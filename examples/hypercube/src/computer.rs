@@ -9,7 +9,6 @@ devs_core::include_synthesized!(Overflow);
 
 /// The ways to build a node. A group's `origin_only` would also keep the other members'
 /// solutions in, so the wirings say where a problem goes.
-#[expect(clippy::large_enum_variant, reason = "all nodes of a design are of one kind")]
 #[derive(Entity, Alternatives, Clone)]
 #[devs(aspects)]
 pub enum Node {

@@ -11,6 +11,7 @@ devs_core::include_lumped!(CsmaCdStations);
 /// The path of the choice between the two.
 pub const DETAIL: &str = "stations.detail";
 
+#[expect(clippy::large_enum_variant, reason = "a network has one")]
 #[derive(Entity, Alternatives, Clone)]
 pub enum Detail {
     Full(Stations),

@@ -65,7 +65,6 @@ pub(crate) struct Counter {
 #[couple(member.done -> filter(|job| job.serial % 3 == 0) -> neighbor.job)]
 pub(crate) struct Referrals;
 
-#[expect(clippy::large_enum_variant, reason = "there is one")]
 #[derive(Entity, Alternatives, Clone, Debug)]
 pub(crate) enum Service {
     Single(Counter),

@@ -133,7 +133,10 @@ impl<'a> Trial<'a> {
                     .filter(is_no_start)
                     .map(|arrival| ("--arrival", arrival, Roles { arrival, ..roles.clone() })),
             );
-            let times = named(names::TIME, Spelling::is_instant).filter(|_| roles.has_cases());
+            let updates = named(names::UPDATE, Spelling::is_instant).filter(|_| !roles.has_ends());
+            let times = named(names::TIME, Spelling::is_instant)
+                .chain(updates)
+                .filter(|_| roles.has_cases());
             others.extend(times.map(|arrival| ("--time", arrival, Roles { arrival, ..plain() })));
         }
         let Some(own) = self.mean(roles) else { return Vec::new() };

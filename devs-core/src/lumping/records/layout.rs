@@ -269,7 +269,7 @@ fn with_times(attempt: Attempt) -> Result<Layout> {
         Some(row) if attempt.header.is_none_or(|index| index + 1 < attempt.rows.len()) => {
             Err(malformed(format_args!(
                 "no times were found up to line {}, which reads {}; a log needs a column of \
-                 numbers or dates, and an unusual file its --delimiter or --encoding",
+                 numbers or dates, and an unusual file its --delimiter, --encoding or --sheet",
                 row.line,
                 literal(&row.source)
             )))

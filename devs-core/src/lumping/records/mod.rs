@@ -49,6 +49,7 @@ mod stamp;
 mod summary;
 mod table;
 mod tools;
+mod unfinished;
 mod values;
 
 use std::fmt::Display;

@@ -12,6 +12,8 @@ pub(super) const ARRIVAL: Vocabulary = &[
 ];
 pub(super) const TIME: Vocabulary =
     &["timestamp datetime ts timelocal timeiso8601", "time t when epoch", "date"];
+/// The time of a row, in a log with one for each change of a job.
+pub(super) const UPDATE: Vocabulary = &["updated update lastupdated modified lastmodified changed"];
 pub(super) const DEPARTURE: Vocabulary = &[
     "departure depart departed dep exit exited leave left discharge discharged checkout out",
     "end ended finish finished complete completed completion done stop stopped closed close",

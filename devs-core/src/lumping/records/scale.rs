@@ -1,5 +1,6 @@
 //! Detects how a column writes its times, and in what unit.
 
+use std::collections::HashSet;
 use std::ops::RangeInclusive;
 
 use super::roles::Roles;
@@ -12,7 +13,7 @@ use crate::support::text::literal;
 /// The epoch seconds of the years 1979 to 2103.
 pub(super) const EPOCH_SECONDS: RangeInclusive<f64> = 3e8..=4.2e9;
 /// A spreadsheet's numbers for the days of the years 2000 to 2049.
-const SERIAL_DAYS: RangeInclusive<f64> = 36_526.0..=54_789.0;
+pub(super) const SERIAL_DAYS: RangeInclusive<f64> = 36_526.0..=54_789.0;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Spelling {
@@ -196,6 +197,19 @@ impl Evidence<'_> {
             && !self.numbers(column).all(|days| is_whole(days * 1e5))
     }
 
+    /// Whether all numbers could be times such as 935, and are too varied to do so by chance.
+    fn has_hours_and_minutes(&self, column: usize) -> bool {
+        let is_time = |number: f64| {
+            number.fract() == 0.0 && (0.0..2400.0).contains(&number) && number % 100.0 < 60.0
+        };
+        let distinct = |part: fn(u32) -> u32| {
+            self.numbers(column).map(|number| part(number as u32)).collect::<HashSet<_>>().len()
+        };
+        self.numbers(column).all(is_time)
+            && distinct(|time| time % 100) >= 12
+            && distinct(|time| time / 100) >= 3
+    }
+
     fn instants(&self, column: usize) -> Option<Scale> {
         let unit = self.options.time_unit.or_else(|| self.stated_unit(column));
         let is_numeric =
@@ -217,6 +231,11 @@ impl Evidence<'_> {
 
     fn note_assumptions(&mut self, roles: &Roles, arrival: Scale) {
         let name = self.name(roles.arrival);
+        let lacks_times = |column: &usize| {
+            has_date_and_time(self.sample, roles.arrival)
+                && spelling_of(self.sample, *column) == Some(Spelling::Date)
+                && values(self.sample, *column).filter_map(date::parse).all(|it| it.clock.is_none())
+        };
         if arrival == Scale::Numbers(None)
             && mostly_within(self.sample, roles.arrival, 1.0, &SERIAL_DAYS)
         {
@@ -224,6 +243,10 @@ impl Evidence<'_> {
                 "{name} is read as plain numbers; if they are a spreadsheet's serial dates, give \
                  --time-unit d"
             ));
+        } else if arrival == Scale::Numbers(None) && self.has_hours_and_minutes(roles.arrival) {
+            self.notes.push(format!("{name} is read as plain numbers, but they look like hours and minutes, as in 0930; if so, write them as 09:30"));
+        } else if let Some(column) = roles.departure.filter(lacks_times) {
+            self.notes.push(format!("{} has no times of day, so each departure counts as at the start of its day, and a job that leaves on the day that it came is skipped", self.name(column)));
         } else if arrival == Scale::Clock && roles.date.is_none() {
             self.notes.push(format!(
                 "{name} has no dates, so all times are taken as of one day; --date names a column \

@@ -7,7 +7,7 @@ use jiff::tz::{TimeZone, TimeZoneDatabase};
 use super::conventions::{Conventions, Doubt};
 use super::roles::Roles;
 use super::row::{Row, is_missing};
-use super::scale::{EPOCH_SECONDS, Scale, Scales};
+use super::scale::{EPOCH_SECONDS, SERIAL_DAYS, Scale, Scales};
 use super::tools::Tool;
 use super::{DateOrder, DecimalMark, Format, SkipReason, Unit, date, layout, local_time};
 use crate::support::error::{Error, ErrorKind, Result};
@@ -140,7 +140,11 @@ impl Values {
             return Ok(None);
         }
         let Some(end) = self.instant(row, column, self.scales.departure)? else { return Ok(None) };
-        if is_dated && self.arrival.is_some_and(|start| is_placeholder(end, start)) {
+        let since_1970 = |start| if is_dated { Some(0) } else { self.serial_epoch(start) };
+        let is_not_yet = |start| {
+            since_1970(start).is_some_and(|epoch| is_placeholder(end - epoch, start - epoch))
+        };
+        if self.arrival.is_some_and(is_not_yet) {
             self.placeholders += 1;
             return Ok(None);
         }
@@ -161,8 +165,18 @@ impl Values {
         if is_next_day { time + DAY } else { time }
     }
 
+    /// Where 1970 begins, if this arrival is a spreadsheet's serial date.
+    fn serial_epoch(&self, arrival: i128) -> Option<i128> {
+        let is_serial = self.scales.arrival == Scale::Numbers(Some(Unit::Days))
+            && SERIAL_DAYS.contains(&((arrival / DAY) as f64));
+        is_serial.then_some(25_569 * DAY)
+    }
+
     /// A time on the log's own clock, if the log has dates.
     pub(super) fn local(&self, time: i128) -> Option<i128> {
+        if let Some(epoch) = self.serial_epoch(time) {
+            return Some(time - epoch);
+        }
         let in_zone = self.zone.as_ref().zip(jiff::Timestamp::from_nanosecond(time).ok());
         let offset = in_zone.map(|(zone, time)| {
             i128::from(zone.to_offset(time).seconds()) * Unit::Seconds.nanoseconds()

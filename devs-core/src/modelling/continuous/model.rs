@@ -22,6 +22,8 @@ use crate::support::time::{IntoTime, Time};
 const STEPS_AHEAD: std::ops::RangeInclusive<u32> = 4..=2048;
 /// This many crossings within this time have piled up: they are about as close as the clock can tell.
 const PILE: (usize, Time) = (1000, Time::from_ticks(1_000_000));
+/// A longest stretch that covers less time than this has stalled.
+const STALL: Time = Time::from_ticks(200_000);
 /// A condition that comes true again within this time is never taken to have been passed.
 const CHATTER: Time = Time::from_ticks(1000);
 
@@ -277,6 +279,12 @@ impl<D: Dynamics> Continuous<D> {
                 Err(_) if course.clear.time > self.since => break,
                 Err(cause) => return Err(Some(cause)),
             }
+        }
+        if steps == *STEPS_AHEAD.end() && course.clear.time - self.since < STALL {
+            return Err(Some(format!(
+                "{steps} steps moved the time by less than {STALL}. If a derivative jumps with the state, as friction does, \
+                 make that a condition and a mode; if the motion is that fast, use a smaller unit of time"
+            )));
         }
         Ok((course.clear, crossing, course.armed))
     }

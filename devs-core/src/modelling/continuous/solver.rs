@@ -1,7 +1,6 @@
 //! The solver's steps, counted in ticks. Nothing here is generic, so the solver is compiled once.
 
 use differential_equations::error::Error as Failure;
-use differential_equations::interpolate::Interpolation;
 use differential_equations::linalg::Matrix;
 use differential_equations::methods::{ExplicitRungeKutta, ImplicitRungeKutta};
 use differential_equations::ode::{ODE, OrdinaryNumericalMethod};
@@ -15,6 +14,12 @@ const MOST_STEPS_IN_A_TICK: usize = 20_000;
 const STIFFNESS_CHECKS: (u32, u32) = (16, 3);
 /// DOP853 is stable while its step times the fastest rate is below about 6. Accuracy keeps it well below that.
 const STIFF_ABOVE: f64 = 4.0;
+/// The derivatives are read at this many times of each step, to see that the step can follow them.
+const READINGS: usize = 17;
+/// They bend too sharply if a second difference is this share of their range.
+const SHARP_BEND: f64 = 0.1;
+/// A change that moves the state by fewer tolerances than this is left to the solver's own control.
+const SLIGHT: f64 = 100.0;
 const STIFF: &str = "the equations are stiff";
 const TICKS: f64 = Time::TICKS_PER_UNIT as f64;
 
@@ -60,6 +65,24 @@ impl ODE<f64, Numbers> for Equations<'_> {
 }
 
 impl Equations<'_> {
+    /// Whether the derivatives jump or swing with the time within a step. The solver's own control can
+    /// miss that: it reads few times, and on stiff equations it judges only the step's end.
+    fn outrun(&self, (from, state): (f64, &Numbers), to: f64, options: Options) -> bool {
+        let (span, length) = (to - from, state.0.len());
+        let mut rates = vec![0.0; READINGS * length];
+        for (reading, rates) in rates.chunks_mut(length).enumerate() {
+            let since = from + span * reading as f64 / (READINGS - 1) as f64;
+            (self.derivatives)(self.start + since, &state.0, rates);
+        }
+        state.0.iter().enumerate().any(|(index, value)| {
+            let own: [f64; READINGS] = std::array::from_fn(|at| rates[at * length + index]);
+            let range =
+                own.into_iter().fold(f64::MIN, f64::max) - own.into_iter().fold(f64::MAX, f64::min);
+            span * range > SLIGHT * (options.absolute + options.relative * value.abs())
+                && own.windows(3).any(|it| (it[0] - 2.0 * it[1] + it[2]).abs() > SHARP_BEND * range)
+        })
+    }
+
     /// The size of the Jacobian's largest eigenvalue, by power iteration.
     fn fastest_rate(&self, since: f64, state: &Numbers) -> f64 {
         let scales: Vec<f64> =
@@ -87,19 +110,20 @@ type Outcome<T> = Result<T, Failure<f64, Numbers>>;
 /// The solver's traits, as an object.
 trait Method {
     fn advance(&mut self, equations: &Equations<'_>) -> Outcome<f64>;
-    fn at(&mut self, since: f64) -> Outcome<Vec<f64>>;
+    /// Where the last step ended, and the length of the next.
+    fn after(&self) -> (f64, &Numbers, f64);
     /// Where the last step began.
     fn before(&self) -> (f64, &Numbers);
 }
 
-impl<S: OrdinaryNumericalMethod<f64, Numbers> + Interpolation<f64, Numbers>> Method for S {
+impl<S: OrdinaryNumericalMethod<f64, Numbers>> Method for S {
     fn advance(&mut self, equations: &Equations<'_>) -> Outcome<f64> {
         LENGTH.set(self.y().0.len());
         self.step(equations).map(|_| self.t())
     }
 
-    fn at(&mut self, since: f64) -> Outcome<Vec<f64>> {
-        self.interpolate(since.max(self.t_prev()).min(self.t())).map(|state| state.0)
+    fn after(&self) -> (f64, &Numbers, f64) {
+        (self.t(), self.y(), self.h())
     }
 
     fn before(&self) -> (f64, &Numbers) {
@@ -107,29 +131,57 @@ impl<S: OrdinaryNumericalMethod<f64, Numbers> + Interpolation<f64, Numbers>> Met
     }
 }
 
-/// The state at a time within a step of the explicit method, by a shorter step. That method's own
-/// interpolation is off by a millionth, whatever the tolerance.
+/// A method that sets out from this time and state. It chooses its own `first_step` if that is zero.
+fn begin(
+    equations: &Equations<'_>,
+    (from, state): (f64, &Numbers),
+    first_step: f64,
+    Options { relative, absolute, max_step, is_stiff }: Options,
+) -> Outcome<Box<dyn Method>> {
+    // Twice the range of the clock, so that the solver never takes a step to be its last.
+    let end = 2.0 * Time::MAX.as_f64();
+    let longest = max_step.unwrap_or(end).min(end / 4.0);
+    LENGTH.set(state.0.len());
+    // The two builders share no trait.
+    macro_rules! begun {
+        ($method:expr) => {{
+            let method = $method.rtol(relative).atol(absolute).max_steps(usize::MAX);
+            let mut method = method.h_max(longest).h0(first_step.min(longest));
+            method.init(equations, from, end, state).map(|_| Box::new(method) as _)
+        }};
+    }
+    if is_stiff {
+        begun!(ImplicitRungeKutta::radau5())
+    } else {
+        begun!(ExplicitRungeKutta::dop853())
+    }
+}
+
+/// The state at a time within a step, by a shorter step. The methods' own interpolation is not held to
+/// the tolerance.
 fn step_to(
     equations: &Equations<'_>,
     (from, state): (f64, &Numbers),
     to: f64,
     options: Options,
 ) -> Outcome<Vec<f64>> {
-    if to <= from {
+    // Rounding may leave it short by a trifle, which is too short for a step.
+    let is_there = |time: f64| to - time <= 64.0 * f64::EPSILON * to;
+    if is_there(from) {
         return Ok(state.0.clone());
     }
-    let mut method =
-        ExplicitRungeKutta::dop853().rtol(options.relative).atol(options.absolute).h0(to - from);
-    method.init(equations, from, from + 4.0 * (to - from), state)?;
+    let mut method = begin(equations, (from, state), to - from, options)?;
     for _ in 0..MOST_STEPS_IN_A_TICK {
-        // Rounding may leave it short by a trifle.
-        if to - method.t() <= 4.0 * f64::EPSILON * to {
-            return Ok(method.y().0.clone());
+        method.advance(equations)?;
+        match method.after() {
+            (time, state, _) if is_there(time) => return Ok(state.0.clone()),
+            (time, state, next) if next > to - time => {
+                method = begin(equations, (time, state), to - time, options)?
+            }
+            _ => {}
         }
-        method.set_h(method.h().min(to - method.t()));
-        method.step(equations)?;
     }
-    Err(Failure::StepSize { t: method.t(), y: method.y().clone() })
+    Err(Failure::StepSize { t: from, y: state.clone() })
 }
 
 pub(super) struct Solver<'a> {
@@ -152,28 +204,9 @@ impl<'a> Solver<'a> {
         state: &[f64],
         options: Options,
     ) -> Result<Self, String> {
-        let Options { relative, absolute, max_step, is_stiff } = options;
-        let equations =
-            Equations { derivatives, start: start.as_f64(), floor: absolute / relative };
-        // Twice the range of the clock, so that the solver never takes a step to be its last.
-        let (end, state) = (2.0 * Time::MAX.as_f64(), Numbers(state.to_vec()));
-        LENGTH.set(state.0.len());
-        let longest = max_step.unwrap_or(end).min(end / 4.0);
-        let method: Outcome<Box<dyn Method>> = if is_stiff {
-            let mut method = ImplicitRungeKutta::radau5()
-                .rtol(relative)
-                .atol(absolute)
-                .h_max(longest)
-                .max_steps(usize::MAX);
-            method.init(&equations, 0.0, end, &state).map(|_| Box::new(method) as _)
-        } else {
-            let mut method = ExplicitRungeKutta::dop853()
-                .rtol(relative)
-                .atol(absolute)
-                .h_max(longest)
-                .max_steps(usize::MAX);
-            method.init(&equations, 0.0, end, &state).map(|_| Box::new(method) as _)
-        };
+        let floor = options.absolute / options.relative;
+        let equations = Equations { derivatives, start: start.as_f64(), floor };
+        let method = begin(&equations, (0.0, &Numbers(state.to_vec())), 0.0, options);
         Ok(Self {
             equations,
             method: method.map_err(in_words)?,
@@ -189,6 +222,7 @@ impl<'a> Solver<'a> {
     /// Goes on until the last step holds a new tick, and gives the last tick in it.
     pub(super) fn step(&mut self) -> Result<Time, String> {
         for _ in 0..MOST_STEPS_IN_A_TICK {
+            let before = self.method.after().0;
             let since = self
                 .method
                 .advance(&self.equations)
@@ -196,6 +230,17 @@ impl<'a> Solver<'a> {
                     self.has_met_stiffness = matches!(failure, Failure::Stiffness { .. })
                 })
                 .map_err(in_words)?;
+            if since == before {
+                continue;
+            }
+            if (since - before) * TICKS > 1.0
+                && self.equations.outrun(self.method.before(), since, self.options)
+            {
+                let half = (since - before) / 2.0;
+                self.method = begin(&self.equations, self.method.before(), half, self.options)
+                    .map_err(in_words)?;
+                continue;
+            }
             self.watch_stiffness(since)?;
             let reached = (self.start + Time::from_ticks((since * TICKS) as u64)).min(Time::MAX);
             if reached > self.reached {
@@ -222,12 +267,8 @@ impl<'a> Solver<'a> {
     /// The state at a time within the last step.
     pub(super) fn state_at(&mut self, time: Time) -> Result<Vec<f64>, String> {
         let since = (time - self.start).ticks() as f64 / TICKS;
-        let state = if self.options.is_stiff {
-            self.method.at(since)
-        } else {
-            step_to(&self.equations, self.method.before(), since, self.options)
-        };
-        let state = state.map_err(in_words)?;
+        let state = step_to(&self.equations, self.method.before(), since, self.options)
+            .map_err(in_words)?;
         if state.iter().all(|value| value.is_finite()) {
             Ok(state)
         } else {

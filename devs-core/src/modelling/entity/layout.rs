@@ -57,7 +57,7 @@ impl Layout {
             (Topology::Cellular, Some(text)) => numbers(&text, &['x', 'X', '×'])
                 .filter(|sizes| sizes.len() <= MOST_AXES && !sizes.contains(&0))
                 .ok_or_else(|| {
-                    bad(EXTENT, &format!("must be up to {MOST_AXES} sizes, as in 4x4x8"))
+                    bad(EXTENT, &format!("must be up to {MOST_AXES} sizes above zero, as in 4x4x8"))
                 })?,
         };
         let pattern = match get(OFFSETS).map(Value::to_string) {

@@ -60,7 +60,9 @@ pub(super) struct Slot {
 /// The processes of one `async fn`.
 struct Sort {
     id: TypeId,
-    name: &'static str,
+    name: String,
+    /// The first sort of that name, which numbers them all: `async` blocks are named after their function.
+    namesake: usize,
     started: u64,
     spare: Vec<Boxed>,
 }
@@ -118,15 +120,18 @@ impl Tasks {
 
     #[inline]
     fn sort_of<F: 'static>(&mut self) -> usize {
-        self.sorts.iter().position(|sort| sort.id == TypeId::of::<F>()).unwrap_or_else(|| {
-            self.sorts.push(Sort {
-                id: TypeId::of::<F>(),
-                name: type_name::<F>(),
-                started: 0,
-                spare: Vec::new(),
-            });
-            self.sorts.len() - 1
-        })
+        let known = self.sorts.iter().position(|sort| sort.id == TypeId::of::<F>());
+        known.unwrap_or_else(|| self.add_sort(TypeId::of::<F>(), type_name::<F>()))
+    }
+
+    #[cold]
+    fn add_sort(&mut self, id: TypeId, type_name: &str) -> usize {
+        let path = crate::support::path::short_type_name(&type_name.replace("::{{closure}}", ""));
+        let (name, index) =
+            (path.split('<').next().unwrap_or_default().to_owned(), self.sorts.len());
+        let namesake = self.sorts.iter().position(|sort| sort.name == name).unwrap_or(index);
+        self.sorts.push(Sort { id, name, namesake, started: 0, spare: Vec::new() });
+        index
     }
 
     #[inline]
@@ -145,10 +150,11 @@ impl Tasks {
             });
             self.slots.len() as u32 - 1
         });
-        self.sorts[sort].started += 1;
+        let namesake = self.sorts[sort].namesake;
+        self.sorts[namesake].started += 1;
         let slot = &mut self.slots[process as usize];
         (slot.task, slot.sort, slot.number, slot.was_served) =
-            (Some(task), sort as u32, self.sorts[sort].started, false);
+            (Some(task), sort as u32, self.sorts[namesake].started, false);
         self.urgent.push_back((process, slot.generation, Urgent::Run));
         process
     }
@@ -179,10 +185,7 @@ impl World {
         let Some(Slot { sort, number, .. }) = self.tasks.slots.get(process as usize) else {
             return String::new();
         };
-        let path = crate::support::path::short_type_name(
-            &self.tasks.sorts[*sort as usize].name.replace("::{{closure}}", ""),
-        );
-        format!("{} {number}", path.split('<').next().unwrap_or_default())
+        format!("{} {number}", self.tasks.sorts[*sort as usize].name)
     }
 
     fn handle(&self, index: u32) -> Process {

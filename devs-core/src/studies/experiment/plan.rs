@@ -195,7 +195,10 @@ impl Study {
             };
             Some((only(own, other), only(other, own)))
         };
-        in_traits.or_else(in_points).map(|(own, other)| format!("{own}, not {other}"))
+        let (own, other) = in_traits.or_else(in_points)?;
+        let are_lumped = [&own, &other].iter().all(|it| it.starts_with("the lumped model"));
+        let cause = if are_lumped { ", so the base model or its `Study` has changed" } else { "" };
+        Some(format!("{own}, not {other}{cause}"))
     }
 }
 

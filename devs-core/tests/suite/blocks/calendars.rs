@@ -77,11 +77,12 @@ fn a_timeline_is_bounded() {
 /// Cobham's formula, for two classes at the load 0.3 each: the waits are 0.6 / 0.7 and 0.6 / (0.7 * 0.4).
 #[test]
 fn classes_have_the_waits_of_a_priority_queue() {
+    type Desk = Queue<Job, Exp<f64>, ByJob<Job, i64>, Exp<f64>, ByJob<Job, usize>>;
     #[derive(Coupled)]
     #[couple(door.job -> desk.job, desk.done -> exit.done)]
     struct Office {
         door: Generator,
-        desk: Queue<Job, Exp<f64>, ByJob<Job, i64>, Exp<f64>, ByJob<Job, usize>>,
+        desk: Desk,
         exit: Transducer<Job, ByJob<Job, usize>>,
     }
 

@@ -182,3 +182,18 @@ fn prunings_reach_spaces_of_any_dimension_growing_ones_and_influencees() {
     let too_many = Pruning::new().set("dimension", 2).set("influencees", 3);
     assert!(Hypercube::<Cell>::from_pruning(&too_many).is_err());
 }
+
+#[test]
+fn what_would_change_nothing_or_lose_messages_gets_a_warning() {
+    let with_cell = format!("{PLANT}variables.depth = 2\n[Desk]\nvariables.sise = 2")
+        .replace("exit = ", "cell = \"Cell\", exit = ")
+        .replace("couplings", "unfed = [\"cell.number\"]\ncouplings");
+    let made = source(&with_cell).unwrap();
+    assert!(made.contains("in `Desk`, nothing reads the variable `sise`"), "{made}");
+    assert!(!made.contains("the variable `depth`"), "{made}");
+
+    let kinds = "[Hall]\nkinds = { one = \"Desk\", two = \"Shut\" }\n\
+        [Shut]\nparts = { desk = \"Desk\" }\ncouplings = [\"self.job -> desk.job\"]";
+    let made = source(&(PLANT.replace("\"Desk\"", "\"Hall\"") + kinds)).unwrap();
+    assert!(made.contains("`two` of `Hall` has no output `done`"), "{made}");
+}

@@ -99,3 +99,47 @@ fn a_damaged_container_is_an_error_and_no_panic() {
         }
     }
 }
+
+#[test]
+fn a_spreadsheets_serial_dates_have_placeholders_too() {
+    let log = read("opened date,closed date\n45365.375,45365.5\n45365.5,73050\n");
+    assert_eq!(
+        (times(&log).as_str(), log.summary().start.as_deref()),
+        ("0-10800 10800", Some("2024-03-14 09:00:00"))
+    );
+}
+
+#[test]
+fn open_jobs_and_doubtful_times_do_not_pass_in_silence() {
+    let log = |header: &str, row: fn(u32) -> String| {
+        let log =
+            read(format!("{header}\n{}", (0..24).map(|job| row(job) + "\n").collect::<String>()));
+        (log.summary().unfinished, log.summary().notes.join("; "))
+    };
+    fn ticket(job: u32, if_open: &str) -> String {
+        let closed = format!("2024-03-14 {job:02}:30");
+        format!("2024-03-14 {job:02}:00,{}", if job.is_multiple_of(4) { if_open } else { &closed })
+    }
+    let by_status = |job: u32| {
+        ticket(job, "2024-03-15 08:00") + if job.is_multiple_of(4) { ",Open" } else { ",Closed" }
+    };
+    let hours = |job| format!("{:02}{:02},2359", job / 2, job * 7 % 60);
+    let update = |job: u32| {
+        let (case, step) = (job / 2, job % 2);
+        format!("{case},2024-03-14 {case:02}:00,2024-03-14 {case:02}:{step}0")
+    };
+    for ((unfinished, notes), open, says) in [
+        (log("opened,closed,status", by_status), 6, "says that they are open"),
+        (log("opened,closed", |job| ticket(job, "2030-01-01 00:00")), 6, "placeholders"),
+        (log("opened,closed", |job| ticket(job, "2024-03-15 08:00")), 0, "very last instant"),
+        (
+            log("opened,closed", |job| format!("2024-03-14 {job:02}:00,2024-03-15")),
+            0,
+            "no times of day",
+        ),
+        (log("arrival,departure", hours), 0, "hours and minutes"),
+        (log("case,created,updated", update), 0, "600 with --time \"updated\""),
+    ] {
+        assert!(unfinished == open && notes.contains(says), "{says}: {unfinished}, {notes}");
+    }
+}

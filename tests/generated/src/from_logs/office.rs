@@ -19,8 +19,11 @@ pub(crate) fn lumps(folder: &Path) -> [(&'static str, Lump); 3] {
         {
             let draw = spread.next().unwrap();
             let (second, pages) = ((draw * 3_600.0) as u32, (draw * 997.0) as u32 % 3 + 1);
-            let (class, pace) =
-                if (draw * 9_973.0) as u32 % 4 == 0 { ("parcel", 2.5) } else { ("letter", 1.0) };
+            let (class, pace) = if ((draw * 9_973.0) as u32).is_multiple_of(4) {
+                ("parcel", 2.5)
+            } else {
+                ("letter", 1.0)
+            };
             let time = format!("2024-01-{day:02} {hour:02}:{:02}:{:02}", second / 60, second % 60);
             writeln!(text, "{time},{}min,{class},{pages}", pace * f64::from(pages)).unwrap();
         }

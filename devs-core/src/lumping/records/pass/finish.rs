@@ -3,7 +3,7 @@
 use super::Pass;
 use crate::lumping::records::table::Table;
 use crate::lumping::records::{
-    Format, Log, Record, SkipReason, Summary, local_time, malformed, names,
+    Format, Log, Record, SkipReason, Summary, local_time, malformed, names, unfinished,
 };
 use crate::support::error::Result;
 use crate::support::text::literal;
@@ -50,6 +50,8 @@ impl Pass<'_> {
             )?;
         }
         let has_ends = self.close_cases();
+        let has_dates = self.values.local(self.jobs.first_arrival).is_some();
+        self.notes.extend(unfinished::settle_last_departure(&mut self.jobs.records, has_dates));
         let Self { table: Table { lines, layout, .. }, values, mut jobs, skipped, .. } = self;
         let classes = self.classes.sort(&mut jobs.records, |job| &mut job.class);
         let outcomes = self.outcomes.sort(&mut jobs.records, |job| &mut job.outcome);
@@ -151,6 +153,7 @@ impl Pass<'_> {
             }),
         );
         self.notes.extend(self.watch.doubts(&self.values.roles, &layout.names));
+        self.notes.extend(self.status.as_ref().and_then(|status| status.note(&layout.names)));
         let (past_midnight, placeholders) = (self.values.past_midnight, self.values.placeholders);
         self.notes.extend((past_midnight > 0).then(|| {
             format!(

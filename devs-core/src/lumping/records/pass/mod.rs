@@ -18,6 +18,7 @@ use super::scale::Evidence;
 use super::selection::Selection;
 use super::table::Table;
 use super::tools::Tool;
+use super::unfinished::Status;
 use super::values::{Flaw, Times, Values};
 use super::{Format, Log, Reader, Record, SkipReason, Skipped};
 use super::{layout, on_line, sample};
@@ -63,6 +64,7 @@ pub(super) fn read(path: &Path, options: &Reader) -> Result<Log> {
         notes,
         selection,
         watch,
+        status: Status::find(&roles, &sample),
         extras: roles.features.iter().map(|column| Extra::new(*column, &sample)).collect(),
         sample,
         classes: Labels::new("class", roles.class),
@@ -94,6 +96,7 @@ struct Pass<'a> {
     endings: Endings,
     selection: Selection,
     watch: Watch,
+    status: Option<Status>,
     extras: Vec<Extra>,
     rows_used: u64,
     rows_left_out: u64,
@@ -190,6 +193,7 @@ impl Pass<'_> {
         }
         self.watch.see(row);
         let arrival = self.jobs.place(start, row.line)?;
+        let end = end.filter(|_| !self.status.as_mut().is_some_and(|status| status.overrules(row)));
         let departure = end.map(|end| self.jobs.place(end, row.line)).transpose()?;
         let record = Record {
             arrival,

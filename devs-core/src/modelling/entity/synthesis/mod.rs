@@ -11,6 +11,7 @@ mod plan;
 mod ports;
 mod retrieve;
 pub(crate) mod support;
+mod unread;
 mod write;
 
 use std::fmt::Display;
@@ -148,6 +149,7 @@ impl Synthesis {
         let mut retrieval = retrieve::Retrieval::new(&self.base);
         let root = retrieval.root(self.structure.root())?;
         let design = self.pruning.as_ref().map(|pruning| root.design(pruning)).transpose()?;
+        retrieval.warnings.extend(unread::warnings(&root));
         let mut plan = plan::Plan::new(self, &root, retrieval.warnings);
         let design = plan.root(&root, design)?;
         Ok((write::source(self, &plan, design.as_ref()), plan.warnings))

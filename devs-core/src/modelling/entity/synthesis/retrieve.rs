@@ -29,7 +29,7 @@ pub(super) enum Found {
     /// It is to be generated from its children. A leaf is missing.
     Nothing,
     /// A type, with its structure and the changes to its variables that led to that.
-    Model { rust: RustModel, structure: Option<Item>, sets: Vec<(String, String)> },
+    Model { rust: RustModel, structure: Option<Box<Item>>, sets: Vec<(String, String)> },
     /// A saved design, of the structure that is its only child.
     Saved(Pruning),
 }
@@ -46,7 +46,7 @@ impl Node {
         let mut item = self.item.clone();
         match &self.found {
             Found::Model { structure: Some(own), .. } => {
-                return describe::absorb(item, own.clone());
+                return describe::absorb(item, (**own).clone());
             }
             Found::Nothing => item.children = self.children.iter().map(Self::whole).collect(),
             _ => {}
@@ -209,7 +209,7 @@ impl<'a> Retrieval<'a> {
         item.constraints.retain(|constraint| !own.constraints.contains(constraint));
         node.found = Found::Model {
             rust: rust.clone(),
-            structure: Some(own),
+            structure: Some(Box::new(own)),
             sets: sets.into_iter().collect(),
         };
         Ok(true)

@@ -296,7 +296,8 @@ mod tests {
 
     #[test]
     fn intervals_cover_a_known_discrepancy_and_are_narrower_than_one_check() {
-        let cases: [(fn(f64, f64) -> f64, fn(f64) -> f64); 3] = [
+        type Case = (fn(f64, f64) -> f64, fn(f64) -> f64);
+        let cases: [Case; 3] = [
             (|_, _| 0.0, |_| 0.01),
             (|x, y| 0.03 + 0.1 * x * (1.0 - x) - 0.02 * y, |_| 0.01),
             (|x, y| 0.04 * x * x * y, |x| 0.002 + 0.018 * x * x),

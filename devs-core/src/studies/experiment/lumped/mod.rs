@@ -58,6 +58,12 @@ pub(super) struct Place {
     pub(super) anchors: Vec<(usize, f64)>,
 }
 
+impl Place {
+    pub(super) fn shares_anchor_with(&self, other: &Self) -> bool {
+        self.anchors.iter().any(|(own, _)| other.anchors.iter().any(|(anchor, _)| anchor == own))
+    }
+}
+
 impl Coverage {
     pub(super) fn covers(&self, point: usize) -> bool {
         self.places.get(point).is_some_and(Option::is_some)

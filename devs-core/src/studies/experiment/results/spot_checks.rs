@@ -20,6 +20,9 @@ const FEWEST_CHECKS: usize = 6;
 /// The work of a correction grows with the cube of their number.
 const MOST_CHECKS: usize = 200;
 
+/// A run of the base that is this many standard deviations beyond the tolerance refutes the lumped model.
+const REFUTING: f64 = 6.0;
+
 const UNCONFIRMED: &str =
     "it is the best, but not yet confirmed on the base; `merge` or `continue` does that";
 
@@ -47,7 +50,7 @@ impl Results {
         let mut numbers = 0..(runs / RUNS_PER_CHECK)
             .max((runs / 4).clamp(FEWEST_CHECKS, USUAL_CHECKS))
             .min(MOST_CHECKS);
-        let short = loop {
+        let mut short = loop {
             let checks = numbers
                 .clone()
                 .map(|number| Task::spot_check(order[number % order.len()], number as u64));
@@ -90,10 +93,45 @@ impl Results {
         };
         self.spot_checks = pairs.len();
         self.note_large_corrections(&coverage);
+        let refuted = self.refuted(&coverage, &pairs);
+        short.extend(refuted.iter().map(|(point, _)| point));
+        short.sort_unstable();
+        short.dedup();
         short.iter().for_each(|point| {
             self.points[*point] = Point::new(self.points[*point].assignment().clone(), false)
         });
+        refuted.into_iter().for_each(|(point, note)| self.points[point].notes.push(note));
         self.replicate(&short, is_mine, obtain)
+    }
+
+    /// The points whose models are made from the same observations as one that a check refutes, each with
+    /// the reason. A correction is smooth, so it cannot mend what validation has missed between its points.
+    fn refuted(&self, coverage: &Coverage, pairs: &[Pair]) -> Vec<(usize, String)> {
+        let mut refutations = Vec::new();
+        for (measure, tolerance) in &coverage.measures {
+            let Some(tolerance) = tolerance else { continue };
+            let own = |point: usize| tally(self.points[point].values(measure));
+            let variation = |own: Tally| own.variance() / own.mean().powi(2);
+            // A few runs can be close by chance, so a point is taken to be as noisy as the others.
+            let usual = defined(coverage.covered().map(|(point, _)| variation(own(point)))).mean();
+            for Pair { point, base, .. } in pairs {
+                let error = (tally(base.get(measure)).mean() / own(*point).mean() - 1.0).abs();
+                if error > tolerance + REFUTING * variation(own(*point)).max(usual).sqrt() {
+                    let note = format!(
+                        "it is run on the base, as a spot check at {} finds `{measure}` far from the lumped model's; \
+                         if that jumps with a parameter, give the study its `values`",
+                        self.label(&self.points[*point])
+                    );
+                    refutations.extend(coverage.places[*point].as_ref().map(|place| (place, note)));
+                }
+            }
+        }
+        let refuted = |(point, place): (usize, &Place)| {
+            let (_, note) =
+                refutations.iter().find(|(other, _)| place.shares_anchor_with(other))?;
+            Some((point, note.clone()))
+        };
+        coverage.covered().filter_map(refuted).collect()
     }
 
     fn correct(&mut self, coverage: &Coverage, pairs: &[Pair]) {
@@ -194,6 +232,10 @@ fn spread_out(coverage: &Coverage) -> Vec<usize> {
     order
 }
 
+fn tally(values: Option<&[f64]>) -> Tally {
+    defined(values.unwrap_or_default().iter().copied())
+}
+
 /// The correction of one measure at each lumped point that has it.
 fn corrections(
     measure: &str,
@@ -201,7 +243,6 @@ fn corrections(
     coverage: &Coverage,
     pairs: &[Pair],
 ) -> Vec<(usize, Correction)> {
-    let tally = |values: Option<&[f64]>| defined(values.unwrap_or_default().iter().copied());
     let own = coverage
         .covered()
         .map(|(point, place)| (point, place, tally(points[point].values(measure))));

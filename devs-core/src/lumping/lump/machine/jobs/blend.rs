@@ -24,6 +24,9 @@ use crate::modelling::blocks::timers::{Timer, Timers};
 use crate::support::error::Result;
 use crate::support::time::Time;
 
+/// A model, its weight, and the rate at which it was observed.
+type Weighted<'a, B> = (&'a Machine<B, ByTrees<B>>, f64, f64);
+
 /// The rules of a blend for the base model `B`.
 pub(crate) type Blend<B> = Blending<<B as Model>::Inputs>;
 
@@ -50,11 +53,8 @@ impl<B: Model> Machine<B, Blend<B>> {
     /// Blends models, each given with its weight and its observed rate of jobs, for jobs at `rate`.
     /// There is none unless all know a job's departure as it enters.
     #[cfg_attr(not(feature = "experiment"), allow(dead_code))]
-    pub(crate) fn blending(
-        models: &[(&Machine<B, ByTrees<B>>, f64, f64)],
-        rate: f64,
-    ) -> Option<Self> {
-        let part = |(model, weight, observed): &(&Machine<B, ByTrees<B>>, f64, f64)| {
+    pub(crate) fn blending(models: &[Weighted<'_, B>], rate: f64) -> Option<Self> {
+        let part = |(model, weight, observed): &Weighted<'_, B>| {
             let shared = Arc::clone(&model.shared);
             let applies = shared.problem.is_none() && shared.tables.forest.settles_on_entry();
             let is_memoryless = shared.tables.forest.is_memoryless();

@@ -57,6 +57,11 @@ pub(super) fn attach(entry: &Entry<'_>, entity: &mut Item, group: Option<&mut It
             },
         ),
     };
+    if variable.default == Some(Value::None) && default.is_none() && !given.is_empty() {
+        return Err(
+            entry.refuse("its usual default, none, is outside these limits; give a `default`")
+        );
+    }
     let included = |value: Option<Value>| value.map_or(Bound::Unbounded, Bound::Included);
     let domain = variable.domain.within((included(min), included(max)));
     variable.domain =

@@ -111,6 +111,12 @@ impl Plan<'_> {
                     let (name, model, port) = (&item.name, &entity.model, &port.name);
                     self.warnings.push(format!("the alternative `{name}` of `{model}` has no input `{port}`, so what comes there is lost"));
                 }
+                if let Some(port) =
+                    sides[1].iter().find(|port| made.ports.get(true, &port.name).is_none())
+                {
+                    let (name, model, port) = (&item.name, &entity.model, &port.name);
+                    self.warnings.push(format!("the alternative `{name}` of `{model}` has no output `{port}`, so nothing leaves there"));
+                }
                 let (like, ports) =
                     lent.clone().unwrap_or_else(|| (String::new(), self.own_ports(sides.clone())));
                 let name = self.name(&format!("{} {}", item.name, entity.model), "");

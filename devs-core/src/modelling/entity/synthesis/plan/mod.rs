@@ -163,7 +163,7 @@ impl<'a> Plan<'a> {
         let Node { item, children, found } = node;
         let inner = match (found, &children[..]) {
             (Found::Model { rust, structure, sets }, _) => {
-                fields::check_inheritance(item, structure.as_ref(), rust.making)?;
+                fields::check_inheritance(item, structure.as_deref(), rust.making)?;
                 let init = if let Making::Init(init) = rust.making {
                     Some((init.to_owned(), item.origin.0.clone()))
                 } else {
