@@ -42,14 +42,18 @@ pub(crate) fn closest<'a>(typed: &str, candidates: &[&'a str]) -> Option<&'a str
     distances.min().filter(|(distance, _)| *distance <= 2).map(|(_, candidate)| candidate)
 }
 
+/// Two letters that are swapped count as one edit.
 fn edit_distance(a: &str, b: &str) -> usize {
-    let mut row: Vec<usize> = (0..=b.chars().count()).collect();
-    for (i, x) in a.chars().enumerate() {
-        let mut diagonal = std::mem::replace(&mut row[0], i + 1);
-        for (j, y) in b.chars().enumerate() {
-            let best = (diagonal + usize::from(x != y)).min(row[j] + 1).min(row[j + 1] + 1);
-            diagonal = std::mem::replace(&mut row[j + 1], best);
+    let (a, b): (Vec<char>, Vec<char>) = (a.chars().collect(), b.chars().collect());
+    let (mut before, mut row) = (Vec::<usize>::new(), Vec::from_iter(0..=b.len()));
+    for (i, x) in a.iter().enumerate() {
+        let mut next = vec![i + 1];
+        for (j, y) in b.iter().enumerate() {
+            let best = (row[j] + usize::from(x != y)).min(next[j] + 1).min(row[j + 1] + 1);
+            let is_swap = i > 0 && j > 0 && (a[i - 1], b[j - 1]) == (*y, *x);
+            next.push(if is_swap { best.min(before[j - 1] + 1) } else { best });
         }
+        before = std::mem::replace(&mut row, next);
     }
     row[row.len() - 1]
 }

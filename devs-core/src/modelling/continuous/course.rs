@@ -5,6 +5,8 @@ use crate::support::time::Time;
 
 /// The conditions are read at this many points of each step.
 const SAMPLES: u64 = 8;
+/// A crossing that the secant method has not found in so many tries is found by bisection.
+const SECANT_TRIES: u32 = 10;
 
 /// Gives each condition's margin at a time and a state.
 pub(super) type Margins<'a> = &'a dyn Fn(Time, &[f64]) -> Result<Vec<f64>, String>;
@@ -65,7 +67,7 @@ impl Course<'_> {
         points.sort_by_key(|point| point.time);
         for point in points.into_iter().skip(1) {
             if self.first_true(&point).is_some() {
-                return self.bisect(point);
+                return self.close_in(point);
             }
             for (armed, margin) in self.armed.iter_mut().zip(&point.margins) {
                 if matches!(*armed, Armed::Above(level) if *margin > level) {
@@ -103,10 +105,22 @@ impl Course<'_> {
         }
     }
 
-    fn bisect(&mut self, mut past: Point) -> Result<Option<usize>, String> {
-        while let half @ 1.. = (past.time - self.clear.time).ticks() / 2 {
-            let middle = self.point(self.clear.time + Time::from_ticks(half))?;
-            if self.first_true(&middle).is_some() { past = middle } else { self.clear = middle }
+    /// Moves `clear` to the last tick before a condition comes true, which it has by `past`.
+    fn close_in(&mut self, mut past: Point) -> Result<Option<usize>, String> {
+        let (origin, condition) = (self.clear.time, self.first_true(&past).unwrap_or(0));
+        let ticks = |point: &Point| (point.time - origin).ticks();
+        let reading = |point: &Point| (ticks(point) as f64, point.margins[condition]);
+        let (mut last, mut tries) = ([reading(&self.clear), reading(&past)], 0);
+        while let (low, high) = (ticks(&self.clear), ticks(&past))
+            && high - low > 1
+        {
+            let [(earlier, was), (later, is)] = last;
+            let secant = later - is * (later - earlier) / (is - was);
+            let is_trusted = tries < SECANT_TRIES && secant.is_finite();
+            let guess = if is_trusted { secant as u64 } else { low.midpoint(high) };
+            let point = self.point(origin + Time::from_ticks(guess.clamp(low + 1, high - 1)))?;
+            (last, tries) = ([last[1], reading(&point)], tries + 1);
+            if self.first_true(&point).is_some() { past = point } else { self.clear = point }
         }
         Ok(self.first_true(&past))
     }

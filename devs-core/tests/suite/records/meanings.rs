@@ -138,7 +138,7 @@ fn open_jobs_and_doubtful_times_do_not_pass_in_silence() {
             "no times of day",
         ),
         (log("arrival,departure", hours), 0, "hours and minutes"),
-        (log("case,created,updated", update), 0, "600 with --time \"updated\""),
+        (log("case,created,updated", update), 0, "600.0 with --time \"updated\""),
     ] {
         assert!(unfinished == open && notes.contains(says), "{says}: {unfinished}, {notes}");
     }

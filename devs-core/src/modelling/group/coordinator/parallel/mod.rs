@@ -56,7 +56,10 @@ pub struct Parallel<G> {
 
 impl<M, T, W> Parallel<Group<M, T, W>> {
     /// Lets the group use the threads of rayon's pool.
-    pub fn new(group: Group<M, T, W>) -> Self {
+    pub fn new(group: Group<M, T, W>) -> Self
+    where
+        M: Threadsafe,
+    {
         Self { group, least_work: None }
     }
 
