@@ -8,3 +8,7 @@
 #[allow(warnings, clippy::all, reason = "later lints cannot be obeyed")]
 #[rustfmt::skip]
 mod v0_1;
+
+#[allow(warnings, clippy::all, reason = "later lints cannot be obeyed")]
+#[rustfmt::skip]
+mod v0_2;
