@@ -44,7 +44,12 @@ fn targets(ours: &Row, rows: &[Row]) -> Vec<(&'static str, Option<f64>, Bound)> 
     let over_xdevs = |least| ("speed / xdevs", speedup("xdevs"), AtLeast(least));
     match ours.entry.workload {
         Workload::Mm1 => {
-            vec![of_hand(1.5), ("speed / xdevs-no-std", speedup("xdevs-no-std"), Above(1.0)), ("speed / devs-processes", speedup("devs-processes"), AtMost(2.5)), ("speed / devs-customers", speedup("devs-customers"), AtMost(4.0))]
+            vec![
+                of_hand(1.5),
+                ("speed / xdevs-no-std", speedup("xdevs-no-std"), Above(1.0)),
+                ("speed / devs-processes", speedup("devs-processes"), AtMost(2.5)),
+                ("speed / devs-customers", speedup("devs-customers"), AtMost(4.0)),
+            ]
         }
         Workload::Ring100 | Workload::Ring10000 => vec![of_hand(1.4)],
         Workload::Ring1000000 => {

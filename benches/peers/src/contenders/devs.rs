@@ -30,7 +30,10 @@ pub fn run(task: Task) -> Result<Trial> {
     }
 }
 
-pub fn processes(model: fn(u64, [RandomStream; 2], Totals) -> Processes, jobs: u64) -> Result<Trial> {
+pub fn processes(
+    model: fn(u64, [RandomStream; 2], Totals) -> Processes,
+    jobs: u64,
+) -> Result<Trial> {
     let (streams, totals) = (crate::streams::of_mm1()?, Totals::default());
     let count = |_: &Processes| [totals.get().0, totals.get().1.ticks(), 0, 0];
     trial(|| Ok(model(jobs, streams, totals.clone())), Time::INFINITY, count)

@@ -45,7 +45,7 @@ impl Contender {
         use Workload::{Mm1, Ring100, Ring10000, Ring1000000};
         match (self, workload) {
             (Self::Devs, _) | (Self::Hand, Mm1 | Ring100 | Ring10000 | Ring1000000) => Some(1),
- (Self::DevsProcesses | Self::DevsCustomers, Mm1) => Some(1),
+            (Self::DevsProcesses | Self::DevsCustomers, Mm1) => Some(1),
             #[cfg(feature = "xdevs")]
             (Self::Xdevs, _) => match workload {
                 Ring100 => Some(20),
@@ -67,7 +67,7 @@ impl Contender {
         match (self, task) {
             (Self::Devs, task) => devs::run(task),
             (Self::DevsProcesses, Task::Mm1 { jobs }) => devs::processes(with_store, jobs),
-(Self::DevsCustomers, Task::Mm1 { jobs }) => devs::processes(with_customers, jobs),
+            (Self::DevsCustomers, Task::Mm1 { jobs }) => devs::processes(with_customers, jobs),
             (Self::Hand, Task::Mm1 { jobs }) => hand::mm1(jobs),
             (Self::Hand, Task::Ring { members, end }) => hand::ring(members, end),
             #[cfg(feature = "xdevs")]

@@ -1,7 +1,7 @@
 //! Jobs that are each due at a time of their own.
 
 use std::cmp::Ordering;
-use std::collections::{BinaryHeap, VecDeque};
+use std::collections::{BTreeMap, BinaryHeap, VecDeque};
 
 use crate::support::error::Result;
 use crate::support::time::{Time, TimeError};
@@ -98,12 +98,14 @@ impl<T> Timers<T> {
         self.first.iter().chain(&self.tied).chain(&self.later)
     }
 
-    /// Takes out any timer, in O(n).
-    pub(super) fn remove(&mut self, serial: u64) -> Option<Timer<T>> {
+    /// Takes out the timers with these serials, in that order. It passes over all, however few go.
+    pub(super) fn remove(&mut self, serials: &[u64]) -> Vec<Timer<T>> {
+        let ranks: BTreeMap<u64, usize> = serials.iter().copied().zip(0..).collect();
         let mut all = std::mem::take(&mut self.later).into_vec();
         all.extend(self.first.take().into_iter().chain(self.tied.drain(..)));
-        let place = all.iter().position(|timer| timer.serial == serial);
-        let removed = place.map(|place| all.swap_remove(place));
+        let mut removed: Vec<_> =
+            all.extract_if(.., |timer| ranks.contains_key(&timer.serial)).collect();
+        removed.sort_by_key(|timer| ranks[&timer.serial]);
         self.rebuild(all);
         removed
     }
@@ -231,7 +233,7 @@ mod tests {
                     prop_assert_eq!(seen, earliest);
                     sorted.retain(|(due, _)| Some(*due) != first);
                 } else if let Some(held) = held.filter(|_| action == 1) {
-                    prop_assert_eq!(timers.remove(serial).map(|timer| timer.item), Some(serial));
+                    prop_assert_eq!(timers.remove(&[serial]).pop().map(|timer| timer.item), Some(serial));
                     sorted.remove(&held);
                 } else if held.is_none() {
                     timers.push(Timer { due: Time::from_ticks(due), serial, item: serial });

@@ -1,5 +1,7 @@
 //! Taking a server from a job: for a job that goes before it, or because the calendar says so.
 
+use std::collections::BinaryHeap;
+
 use super::line::{Place, Waiter};
 use super::{Exit, Station};
 use crate::modelling::blocks::InService;
@@ -17,10 +19,8 @@ impl<J: Clone> Station<J> {
         let losses = availability.advance(now, self.busy.jobs())?;
         self.servers = availability.capacity();
         for loss in losses.into_iter().flatten() {
-            for _ in 0..loss.servers.min(self.busy.jobs().saturating_sub(self.servers)) {
-                let last = self.unfinished(now).max();
-                last.into_iter().for_each(|(_, serial)| self.evict(serial, loss.in_service, now));
-            }
+            let count = loss.servers.min(self.busy.jobs().saturating_sub(self.servers));
+            self.evict_last(count, loss.in_service, now);
         }
         Ok(())
     }
@@ -37,10 +37,7 @@ impl<J: Clone> Station<J> {
         if self.unfinished(now).filter(|(place, _)| first < *place).take(needed).count() < needed {
             return false;
         }
-        for _ in 0..needed {
-            let last = self.unfinished(now).max();
-            last.into_iter().for_each(|(_, serial)| self.evict(serial, InService::Resume, now));
-        }
+        self.evict_last(needed, InService::Resume, now);
         true
     }
 
@@ -54,8 +51,24 @@ impl<J: Clone> Station<J> {
         )
     }
 
-    fn evict(&mut self, serial: u64, in_service: InService, now: Time) {
-        let Some(Timer { due, item: job, .. }) = self.serving.remove(serial) else { return };
+    /// All in one pass, since the end of a shift may take thousands.
+    fn evict_last(&mut self, count: usize, in_service: InService, now: Time) {
+        if count == 0 {
+            return;
+        }
+        let mut last: BinaryHeap<_> = self.unfinished(now).collect();
+        let serials: Vec<u64> = std::iter::from_fn(|| Some(last.pop()?.1)).take(count).collect();
+        for timer in self.serving.remove(&serials) {
+            self.evict(timer, in_service, now);
+        }
+    }
+
+    fn evict(
+        &mut self,
+        Timer { due, serial, item: job }: Timer<J>,
+        in_service: InService,
+        now: Time,
+    ) {
         let (priority, service) = self.line().end_service(serial, now);
         self.busy.leave(now);
         if in_service == InService::Abort {
