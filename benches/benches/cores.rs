@@ -53,6 +53,13 @@ fn main() -> Result<()> {
         .expect("no pool has been started");
     let never = Duration::from_secs(3600);
     println!("time on one thread / time on two");
+    // Virtual cores may share hardware, which bounds all the other figures.
+    let alone = || seconds(plants(500.0)?.least_work(never), 10_000.0);
+    let together = || {
+        let (first, second) = rayon::join(alone, alone);
+        Ok(first?.max(second?))
+    };
+    println!("two separate runs: {}", ratio(|| Ok(alone()? + alone()?), together)?);
     for (delay, end) in [(500.0, 20_000.0), (50.0, 20_000.0), (0.5, 4_000.0)] {
         let figure = ratio(
             || seconds(plants(delay)?.least_work(never), end),

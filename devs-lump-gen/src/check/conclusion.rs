@@ -4,7 +4,8 @@ use devs_core::validation::{Agreement, Comparison, Verdict};
 
 use super::Recent;
 use super::display::number;
-use super::periods::{Drift, MOST_CHANCE};
+use super::periods::Drift;
+use crate::judge::MOST_CHANCE;
 use crate::options::Options;
 use crate::wording::{percent, relative_error};
 
@@ -106,8 +107,9 @@ fn cause(drift: &Drift, worst: &Agreement, tolerance: f64, part: &str) -> String
     let own_error = errors.map(|(own, actual)| relative_error(own, actual)).fold(0.0, f64::max);
     let [was, is, rate_was, rate_is] =
         [earlier.base[0], later.base[0], earlier.rate, later.rate].map(number);
+    let whose = if drift.is_censored { " of the finished jobs" } else { "" };
     let change = format!(
-        "the recorded {measure} went from {was} to {is}, and the rate of arrivals from {rate_was} to {rate_is}"
+        "the recorded {measure}{whose} went from {was} to {is}, and the rate of arrivals from {rate_was} to {rate_is}"
     );
     let own = percent(own_error);
     let mut chances = drift.measures.into_iter().zip(drift.chance());

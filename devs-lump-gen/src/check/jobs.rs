@@ -22,6 +22,8 @@ use crate::wording::{abridged, one_line};
 const MEASURES: [&str; 2] = ["sojourn_mean", "sojourn_p95"];
 /// One less the share of the jobs that would have to take another output for the shares to agree.
 const OUTPUTS_MATCHED: &str = "outputs_matched";
+/// If a smaller share of the later jobs is open, the times of the others are taken as they are.
+const FEW_OPEN: f64 = 0.02;
 
 /// What is tried.
 pub(super) struct Model<'a> {
@@ -100,9 +102,11 @@ pub(super) fn trial(
         subsets.iter_mut().zip(times).for_each(|(subset, times)| subset.add_run(times.measures()));
     }
     base.__add_distributions([("sojourn", &recorded.sojourns[later].1)]);
-    let drift = periods.drift(log, MEASURES, |stretch| {
+    let mut drift = periods.drift(log, MEASURES, |stretch| {
         [recorded.sojourns[stretch].measures(), foretold[stretch].each_ref().map(Tally::mean)]
     });
+    drift.is_censored = (recorded.sojourns[later].0.count() as f64)
+        < (1.0 - FEW_OPEN) * drift.parts[1].arrivals as f64;
     lumped.__set_lumping(
         report.method.name(),
         report.states,

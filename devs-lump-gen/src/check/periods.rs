@@ -5,13 +5,12 @@ use devs_core::stats::Tally;
 use devs_core::{Result, Time};
 
 use super::too_little;
+use crate::judge::MOST_CHANCE;
 use crate::observe::job_log::{JobLog, LoggedJob};
 use crate::wording::relative_error;
 
 const PERIODS_IN_A_PART: usize = 5;
 const FEWEST_JOBS: usize = 20;
-/// However irregular a log is, a model that is further off does not hold.
-pub(super) const MOST_CHANCE: f64 = 0.25;
 
 /// When each period starts. Jobs that came together stay together, so there may be fewer than ten.
 pub(super) struct Periods {
@@ -30,9 +29,16 @@ pub(super) struct Drift {
     pub(super) periods: Vec<Stretch>,
     /// The earlier part and the later one.
     pub(super) parts: [Stretch; 2],
+    /// Whether so many jobs were open at the end that the times of the others fall for that reason.
+    pub(super) is_censored: bool,
 }
 
 impl Drift {
+    /// What is compared between stretches. Censoring shortens the model's times too, so it cancels.
+    fn level(&self, stretch: &Stretch, measure: usize) -> f64 {
+        stretch.base[measure] / if self.is_censored { stretch.lumped[measure] } else { 1.0 }
+    }
+
     /// For each measure, the share by which the two parts differ by chance alone, 19 times in 20.
     ///
     /// It comes from the differences between successive periods, which a slow trend hardly enters.
@@ -40,12 +46,12 @@ impl Drift {
         let later = self.periods.iter().filter(|period| period.is_held_out).count() as f64;
         let sizes = 1.0 / later + 1.0 / (self.periods.len() as f64 - later);
         [0, 1].map(|measure| {
-            let step =
-                |pair: &[Stretch]| (pair[1].base[measure] - pair[0].base[measure]).powi(2) / 2.0;
+            let level = |stretch: &Stretch| self.level(stretch, measure);
+            let step = |pair: &[Stretch]| (level(&pair[1]) - level(&pair[0])).powi(2) / 2.0;
             let variance: Tally =
                 self.periods.windows(2).map(step).filter(|it| it.is_finite()).collect();
             // Student's t, for the six degrees of freedom that nine such differences are worth.
-            let share = 2.45 * (variance.mean() * sizes).sqrt() / self.parts[1].base[measure];
+            let share = 2.45 * (variance.mean() * sizes).sqrt() / level(&self.parts[1]);
             if share.is_finite() { share } else { 0.0 }
         })
     }
@@ -62,7 +68,7 @@ impl Drift {
 
     /// Whether the parts differ by more than the tolerance and chance.
     pub(super) fn has_trend(&self, tolerance: f64) -> bool {
-        let [earlier, later] = self.parts.map(|part| part.base[0]);
+        let [earlier, later] = self.parts.map(|part| self.level(&part, 0));
         relative_error(earlier, later) > self.chance()[0].max(tolerance)
     }
 
@@ -182,6 +188,7 @@ impl Periods {
             unit: None,
             periods,
             parts: [self.later() - 1, self.later()].map(stretch),
+            is_censored: false,
         }
     }
 }

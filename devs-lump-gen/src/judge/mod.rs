@@ -20,6 +20,9 @@ use crate::observe::Evidence;
 use jobs::Records;
 use trials::Trials;
 
+/// However irregular a log is, a model that is further off does not hold.
+pub(crate) const MOST_CHANCE: f64 = 0.25;
+
 /// A fitted model, and how it fared.
 pub(crate) struct Candidate {
     pub(crate) fit: Fit,
@@ -102,7 +105,7 @@ impl<'a> Judge<'a> {
     /// Judges the fits of one family.
     pub(crate) fn all(&self, fits: Vec<Fit>) -> Result<Vec<Candidate>> {
         let Self { evidence, tolerance, .. } = *self;
-        let judged = match (fits.first().map(|fit| &fit.trained), &evidence.survey) {
+        let (judged, chance) = match (fits.first().map(|fit| &fit.trained), &evidence.survey) {
             (Some(Trained::Sojourn(..) | Trained::Jobs(_)), Ok(survey))
                 if evidence.labels.is_none() =>
             {
@@ -112,11 +115,16 @@ impl<'a> Judge<'a> {
             (Some(Trained::Sojourn(..) | Trained::Jobs(_)), _) => {
                 return fits.into_iter().map(|fit| self.by_replay(fit)).collect();
             }
-            (Some(Trained::Automaton(foretelling)), _) => transitions::on_held_out(foretelling),
+            (Some(Trained::Automaton(foretelling)), _) => {
+                (transitions::on_held_out(foretelling), 0.0)
+            }
             (Some(Trained::Gaps(trained)), _) => gaps::on_held_out(evidence, trained.as_ref()),
-            _ => (None, "it sends what was recorded, so nothing is held out".to_owned()),
+            _ => ((None, "it sends what was recorded, so nothing is held out".to_owned()), 0.0),
         };
-        Ok(fits.into_iter().map(|fit| Candidate::new(fit, judged.clone())).collect())
+        Ok(fits
+            .into_iter()
+            .map(|fit| Candidate { chance, ..Candidate::new(fit, judged.clone()) })
+            .collect())
     }
 
     fn by_replay(&self, mut fit: Fit) -> Result<Candidate> {

@@ -207,7 +207,14 @@ impl Watch {
         let free = || {
             label_columns(sample, roles, names).into_iter().filter(|column| roles.is_free(*column))
         };
-        let is_unique = |column: &usize| groups(rows, &[*column]).len() == rows.len();
+        // The rows of a known tool have not been timed.
+        let is_unique = |column: &usize| match rows {
+            [] => {
+                sample.iter().map(|row| row.cell(*column)).collect::<HashSet<_>>().len()
+                    == sample.len()
+            }
+            _ => groups(rows, &[*column]).len() == rows.len(),
+        };
         let identifier = free()
             .filter(|_| !roles.has_cases())
             .filter(is_unique)

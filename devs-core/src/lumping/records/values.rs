@@ -58,6 +58,8 @@ pub(super) struct Values {
     is_swf: bool,
     zone: Option<TimeZone>,
     has_offsets: Option<bool>,
+    /// Whether any duration was a plain number, which alone has the unit of its scale.
+    has_plain_durations: bool,
 }
 
 impl Values {
@@ -84,6 +86,7 @@ impl Values {
             is_swf: format == Format::Swf,
             zone: zone.transpose()?,
             has_offsets: None,
+            has_plain_durations: false,
         })
     }
 
@@ -254,7 +257,10 @@ impl Values {
                 return if is_unfinished { Ok(None) } else { Err(unknown) };
             }
             let span = match self.conventions.number(cell) {
-                Ok(number) => Ok(number.times(unit.unwrap_or(Unit::Seconds).nanoseconds())),
+                Ok(number) => {
+                    self.has_plain_durations = true;
+                    Ok(number.times(unit.unwrap_or(Unit::Seconds).nanoseconds()))
+                }
                 Err(Doubt::Unreadable) => date::span(cell, unit).ok_or(Doubt::Unreadable),
                 Err(doubt) => Err(doubt),
             };
@@ -309,7 +315,8 @@ impl Values {
         if self.conventions.decimal_mark() == Some(DecimalMark::Comma) {
             words.push("decimal comma".to_owned());
         }
-        words.extend(self.scales.duration.map(|unit| format!("durations in {unit}")));
+        let unit = self.scales.duration.filter(|_| self.has_plain_durations);
+        words.extend(unit.map(|unit| format!("durations in {unit}")));
         words.join(", ")
     }
 }

@@ -163,8 +163,11 @@ impl Jobs {
 
     pub(super) fn describe(&self) -> String {
         let (left, Self { unfinished, most_inside, .. }) = (self.trained_on + self.held_out, self);
-        format!(
-            "{left} jobs passed through and {unfinished} were still inside at the end; at most {most_inside} were inside at once"
-        )
+        // A log's open jobs have been given departures, and a warning tells of them.
+        let inside = match unfinished {
+            0 => String::new(),
+            _ => format!(" and {unfinished} were still inside at the end"),
+        };
+        format!("{left} jobs passed through{inside}; at most {most_inside} were inside at once")
     }
 }

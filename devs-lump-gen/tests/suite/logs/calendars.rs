@@ -251,3 +251,22 @@ fn with_a_trend_the_recent_part_is_tried_and_is_better() {
     );
     assert!(serde_json::json!(check)["recent"]["error"].as_f64().unwrap() < 0.08);
 }
+
+#[test]
+fn open_jobs_are_not_taken_for_a_trend() {
+    let tickets = arrivals(10.0, 10.0, 3);
+    let left = office(&tickets, 100_000, LogNormal::from_mean_cv(125.0, 0.9).unwrap());
+    let check = in_hours(&exported(&tickets, &left, 10.0 * WEEK)).replications(4).check().unwrap();
+    assert!(!check.conclusion().contains("trend"), "{}", check.conclusion());
+    assert_eq!(check.comparison().verdict(), Verdict::Valid);
+}
+
+#[test]
+fn a_short_poisson_log_is_seldom_called_not_valid() {
+    let is_refuted = |seed: &u64| {
+        let log = Saved::of_arrivals(after_gaps(exponentials(*seed).take(1_000)));
+        log.lump().fit().unwrap().report().warnings().any(|it| it.starts_with("not valid"))
+    };
+    // The held-out mean alone is over 5% off half of the time.
+    assert!((0..20).filter(is_refuted).count() <= 2);
+}
