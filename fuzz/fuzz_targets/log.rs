@@ -104,14 +104,14 @@ fn seeds() -> Vec<Vec<u8>> {
         (0, &gzipped(arrivals.as_bytes())),
         (0, b"arrival;class\n1;caf\xe9\n"),
         (0, b"[{\"start\": 1, \"end\": 3}, {\"start\": 2}]"),
-        (0, include_bytes!("../../devs-core/tests/logs/small.xes")),
-        (0, include_bytes!("../../devs-core/tests/logs/calls.xlsx")),
-        (0, include_bytes!("../../devs-core/tests/logs/jobs.parquet")),
-        (0, include_bytes!("../../devs-core/tests/logs/iis_w3c.log")),
-        (0, include_bytes!("../../devs-core/tests/logs/nginx_request_time.log")),
-        (0, include_bytes!("../../devs-core/tests/logs/otel_spans.jsonl")),
-        (0, include_bytes!("../../devs-core/tests/logs/sacct_steps.psv")),
-        (0, include_bytes!("../../devs-core/tests/logs/pm4py_lifecycle_open.csv")),
+        (0, include_bytes!("../../tests/core/tests/logs/small.xes")),
+        (0, include_bytes!("../../tests/core/tests/logs/calls.xlsx")),
+        (0, include_bytes!("../../tests/core/tests/logs/jobs.parquet")),
+        (0, include_bytes!("../../tests/core/tests/logs/iis_w3c.log")),
+        (0, include_bytes!("../../tests/core/tests/logs/nginx_request_time.log")),
+        (0, include_bytes!("../../tests/core/tests/logs/otel_spans.jsonl")),
+        (0, include_bytes!("../../tests/core/tests/logs/sacct_steps.psv")),
+        (0, include_bytes!("../../tests/core/tests/logs/pm4py_lifecycle_open.csv")),
     ];
     let all = texts.map(|(bits, text)| (bits, text.as_bytes())).chain(files);
     all.map(|(bits, bytes)| [&[bits], bytes].concat()).collect()

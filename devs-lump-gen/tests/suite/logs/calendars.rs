@@ -213,7 +213,7 @@ fn jobs_whose_end_was_never_logged_are_not_taken_for_slow_ones() {
 
 #[test]
 fn a_small_log_with_half_its_jobs_open_gives_a_model() {
-    let file = concat!(env!("CARGO_MANIFEST_DIR"), "/../devs-core/tests/logs/many_open.csv");
+    let file = concat!(env!("CARGO_MANIFEST_DIR"), "/../tests/core/tests/logs/many_open.csv");
     let fitted = Lump::new("Desk").log(file).fit().unwrap();
     assert!(fitted.report().warnings().any(|warning| warning.contains("only 15 finished jobs")));
 }

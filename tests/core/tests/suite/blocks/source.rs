@@ -56,7 +56,6 @@ fn steps_that_make_no_sense_are_refused() {
     }
 }
 
-#[cfg(feature = "records")]
 #[test]
 fn a_generator_replays_the_arrivals_of_a_log() {
     let folder = tempfile::tempdir().unwrap();

@@ -8,7 +8,6 @@ mod reference;
 mod router;
 mod small;
 mod source;
-#[cfg(feature = "checkpoint")]
 pub(crate) mod stored;
 mod ties;
 

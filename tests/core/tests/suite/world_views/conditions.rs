@@ -91,7 +91,6 @@ fn measures_are_reported_and_reset() {
     assert_eq!(sim.measures().get("served"), Some(5.0));
 }
 
-#[cfg(feature = "checkpoint")]
 #[test]
 fn a_run_resumes_from_every_step() {
     let folder = tempfile::tempdir().unwrap();
@@ -216,7 +215,6 @@ fn an_alarm_waits_for_its_condition_until_it_is_cancelled() {
     }
 }
 
-#[cfg(feature = "checkpoint")]
 #[test]
 fn set_and_waiting_alarms_are_saved() {
     let folder = tempfile::tempdir().unwrap();

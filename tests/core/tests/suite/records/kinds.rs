@@ -126,7 +126,6 @@ warning   1 row skipped, departure before arrival: line 4 (\"4\")";
     assert_eq!(json["sojourn_mean"], 2.0);
 }
 
-#[cfg(feature = "cli")]
 #[test]
 fn the_reader_flattens_into_a_command() {
     use clap::Parser;

@@ -5,7 +5,6 @@ mod lumping;
 mod models;
 mod page;
 mod plots;
-#[cfg(feature = "experiment")]
 mod results;
 
 use std::fs;

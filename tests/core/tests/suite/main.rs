@@ -2,18 +2,14 @@
 
 mod behavior;
 mod blocks;
-#[cfg(feature = "checkpoint")]
 mod checkpoint;
-#[cfg(feature = "checkpoint")]
 mod checkpoint_files;
 mod continuous;
 mod depth;
 mod derives;
 mod diagram;
-#[cfg(feature = "entity")]
 mod entity;
 mod event_log;
-#[cfg(feature = "experiment")]
 mod experiment;
 mod frame;
 mod groups;
@@ -24,10 +20,8 @@ mod pacing;
 mod parameters;
 mod parts;
 mod profile;
-#[cfg(feature = "records")]
 mod records;
 mod reference;
-#[cfg(all(feature = "lump", feature = "report"))]
 mod report;
 mod series;
 mod stats;
@@ -36,5 +30,4 @@ mod threads;
 mod time;
 mod validation;
 mod warm_up;
-#[cfg(feature = "world-views")]
 mod world_views;

@@ -40,7 +40,7 @@ fn check(folder: &Path, layer: usize, depth: usize, found: &mut Vec<String>) {
 
 #[test]
 fn no_import_points_up_a_layer() {
-    let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
+    let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../devs-core/src");
     let mut found = Vec::new();
     for (layer, name) in LAYERS.iter().enumerate() {
         check(&source.join(name), layer, 1, &mut found);

@@ -216,7 +216,6 @@ fn the_affectees_are_those_with_an_influencer_among_the_influencees() {
     }
 }
 
-#[cfg(feature = "checkpoint")]
 #[test]
 fn components_that_are_due_stay_so_in_a_checkpoint() {
     let folder = tempfile::tempdir().unwrap();
