@@ -15,7 +15,7 @@ use super::assert_measures;
     tills.done -> map(Routed::route) -> router.left,
     tills.done -> exit.done,
 )]
-#[cfg_attr(feature = "checkpoint", derive(serde::Serialize, serde::Deserialize))]
+#[derive(serde::Serialize, serde::Deserialize)]
 pub(super) struct Market {
     door: Generator,
     router: Router,
