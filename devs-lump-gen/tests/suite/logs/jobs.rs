@@ -181,7 +181,7 @@ proptest! {
         };
         let most = (0..60).map(inside).max().unwrap();
         let fitted = log.lump().method(Method::Delay).fit().unwrap();
-        assert_says(fitted.report(), &[&format!("{} jobs passed through and 0", jobs.len()), &format!("at most {most} were")]);
+        assert_says(fitted.report(), &[&format!("{} jobs passed through;", jobs.len()), &format!("at most {most} were")]);
     }
 }
 
