@@ -104,6 +104,23 @@ impl Tournament {
     }
 
     fn descend(&self, number: usize, bound: u64, visit: &mut impl FnMut(usize, u64)) {
+        let below = 4 * number + 1;
+        if 4 * number < self.first_leaf && self.first_leaf <= 4 * below {
+            // The 16 leaves under this match are compared at once, which spares most branches.
+            let block = &self.matches[below..self.matches.len().min(below + 4)];
+            let mut found = 0_u32;
+            for (position, Match(keys)) in block.iter().enumerate() {
+                for (side, key) in keys.iter().enumerate() {
+                    found |= u32::from(*key < bound) << (4 * position + side);
+                }
+            }
+            while found != 0 {
+                let offset = found.trailing_zeros() as usize;
+                visit(4 * below + offset - self.first_leaf, block[offset / 4].0[offset % 4]);
+                found &= found - 1;
+            }
+            return;
+        }
         for (side, key) in
             self.matches[number].0.iter().enumerate().filter(|(_, key)| **key < bound)
         {

@@ -2,7 +2,7 @@
 //!
 //! The members are cut into runs of indices, the *shards*. Each shard makes its members' outputs and
 //! delivers those for its own members. It then fetches what other shards have for it, in the order
-//! of the senders, and makes its transitions. Only the schedule is updated by one thread.
+//! of the senders, and makes its transitions. The shards take turns to update the schedule.
 
 mod output;
 mod transition;
@@ -27,6 +27,10 @@ use crate::support::time::Time;
 
 /// More shards than threads, so that one with heavy members does not keep the others waiting.
 const SHARDS_PER_THREAD: usize = 4;
+/// A wide step has a shard for so many members, which shortens the wait for the last one.
+const USUAL_SHARD: usize = 4096;
+/// But not over this many for that reason, as each shard looks for messages from every other.
+const MANY_SHARDS: usize = 64;
 
 /// The group `G`, with the members that are active in one step spread over the cores.
 ///
@@ -177,7 +181,8 @@ impl<I, O: Default> Shards<I, O> {
     /// Cuts so that each shard has as many of `ready`, or without those as many members.
     fn cut(&mut self, threads: usize, ready: &[u32], members: usize) {
         let items = if ready.is_empty() { members } else { ready.len() };
-        let count = items.min(threads * SHARDS_PER_THREAD);
+        let count =
+            (items / USUAL_SHARD).min(MANY_SHARDS).max(threads * SHARDS_PER_THREAD).min(items);
         let start = |shard: usize| {
             let position = shard * items / count;
             ready.get(position).filter(|_| shard > 0).map_or(position, |member| *member as usize)

@@ -1,6 +1,7 @@
 //! The transition phase, in shards.
 
 use std::marker::PhantomData;
+use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
 use super::{CoordinatorOf, Part, Shards, Stage, parts};
@@ -64,16 +65,26 @@ impl<M: Threadsafe, T: Topology<M> + Sync, W: Wiring<M>> Group<M, T, W> {
                 .touched
                 .push((member, COORDINATOR));
         }
+        let touched: usize = each.iter().map(|shard| shard.touched.len()).sum();
+        co.schedule.begin_bulk(if self.is_for_all(input) {
+            co.slots.len()
+        } else {
+            co.ready.len() + touched / 4
+        });
         let (shared, inlets, now) = (&co.shared, &self.roster.inlets, step.now);
         let jobs = parts(starts, each, &mut self.members, &mut co.slots, &co.ready);
-        let busy = share(threads, jobs, |part| part.advance(shared, inlets, now));
+        let schedule = Mutex::new(&mut co.schedule);
+        let busy = share(threads, jobs, |mut part| {
+            part.advance(shared, inlets, now);
+            // The order of the entries makes no difference to what the schedule gives.
+            let mut schedule = schedule.lock().unwrap_or_else(PoisonError::into_inner);
+            part.shard.times.drain(..).for_each(|(member, time)| schedule.set(member, time));
+        });
         self.first_fault(co, shards).map_or(Ok(()), Err)?;
         co.shared.__clear();
         co.touched.clear();
         co.ready.clear();
-        co.schedule.begin_bulk(shards.each.iter().map(|shard| shard.times.len()).sum());
         for shard in &mut shards.each {
-            shard.times.drain(..).for_each(|(member, time)| co.schedule.set(member, time));
             shard.touched.clear();
             co.ready.append(&mut shard.ready);
             step.stop |= std::mem::take(&mut shard.stop);
@@ -131,7 +142,7 @@ impl<M: Threadsafe, T: Topology<M> + Sync, W: Wiring<M>> Group<M, T, W> {
 }
 
 impl<M: Model> Part<'_, M> {
-    fn advance(mut self, shared: &M::Inputs, inlets: &Selection, now: Time) {
+    fn advance(&mut self, shared: &M::Inputs, inlets: &Selection, now: Time) {
         let (mut step, first) = (Step::new(now, false, ()), self.first);
         if !shared.is_empty() {
             let own = first..first + self.slots.len();
