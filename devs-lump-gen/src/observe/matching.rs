@@ -238,12 +238,13 @@ impl Sample {
 /// Whether nearly each value of the last third is above its fellow in the first.
 pub(super) fn grows(values: &[f64]) -> bool {
     let third = values.len() / 3;
-    let rises = values[..third]
-        .iter()
-        .zip(&values[values.len() - third..])
-        .filter(|(early, late)| late > early)
-        .count();
-    third >= 5 && 20 * rises >= 19 * third
+    let (early, late) = (&values[..third], &values[values.len() - third..]);
+    let rises = |(early, late): &(&f64, &f64)| late > early;
+    let in_step = early.iter().zip(late).filter(rises).count();
+    // A number that goes round rises too, at some lags. Against the reversed third it does so only
+    // half of the time.
+    let reversed = early.iter().rev().zip(late).filter(rises).count();
+    third >= 5 && 20 * in_step >= 19 * third && 4 * reversed >= 3 * third
 }
 
 /// The jobs of a trace of version 2, or why its messages are none. Until `warm`, jobs may leave

@@ -1,5 +1,6 @@
 //! The method that the generator takes when it is given none.
 
+use devs_core::ErrorKind;
 use devs_core::prelude::*;
 use devs_lump_gen::{Lump, Method};
 
@@ -74,4 +75,21 @@ fn a_short_observation_is_not_judged() {
     let fitted = phase_of(Device::cycle([1.0]), &[], 10.0).fit().unwrap();
     assert_eq!(fitted.report().held_out_error(), None);
     assert_says(fitted.report().warnings().collect::<String>(), &["observe for longer"]);
+}
+
+#[test]
+fn a_number_that_grows_is_an_identity_and_one_that_goes_round_is_not() {
+    let fit = |period: i64, until: u32| {
+        let counter = Device::new(move |device, event, _| {
+            device.word = device.word.map(|word| (word + i64::from(event == Event::End)) % period);
+            device.phase = device.word.map_or(0, |word| word % 40) as u32;
+            Next::after(1)
+        });
+        Lump::new("Twin").observe::<Device>(scripted(counter, &[]), "", until).fit()
+    };
+    // Between them, these observations end at each point of the round.
+    for until in 600..660 {
+        assert_eq!(fit(40, until).unwrap().report().states(), 40);
+    }
+    assert_refused(fit(i64::MAX, 600), ErrorKind::Setting, &["would be wrong as identities"]);
 }
