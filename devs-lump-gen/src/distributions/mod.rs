@@ -43,6 +43,7 @@ pub struct Distributions {
     subject: String,
     counts: [usize; 2],
     /// Some of the values, with the share of all that is below and up to each.
+    #[cfg_attr(not(feature = "report"), expect(dead_code, reason = "only the plots read them"))]
     steps: Vec<(f64, [f64; 2])>,
     ranked: Vec<Distribution>,
     warnings: Vec<String>,
