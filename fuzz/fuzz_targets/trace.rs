@@ -11,15 +11,19 @@ use devs_fuzz::models::{Lamp, hearing, lamps, queue, shop};
 use devs_fuzz::{blocks, scratch_file, sow, with_file};
 use devs_lump_gen::Lump;
 
+/// Those that a trace can serve. The input's first byte chooses one.
+const METHODS: [Method; 6] =
+    [Method::Flow, Method::Delay, Method::Population, Method::Phase, Method::Tree, Method::Shared];
+
 libfuzzer_sys::fuzz_target!(init: sow("trace", seeds()), |input: &[u8]| {
     let choice = input.first().copied().unwrap_or(0);
     with_file(&blocks::file_of(input, b"DEVSTRC\n"), |file| drop(fit(file, choice)));
 });
 
 fn fit(file: &Path, choice: u8) -> devs_core::Result<()> {
-    let lump = Lump::new("Fuzzed").__any_trace(file).intervals(1 + usize::from(choice / 8 % 2));
-    let lump = lump.method(Method::ALL[usize::from(choice % 4)]);
-    if choice / 4 % 2 == 1 {
+    let lump = Lump::new("Fuzzed").__any_trace(file).intervals(1 + usize::from(choice / 12 % 2));
+    let lump = lump.method(METHODS[usize::from(choice % 6)]);
+    if choice / 6 % 2 == 1 {
         return lump.replications(2).check().map(|check| drop(check.to_string()));
     }
     let fitted = lump.fit()?;
@@ -38,10 +42,10 @@ fn seeds() -> Vec<Vec<u8>> {
     let jobs = trace::<Queue>(shop(queue()), "desk", Method::Flow, 60);
     let phase = trace::<Lamp>(hearing(Lamp::default(), 30), "", Method::Phase, 90);
     let crowd = trace::<Broadcast<Lamp>>(hearing(lamps(), 15), "", Method::Population, 45);
-    let by_method = [&jobs, &jobs, &crowd, &phase];
-    let seed = |choice: u8| blocks::input_of(choice, by_method[usize::from(choice % 4)]);
-    let seeds: Vec<_> = (0..12).map(seed).collect();
-    for seed in &seeds[..8] {
+    let by_method = [&jobs, &jobs, &crowd, &phase, &jobs, &jobs];
+    let seed = |choice: u8| blocks::input_of(choice, by_method[usize::from(choice % 6)]);
+    let seeds: Vec<_> = (0..18).map(seed).collect();
+    for seed in &seeds[..12] {
         with_file(&blocks::file_of(seed, b"DEVSTRC\n"), |file| fit(file, seed[0]).unwrap());
     }
     [seeds, vec![jobs]].concat()

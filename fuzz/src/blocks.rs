@@ -2,17 +2,19 @@
 //!
 //! An input that starts with the first letter of the magic number is a file as it is, which tests
 //! the container. Any other is a byte for the target's own use, and then blocks with a separator
-//! between them. Those get a sound container.
+//! between them. Those get a sound container: of version 2, or of 1 if that byte's top bit is set.
 
 const SEPARATOR: &[u8] = b"\xfe\xed\xfe\xed";
 const START: usize = 12;
 
 /// The file that an input stands for.
 pub fn file_of(input: &[u8], magic: &[u8; 8]) -> Vec<u8> {
-    let Some((_, mut rest)) = input.split_first().filter(|(first, _)| **first != magic[0]) else {
+    let Some((first, mut rest)) = input.split_first().filter(|(first, _)| **first != magic[0])
+    else {
         return input.to_vec();
     };
-    let (mut file, mut checksum) = ([&magic[..], &1_u32.to_le_bytes()].concat(), 0);
+    let version = 2 - u32::from(first >> 7);
+    let (mut file, mut checksum) = ([&magic[..], &version.to_le_bytes()].concat(), version - 1);
     let mut append = |block: &[u8]| {
         let length = (block.len() as u32).to_le_bytes();
         let mut hasher = crc32fast::Hasher::new_with_initial(checksum);
