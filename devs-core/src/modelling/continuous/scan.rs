@@ -7,7 +7,7 @@
 use std::ops::ControlFlow;
 
 use super::path::Path;
-use super::spacing::{Break, Spacing};
+use super::spacing::{Break, Pulse, Spacing};
 use crate::support::time::Time;
 
 /// The gaps in a block.
@@ -75,7 +75,7 @@ impl<'a> Scan<'a> {
             let end = if blocks > 1.0 { start + (to - start) / blocks } else { to };
             if self.is_rough(start, end) {
                 let found = self.narrow(start, end, visit);
-                return ControlFlow::Break(Break { shorter_than: self.hidden_by(&found), ..found });
+                return ControlFlow::Break(Break { pulse: self.short_pulse(&found), ..found });
             } else if self.show(start, end, visit) {
                 return ControlFlow::Continue(end);
             }
@@ -185,16 +185,16 @@ impl<'a> Scan<'a> {
                 }
             });
             let Some(part) = rough else {
-                return Break { from, to, is_jump: false, shorter_than: None };
+                return Break { from, to, is_jump: false, pulse: None };
             };
             [from, to] = part;
         }
-        Break { from, to, is_jump: true, shorter_than: None }
+        Break { from, to, is_jump: true, pulse: None }
     }
 
-    /// The gap between readings, if a value that jumps at `found` is back within it.
-    fn hidden_by(&mut self, found: &Break) -> Option<f64> {
-        let gap = self.spacing.gap(found.from, 0.0);
+    /// The pulse that begins at `found`, if the value is back within a gap between readings.
+    fn short_pulse(&mut self, found: &Break) -> Option<Pulse> {
+        let gap = self.spacing.blind_gap(found.from);
         // A value that differs at one instant only, as where two ranges share an end, is no pulse.
         let inside = 2.0 * found.to - found.from;
         if !found.is_jump || !(inside..f64::INFINITY).contains(&(found.from + gap)) {
@@ -216,7 +216,16 @@ impl<'a> Scan<'a> {
                     .iter()
                     .all(|it| (it[column] - before[column]).abs() < height / 8.0)
         };
-        (0..self.width).any(is_pulse).then_some(gap)
+        let column = (0..self.width).find(|column| is_pulse(*column))?;
+        let mut length = gap / 2.0;
+        while found.from + length > inside {
+            let value = self.reading(found.from + length)[column];
+            if (value - during[column]).abs() < (value - before[column]).abs() {
+                break;
+            }
+            length /= 2.0;
+        }
+        Some(Pulse { length, gap })
     }
 }
 

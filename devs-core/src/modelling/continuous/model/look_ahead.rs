@@ -52,6 +52,7 @@ impl<D: Dynamics> Continuous<D> {
         let end = self.jumps.next.map_or(end, |jump| jump.min(end));
         let Stretch { clear, crossing, tracks, breaks } = loop {
             match self.check().map_err(Some).and_then(|()| self.follow(&when, end)) {
+                Ok(found) if self.foresee_pulse(&found.breaks) => {}
                 Ok(found) => break found,
                 Err(None) => self.options.is_stiff = true,
                 Err(Some(cause)) => return Err(self.failure(&cause)),
@@ -74,6 +75,15 @@ impl<D: Dynamics> Continuous<D> {
             _ => Cause::Pause,
         };
         Ok(self.next())
+    }
+
+    /// Whether a pulse that was found by chance calls for closer readings. Earlier ones may lie in the stretch.
+    fn foresee_pulse(&mut self, breaks: &[Vec<Break>; 2]) -> bool {
+        let now = self.since.as_f64();
+        self.breaks.iter_mut().zip(breaks).any(|((history, _), found)| {
+            let pulse = found.last().and_then(|found| found.pulse);
+            pulse.is_some_and(|pulse| history.foresee(now, pulse.length))
+        })
     }
 
     /// An error without a cause asks for the stiff method.
@@ -137,9 +147,9 @@ impl<D: Dynamics> Continuous<D> {
                 Err(_) if course.clear.time > self.since => break,
                 Err(cause) => return Err(Some(cause)),
             }
-            // A pulse that was found by chance is an error, but only if the clock gets there.
+            // A pulse that closer readings cannot make up for is an error, but only if the clock gets there.
             let latest = [&course.solver.spacing, &course.spacing].map(|it| it.found.last());
-            if latest.into_iter().flatten().any(|found| found.shorter_than.is_some()) {
+            if latest.into_iter().flatten().any(|found| found.pulse.is_some()) {
                 end = course.clear.time;
             }
         }

@@ -16,7 +16,7 @@ use super::course::NOT_NEGATIVE;
 use super::method::Options;
 use super::scan::Read;
 use super::solver::{Jumps, Solver};
-use super::spacing::{Break, History};
+use super::spacing::{Break, History, Pulse};
 use super::when::{Identity, When};
 use crate::kernel::model::{Behavior, Context, Measures, Next};
 use crate::kernel::port::{Ports, set};
@@ -239,7 +239,7 @@ impl<D: Dynamics> Continuous<D> {
         for (history, ahead) in &mut self.breaks {
             for found in ahead.drain(..).filter(|found| found.from <= reached) {
                 history.record(&found);
-                if let Some(gap) = found.shorter_than {
+                if let Some(Pulse { gap, .. }) = found.pulse {
                     let cause = format!(
                         "a derivative or a condition has a pulse here that is shorter than the {gap:.1e} between the solver's \
                          readings, so others may have been missed. Give the times of its jumps in `Dynamics::next_jump`, \

@@ -26,6 +26,8 @@ struct Pulses {
     /// The start and the length of a pulse, as shares of the period.
     phase: f64,
     duty: f64,
+    /// The periods before the first pulse.
+    quiet: f64,
     shape: Shape,
     /// The height of a sine of the same period, which adds nothing over a whole one.
     swell: f64,
@@ -41,6 +43,7 @@ fn hour_a_day(day: f64) -> Pulses {
         period: day,
         phase: 9.0 / 24.0,
         duty: 1.0 / 24.0,
+        quiet: 0.0,
         shape: Shape::Square,
         swell: 0.0,
         reads_own_clock: false,
@@ -57,7 +60,7 @@ impl Pulses {
         let periods = if self.reads_own_clock { clock } else { time } / self.period;
         let place = (periods.fract() - self.phase) / self.duty;
         match self.shape {
-            _ if !self.is_on => 0.0,
+            _ if !self.is_on || periods < self.quiet => 0.0,
             Shape::Square => f64::from((0.0..1.0).contains(&place)),
             Shape::Triangle => (2.0 - 4.0 * (place - 0.5).abs()).max(0.0),
             Shape::Bell => (-std::f64::consts::PI * (place - 0.5).powi(2)).exp(),
@@ -159,6 +162,19 @@ fn pulses_are_found_that_are_switched_on_late_in_a_run() {
         sim.inject(20_000.0 * 86_400.0, |input| input.switch_on.send(())).unwrap();
         let found = total(&mut sim, 20_010.0).unwrap();
         assert!((found - 10.0).abs() < 1e-4, "{found}");
+    }
+}
+
+#[test]
+fn pulses_that_begin_late_are_all_found_or_give_an_error() {
+    for (quiet, minutes, hour) in [(300.0, 60.0, 9.0), (100.0, 1.0, 3.0), (100.0, 1.0, 14.0)] {
+        let late = Pulses { quiet, duty: minutes / 1440.0, phase: hour / 24.0, ..hour_a_day(24.0) };
+        for pulses in both(late) {
+            match total(&mut Simulator::new(model(&pulses)).unwrap(), quiet + 10.0) {
+                Ok(found) => assert!((found - 10.0).abs() < 1e-3, "{found}: {pulses:?}"),
+                Err(error) => assert!(error.to_string().contains("next_jump"), "{error}"),
+            }
+        }
     }
 }
 
