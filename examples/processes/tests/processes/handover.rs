@@ -67,6 +67,34 @@ fn a_claim_is_followed_through_a_store() {
 }
 
 #[test]
+fn a_claim_is_followed_through_a_store_to_a_worker_that_was_spawned_after_the_request() {
+    let seen = logged(|| async {
+        let (claim, jobs) = (machine().request().await?, Store::<Claim>::new("jobs"));
+        spawn(async move {
+            hold(3).await?;
+            work(jobs.get().await?).await
+        });
+        jobs.put(claim).await?;
+        hold(20).await
+    });
+    assert_eq!(seen, ["3 preempted, 10 left"]);
+}
+
+#[test]
+fn adopting_a_claim_whose_loss_interrupted_another_process_fails_the_run() {
+    let late = || async {
+        let claim = Box::new(machine().request().await?);
+        spawn(async move {
+            hold(3).await?;
+            claim.adopt();
+            work(claim).await
+        });
+        hold(20).await.or(Ok(()))
+    };
+    assert_fails(late, &["`machine`", "lost at time 2", "in its place"]);
+}
+
+#[test]
 fn a_process_that_keeps_its_claim_is_told_and_its_helper_is_not() {
     let seen = logged(|| async {
         let claim = machine().request().await?;

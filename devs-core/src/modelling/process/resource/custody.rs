@@ -65,14 +65,24 @@ impl World {
         let custody = &mut self.resources.custody[claim as usize];
         custody.serial = 0;
         self.forks.release(custody.branch.fork);
-        if let Some((Interrupt { cause, resource: Some(resource), .. }, time)) = custody.loss
-            && time < self.now
+        if custody.loss.is_some_and(|(_, time)| time < self.now)
             && !std::thread::panicking()
             && custody.told != Some(self.tasks.life())
         {
+            let cause = "It was not interrupted, since the claim came from another process in a way that cannot be followed. Call `adopt` on a claim that is handed on";
+            self.fail_for_loss(claim, "went on with", cause);
+        }
+    }
+
+    /// Fails the run, since the current process turns out to have a claim whose loss it was not told of.
+    #[cold]
+    fn fail_for_loss(&mut self, claim: u32, deed: &str, why: &str) {
+        if let Some((Interrupt { cause, resource: Some(resource), .. }, time)) =
+            self.resources.custody[claim as usize].loss
+        {
+            let name = quoted(&self.resources[resource.index].name);
             let cause = format!(
-                "it went on with a claim on {} that was lost at time {time} ({cause}). It was not interrupted, since the claim came from another process in a way that cannot be followed. Call `adopt` on a claim that is handed on",
-                quoted(&self.resources[resource.index].name)
+                "it {deed} a claim on {name} that was lost at time {time} ({cause}). {why}"
             );
             self.fail(ErrorKind::Model, cause);
         }
@@ -88,6 +98,10 @@ impl World {
         if self.tickets[claim].is_tracked {
             let custody = &mut self.resources.custody[claim as usize];
             (custody.keeper, custody.heir) = (Some(life), None);
+            if custody.told.is_some_and(|told| told != life) {
+                let cause = "Another process was interrupted in its place. Call `adopt` before the new holder first waits";
+                self.fail_for_loss(claim, "adopts", cause);
+            }
             self.receive(claim);
         }
     }
@@ -136,7 +150,19 @@ impl World {
     #[inline(never)]
     pub(in crate::modelling::process) fn hand_on(&mut self, heir: Option<Life>) -> u32 {
         let (giver, current) = (self.tasks.life(), self.tasks.current);
-        let bundle = std::mem::replace(&mut self.tasks[current].claims, NONE);
+        // An item is surer evidence than a spawn, whose room may be for claims that it has yet to request.
+        let child = self.tasks[current].last_child;
+        let is_givers = |bundle| {
+            let custody =
+                self.first_of_bundle(bundle).map(|it| self.resources.custody[it as usize]);
+            custody.is_some_and(|it| {
+                it.keeper == Some(giver) && it.heir.is_some_and(|it| it.index == child)
+            })
+        };
+        let lent = self.tasks.slots.get(child as usize).map_or(NONE, |slot| slot.claims);
+        let is_lent = self.tasks[current].claims == NONE && lent != NONE && is_givers(lent);
+        let bundle =
+            std::mem::replace(&mut self.tasks[if is_lent { child } else { current }].claims, NONE);
         if bundle == NONE {
             return NONE;
         }
