@@ -22,17 +22,35 @@ pub(super) enum Grounds {
     Updates,
 }
 
+/// What the whole log says of the column.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Identity {
+    Holds,
+    /// Its values come back all through the log, but so do those of a few long cases.
+    Doubtful,
+    Fails,
+}
+
 impl Grounds {
     /// Whether all the rows bear them out. Each job still lasts from its first time to its last.
-    pub(super) fn hold(self, jobs: &[Record], rows: u64, cases: &Cases, events: &Endings) -> bool {
-        let comes_back = || match cases.commonest_opening() {
-            Some((name, openings)) => events.events(name) >= MOST_BEGINNINGS * openings,
-            None => rows >= MANY_ROWS * jobs.len() as u64,
+    pub(super) fn weigh(
+        self,
+        jobs: &[Record],
+        rows: u64,
+        cases: &Cases,
+        events: &Endings,
+    ) -> Identity {
+        // Without names of steps, any row may be a new beginning.
+        let (beginnings, too_many) = match cases.commonest_opening() {
+            Some((name, openings)) => (events.events(name) / openings, MOST_BEGINNINGS),
+            None => (rows / (jobs.len() as u64).max(1), MANY_ROWS),
         };
         match self {
-            Self::Name => !(comes_back() && most_span_the_log(jobs)),
-            Self::Steps => !comes_back(),
-            Self::Updates => 2 * cases.with_several_times() <= jobs.len(),
+            Self::Name if beginnings < 2 || !most_span_the_log(jobs) => Identity::Holds,
+            Self::Name if beginnings < too_many => Identity::Doubtful,
+            Self::Steps if beginnings < too_many => Identity::Holds,
+            Self::Updates if 2 * cases.with_several_times() <= jobs.len() => Identity::Holds,
+            _ => Identity::Fails,
         }
     }
 }

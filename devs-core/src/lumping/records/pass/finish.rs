@@ -1,6 +1,7 @@
 //! After the last row: the checks of the whole, and the summary.
 
 use super::Pass;
+use crate::lumping::records::identity::Identity;
 use crate::lumping::records::table::Table;
 use crate::lumping::records::{
     Format, Log, Record, SkipReason, Summary, local_time, malformed, names, unfinished,
@@ -40,20 +41,24 @@ impl Pass<'_> {
         )))
     }
 
-    /// The column that detection took for the case, if the whole log shows that it is none.
-    pub(super) fn false_case(&self) -> Option<usize> {
+    /// The column that detection took for the case, if this is what the whole log shows of it.
+    pub(super) fn case_that(&self, finding: Identity) -> Option<usize> {
         let roles = &self.values.roles;
         // Only an event log has a life cycle or final events.
         let is_in_doubt = roles.lifecycle.is_none() && self.options.final_events.is_empty();
         let grounds = roles.case_grounds.filter(|_| is_in_doubt)?;
-        let holds = grounds.hold(&self.jobs.records, self.rows_used, &self.cases, &self.endings);
-        roles.case.first().copied().filter(|_| !holds)
+        let found = grounds.weigh(&self.jobs.records, self.rows_used, &self.cases, &self.endings);
+        roles.case.first().copied().filter(|_| found == finding)
     }
 
     pub(super) fn into_log(mut self) -> Result<Log> {
         self.notes.extend(self.requeues.take().and_then(|requeues| requeues.join(&mut self.jobs)));
         self.notes.extend(self.classes.note.take().into_iter().chain(self.outcomes.note.take()));
         self.note_file();
+        self.notes.extend(self.case_that(Identity::Doubtful).map(|column| {
+            let name = literal(&self.table.layout.names[column]);
+            format!("the rows with the same {name} are taken as one job, and most such jobs last over half of the log; if it is a category or its values are used again, --ignore-column {name} makes each row a job, and --case {name} confirms it")
+        }));
         if let Some(column) = self.values.roles.event.filter(|_| self.values.roles.has_cases()) {
             self.endings.check_finals(
                 &self.options.final_events,
@@ -90,6 +95,9 @@ impl Pass<'_> {
         let sojourns = jobs.iter().filter_map(Record::sojourn);
         let (finished, ticks) =
             sojourns.fold((0, 0), |(count, sum), time| (count + 1, sum + u128::from(time.ticks())));
+        if has_ends && finished == 0 {
+            self.notes.push("no job has finished; if the log has their ends, name that column with --departure or --duration".to_owned());
+        }
         let last = all_arrivals
             .as_ref()
             .map_or(jobs.last().map(Record::arrival), |all| all.last().copied());

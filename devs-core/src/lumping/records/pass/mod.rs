@@ -11,6 +11,7 @@ use super::columns::Clues;
 use super::conventions::{Doubt, Question};
 use super::endings::Endings;
 use super::extras::Extra;
+use super::identity::Identity;
 use super::jobs::{Jobs, Labels};
 use super::lines::Lines;
 use super::repeats::{self, Watch};
@@ -35,7 +36,7 @@ pub(super) fn read(path: &Path, options: &Reader) -> Result<Log> {
         let mut pass = prepare(path, options, no_case)?;
         pass.read_rows()?;
         pass.check_usable()?;
-        let Some(column) = pass.false_case() else { return pass.into_log() };
+        let Some(column) = pass.case_that(Identity::Fails) else { return pass.into_log() };
         // A pipe cannot be read twice.
         if no_case.replace(column).is_some() || !path.is_file() {
             let name = literal(&pass.table.layout.names[column]);

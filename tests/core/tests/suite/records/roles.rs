@@ -130,6 +130,29 @@ fn a_column_whose_values_keep_coming_back_is_no_case() {
 }
 
 #[test]
+fn a_named_case_that_lasts_as_long_as_the_log_is_warned_of() {
+    let log = |case: fn(u32) -> u32| {
+        let rows: String = (0..60).map(|n| format!("c{},{n},{}.5\n", case(n), n + n % 3)).collect();
+        read(format!("case,arrival,departure\n{rows}"))
+    };
+    for (log, is_doubtful) in
+        [(log(|n| n % 3), true), (log(|n| n % 20), true), (log(|n| n / 3), false)]
+    {
+        assert_eq!(warns(&log, "--ignore-column \"case\""), is_doubtful, "{}", log.summary());
+    }
+}
+
+#[test]
+fn a_log_in_which_no_job_has_finished_is_warned_of() {
+    let log = read("arrival,departure,back\n1,,6\n2,,7\n3,,8\n");
+    assert!(
+        log.summary().unfinished == 3 && warns(&log, "no job has finished"),
+        "{}",
+        log.summary()
+    );
+}
+
+#[test]
 fn cases_that_run_side_by_side_or_have_round_numbers_are_cases() {
     let rows = |steps: &[&str]| {
         let row = |(case, step): (usize, usize)| {
