@@ -12,8 +12,9 @@ use devs_core::process::*;
 use devs_core::rand_distr::{Exp, Uniform};
 use devs_core::{Error, Result};
 
-const SMALL: u32 = 10_000;
-const ROUNDS: usize = 5;
+/// Even the smaller size must not fit the processor's caches, or the ratio would measure those.
+const SMALL: u32 = 100_000;
+const ROUNDS: usize = 2;
 const MOST: f64 = 20.0;
 /// A model without any line. It shows what the processor's caches alone add to the ratio.
 const CONTROL: &str = "holds alone, for comparison";
@@ -221,6 +222,11 @@ fn forks_and_joins() -> Vec<(&'static str, Case)> {
     ]
 }
 
+/// At most 100,000 servers can break down.
+fn a_tenth(case: Case) -> Case {
+    Box::new(move |n| case(n / 10))
+}
+
 fn calendars() -> Vec<(&'static str, Case)> {
     vec![
         (
@@ -235,12 +241,12 @@ fn calendars() -> Vec<(&'static str, Case)> {
         ),
         (
             "breakable servers of a resource",
-            processes(async |n| {
+            a_tenth(processes(async |n| {
                 let pool = Resource::with_calendar("pool", breakable(n));
                 serve(n, 200, |_| pool.request())
-            }),
+            })),
         ),
-        ("breakable servers of a queue", queue(|n| Ok(breakable(n)))),
+        ("breakable servers of a queue", a_tenth(queue(|n| Ok(breakable(n))))),
         (
             "a shift's end at a resource",
             processes(async |n| {
@@ -268,7 +274,7 @@ fn main() -> Result<()> {
         // Other work on the machine only ever adds time, so the least of each size counts.
         let (mut small, mut large) = (f64::INFINITY, f64::INFINITY);
         for _ in 0..ROUNDS {
-            small = small.min(seconds(&case, SMALL, 10)?);
+            small = small.min(seconds(&case, SMALL, 3)?);
             large = large.min(seconds(&case, 10 * SMALL, 1)?);
         }
         println!("{name:38}{:9.2}{:9.2}{:7.1}", 1e3 * small, 1e3 * large, large / small);
