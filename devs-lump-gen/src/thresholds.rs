@@ -59,6 +59,37 @@ pub(crate) mod logs {
     pub(crate) const SIGNIFICANT: [f64; 3] = [4.0, 6.0, 2.0];
     /// A cycle whose coefficient of variation is smaller is not worth having.
     pub(crate) const SLIGHT: f64 = 0.05;
+    /// Arrivals whose gaps have a smaller squared coefficient of variation would fit many a period by accident.
+    pub(crate) const REGULAR_GAPS: f64 = 0.25;
+    /// Working time may foretell the jobs' times worse by this factor, which is the noise of that score.
+    pub(crate) const SCORE_SLACK: f64 = 1.02;
+    /// Open jobs wait in line if this share of them are the latest. A few overtake.
+    pub(crate) const IN_LINE_SHARE: f64 = 0.9;
+    /// Times with a smaller coefficient of variation are a fixed delay, which keeps the order too.
+    pub(crate) const FIXED_DELAY: f64 = 0.15;
+    /// Fewer finished jobs cannot tell which named distribution continues their tail.
+    pub(crate) const FEWEST_FOR_A_TAIL: usize = 100;
+    /// If so few raise the mean by this factor, the result needs a warning.
+    pub(crate) const NOTABLE_RISE: f64 = 1.1;
+    /// The end of a log is trimmed by this quantile of its times, so that at most 1% of the rest can be missing.
+    pub(crate) const TRIMMED_QUANTILE: f64 = 0.99;
+    /// A smaller share of missing jobs changes no mean.
+    pub(crate) const LEAST_MISSING: f64 = 0.001;
+}
+
+/// Ranking named distributions.
+#[cfg(feature = "records")]
+pub(crate) mod distributions {
+    /// Fewer cannot tell one family from another.
+    pub(crate) const FEWEST_VALUES: usize = 10;
+    /// A distribution that is nowhere further from the data will do, however many there are.
+    pub(crate) const NEAR: f64 = 0.01;
+    /// Lilliefors's 5% point for an exponential, the most lenient of the four, times the root of the count.
+    pub(crate) const LILLIEFORS: f64 = 1.09;
+    /// Values count as dependent from so many standard errors, or so many times the variance, on.
+    pub(crate) const DEPENDENCE: f64 = 3.0;
+    /// A smaller correlation hardly lengthens a queue.
+    pub(crate) const LEAST_CORRELATION: f64 = 0.1;
 }
 
 /// Driving the base. Rates are multiples of the observed one.
@@ -429,6 +460,8 @@ pub(crate) mod judge {
     pub(crate) const WORTHWHILE: f64 = 1.5;
     /// A model is timed on so many jobs, which takes milliseconds.
     pub(crate) const TIMED_JOBS: usize = 20_000;
+    /// The base is timed on at most this part of the observed jobs, which adds little to observing it.
+    pub(crate) const TIMED_PART: usize = 16;
 }
 
 /// Checking a model on the later part of a record.

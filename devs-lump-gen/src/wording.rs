@@ -34,6 +34,16 @@ pub(crate) fn abridged(name: &str) -> String {
         .map_or_else(|| name.to_owned(), |(end, _)| format!("{} ...", &name[..end]))
 }
 
+/// Lines of aligned columns. The first is flush left, and those from `plain` on are not padded.
+pub(crate) fn aligned<const N: usize>(rows: &[[String; N]], plain: usize) -> String {
+    let width = |column: usize| rows.iter().map(|row| row[column].len()).max().unwrap_or(0);
+    let cell = |(column, text): (usize, &String)| match column {
+        0 => format!("{text:0$}", width(0)),
+        _ => format!("   {text:>0$}", if column < plain { width(column) } else { 0 }),
+    };
+    rows.iter().map(|row| row.iter().enumerate().map(cell).collect::<String>() + "\n").collect()
+}
+
 /// `a`, `a and b`, or `a, b and c`.
 pub(crate) fn listed(items: impl Iterator<Item = String>) -> String {
     let mut items: Vec<String> = items.collect();

@@ -8,6 +8,7 @@ use serde::{Serialize, Serializer};
 
 use super::drift::{Drift, Stretch};
 use super::{Check, Recent};
+use crate::wording::aligned;
 
 pub(super) fn number(value: f64) -> String {
     if value.is_finite() { Estimate::new(value, None).to_string() } else { "-".to_owned() }
@@ -47,15 +48,7 @@ impl fmt::Display for Check {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "{}\n\n{}\n\n{}\n", self.setting, self.report, self.comparison)?;
         if let Some(rows) = self.drift.as_ref().map(Drift::table) {
-            writeln!(f, "{}:", Drift::CAPTION)?;
-            let width = |column: usize| rows.iter().map(|row| row[column].len()).max().unwrap_or(0);
-            for row in &rows {
-                write!(f, "{:1$}", row[0], width(0))?;
-                (1..row.len())
-                    .try_for_each(|column| write!(f, "   {:>1$}", row[column], width(column)))?;
-                writeln!(f)?;
-            }
-            writeln!(f)?;
+            writeln!(f, "{}:\n{}", Drift::CAPTION, aligned(&rows, usize::MAX))?;
         }
         f.write_str(&self.conclusion)
     }

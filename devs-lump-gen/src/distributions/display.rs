@@ -7,6 +7,7 @@ use devs_core::stats::Estimate;
 use serde::{Serialize, Serializer};
 
 use super::{Distribution, Distributions};
+use crate::wording::aligned;
 
 impl Distributions {
     pub(super) fn caption(&self) -> String {
@@ -48,15 +49,7 @@ impl Distributions {
 
 impl fmt::Display for Distributions {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f, "{}:", self.caption())?;
-        let rows = self.table();
-        let width = |column: usize| rows.iter().map(|row| row[column].len()).max().unwrap_or(0);
-        for row in &rows {
-            write!(f, "{:1$}", row[0], width(0))?;
-            (1..5).try_for_each(|column| write!(f, "   {:>1$}", row[column], width(column)))?;
-            writeln!(f, "   {}", row[5])?;
-        }
-        write!(f, "\n{}", self.conclusion())?;
+        write!(f, "{}:\n{}\n{}", self.caption(), aligned(&self.table(), 5), self.conclusion())?;
         self.warnings().try_for_each(|warning| write!(f, "\nwarning: {warning}"))
     }
 }

@@ -14,14 +14,12 @@ use devs_core::{Error, ErrorKind, Result, Time};
 use crate::names::Names;
 use crate::survival::Sample;
 use crate::survival::families::{Family, Law, fit_all};
+use crate::thresholds::distributions::*;
 
-const FEWEST_VALUES: usize = 10;
 /// The empirical distribution has at most this many equally likely values.
 const MOST_VALUES: usize = 1_000;
 /// The distance to the data is measured at about this many of them.
 const MOST_COMPARED: usize = 4_096;
-/// A distribution that is nowhere further from the data will do, however many there are.
-const NEAR: f64 = 0.01;
 
 /// The exponential, gamma, log-normal, Weibull and empirical distributions of some values, best first.
 ///
@@ -109,8 +107,7 @@ impl Distributions {
         let sample = Sample::new(ended, censored);
         let (steps, beyond) = steps(&sample);
         let laws = fit_all(&sample);
-        // Lilliefors's 5% point for an exponential, which is the most lenient of the four.
-        let allowed = NEAR.max(1.09 / (sample.ended.len() as f64).sqrt());
+        let allowed = NEAR.max(LILLIEFORS / (sample.ended.len() as f64).sqrt());
         let named = |law: &Law| {
             let apart = |(value, shares): &(f64, [f64; 2])| {
                 shares.map(|share| (1.0 - law.survival(*value) - share).abs())
@@ -122,7 +119,7 @@ impl Distributions {
         let empirical = Distribution { shape, distance: 0.0, fits: true };
         let mut ranked: Vec<Distribution> = laws.iter().map(named).chain([empirical]).collect();
         ranked.sort_by_key(|distribution| !distribution.fits);
-        if beyond > 0.01 {
+        if beyond > NEAR {
             warnings.push(format!(
                 "about {:.0}% of the jobs outlast every finished one, so each tail is extrapolated",
                 100.0 * beyond
@@ -274,9 +271,9 @@ fn dependence(values: &[f64]) -> Option<String> {
     let length = values.len() / 20;
     let mean = |batch: &[f64]| batch.iter().sum::<f64>() / length as f64;
     let means: Tally = values.chunks_exact(length.max(1)).map(mean).collect();
-    let how = if correlation.abs() > (3.0 / count.sqrt()).max(0.1) {
+    let how = if correlation.abs() > (DEPENDENCE / count.sqrt()).max(LEAST_CORRELATION) {
         format!("each is correlated with the next ({correlation:.2})")
-    } else if length >= 5 && means.variance() * length as f64 > 3.0 * all.variance() {
+    } else if length >= 5 && means.variance() * length as f64 > DEPENDENCE * all.variance() {
         "their mean changes over time".to_owned()
     } else {
         return None;

@@ -10,7 +10,7 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::cycles::{self, Cycle, Events, Stretch};
-use crate::thresholds::logs::JOBS_TRIED;
+use crate::thresholds::logs::{JOBS_TRIED, REGULAR_GAPS, SCORE_SLACK};
 use crate::wording::percent;
 
 /// The hours to try in a log that names no unit: it may count seconds, minutes, hours or days.
@@ -23,8 +23,7 @@ pub(super) fn find(logs: &[Stretch<'_>], events: Events, hour: Option<u64>) -> O
     let gaps: Tally = gaps.take(100_000).collect();
     let hours = match hour {
         Some(hour) => vec![hour],
-        // Regular arrivals would fit many a period by accident.
-        None if gaps.variance() < 0.25 * gaps.mean().powi(2) => Vec::new(),
+        None if gaps.variance() < REGULAR_GAPS * gaps.mean().powi(2) => Vec::new(),
         None => guessed.to_vec(),
     };
     let found = hours.into_iter().filter_map(|hour| cycles::find(logs, events, hour));
@@ -83,5 +82,5 @@ fn explains_times(log: &Stretch<'_>, cycle: &Cycle) -> bool {
             }));
         }
     }
-    working < 1.02 * plain
+    working < SCORE_SLACK * plain
 }

@@ -4,7 +4,7 @@ use devs_core::Time;
 use devs_core::stats::{Estimate, Quantiles};
 
 use crate::evidence::sample_path::Visit;
-use crate::thresholds::logs::MOST_OUTLASTING;
+use crate::thresholds::logs::{LEAST_MISSING, MOST_OUTLASTING, TRIMMED_QUANTILE};
 
 /// Leaves out the last arrivals of a log that was cut off and lists only finished jobs, since the
 /// slow ones among them are missing. It gives the time in system that decided how many.
@@ -12,14 +12,14 @@ pub(super) fn trim_biased_end(jobs: &mut Vec<Visit>, warn: impl FnOnce(String)) 
     let last = jobs.iter().map(|job| job.departure).max().filter(|last| last.is_finite())?;
     let mut sojourns = Quantiles::new();
     jobs.iter().for_each(|job| sojourns.record((job.departure - job.arrival).as_f64()));
-    let margin = Time::new(sojourns.quantile(0.99)).ok()?;
+    let margin = Time::new(sojourns.quantile(TRIMMED_QUANTILE)).ok()?;
     let kept = jobs.partition_point(|job| job.arrival <= last - margin);
     let would_outlast = |job: &Visit| 1.0 - sojourns.share_up_to((last - job.arrival).as_f64());
     // A sample is enough for the sum, whose terms each take a walk through the quantiles.
     let stride = (jobs.len() - kept).div_ceil(1_000).max(1);
     let outlasting =
         stride as f64 * jobs[kept..].iter().step_by(stride).map(would_outlast).sum::<f64>();
-    if outlasting <= MOST_OUTLASTING || outlasting < 0.001 * jobs.len() as f64 {
+    if outlasting <= MOST_OUTLASTING || outlasting < LEAST_MISSING * jobs.len() as f64 {
         return None;
     }
     let (cause, late) =

@@ -8,7 +8,7 @@ use devs_core::stats::{Estimate, Tally};
 use crate::evidence::sample_path::Visit;
 use crate::survival::Sample;
 use crate::survival::families::{Law, fit_all};
-use crate::thresholds::logs::{FEWEST_AT_RISK, FEWEST_FINISHED, NOTABLE_SHARE, OVERDUE};
+use crate::thresholds::logs::*;
 use crate::wording::percent;
 
 /// The last event, if any job was open then.
@@ -92,12 +92,11 @@ pub(super) fn lost(jobs: &[Visit], end: Time) -> Vec<u32> {
 fn is_line(jobs: &[Visit], open: &[u32], peers: &[u32], sample: &Sample) -> bool {
     let latest = &peers[peers.len() - open.len()..];
     let waiting = latest.iter().filter(|index| is_open(&jobs[**index as usize])).count();
-    // A fixed delay keeps the order too.
     let times: Tally = sample.ended.iter().copied().collect();
     open.len() >= FEWEST_AT_RISK
         && sample.censored.len() == open.len()
-        && 100 * waiting >= 90 * open.len()
-        && times.variance().sqrt() > 0.15 * times.mean()
+        && waiting as f64 >= IN_LINE_SHARE * open.len() as f64
+        && times.variance().sqrt() > FIXED_DELAY * times.mean()
 }
 
 /// Gives each open job the departure and the output that others like it suggest. Returns what to
@@ -157,7 +156,8 @@ pub(super) fn complete(jobs: &mut [Visit], end: Time) -> Option<(String, bool)> 
             percent(extrapolated)
         );
     }
-    let rests_on_few = before.count() < 100 && after.mean() > 1.1 * before.mean();
+    let rests_on_few =
+        before.count() < FEWEST_FOR_A_TAIL as u64 && after.mean() > NOTABLE_RISE * before.mean();
     if rests_on_few {
         words += &format!(". That rests on only {} finished jobs", before.count());
     }
@@ -194,7 +194,7 @@ impl<'a> Curve<'a> {
         let is_cut = open_from.is_some_and(|age| {
             ended.len() - ended.partition_point(|time| *time <= age) < FEWEST_AT_RISK
         });
-        let fewest = if is_cut && ended.len() >= 100 { FEWEST_AT_RISK } else { 0 };
+        let fewest = if is_cut && ended.len() >= FEWEST_FOR_A_TAIL { FEWEST_AT_RISK } else { 0 };
         let trusted = sample.survival().take_while(|(at_risk, _)| *at_risk >= fewest);
         let survival: Vec<f64> = trusted.map(|(_, chance)| chance).collect();
         let tail = (survival[survival.len() - 1] > 0.0).then(|| fit_all(sample).first().copied());
