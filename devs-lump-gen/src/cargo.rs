@@ -39,6 +39,12 @@ pub(crate) fn kept_fit(name: &str) -> Result<PathBuf> {
     Ok(folder.join(format!("{package}-{name}-{}.lump", env!("SOURCE_DIGEST"))))
 }
 
+/// Whether a kept fit is to be used as it is. Cargo runs the script again once that changes.
+pub(crate) fn skips_observing() -> bool {
+    println!("cargo::rerun-if-env-changed=DEVS_LUMP_UNCHECKED");
+    std::env::var_os("DEVS_LUMP_UNCHECKED").is_some_and(|value| value == "1")
+}
+
 /// Has Cargo watch the paths that the user named.
 pub(crate) fn watch_named(paths: &[PathBuf]) -> Result<()> {
     if let Some(missing) = paths.iter().find(|path| !path.exists()) {

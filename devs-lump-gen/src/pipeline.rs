@@ -47,7 +47,8 @@ impl Lump {
     ///
     /// The fit is kept, and a later build only observes: it fits again if the base behaved otherwise
     /// or a setting changed. The folder is the build script's own, or the one that the environment
-    /// variable `DEVS_LUMP_CACHE` names.
+    /// variable `DEVS_LUMP_CACHE` names. With `DEVS_LUMP_UNCHECKED=1`, as for an editor, a kept fit is used
+    /// without observing, and with a warning.
     ///
     /// The [`FitReport`](crate::FitReport) is printed, which `cargo build -vv` shows, and is also the
     /// generated type's constant `REPORT`. Its warnings become Cargo's.
@@ -59,23 +60,21 @@ impl Lump {
         let (target, began) =
             (cargo::out_dir()?.join(format!("{}.rs", self.names.name)), Instant::now());
         cargo::watch_named(&self.dependencies)?;
-        let observed = self.observed()?;
-        cargo::watch_files_read();
-        let file = cargo::kept_fit(&observed.names.name)?;
+        self.names.parse()?;
+        let file = cargo::kept_fit(&self.names.name)?;
         // One that is damaged is as good as none.
-        let fitted = match Fitted::load(&file)
-            .ok()
-            .filter(|kept| observed.fingerprint.matches(kept.blueprint.fingerprint))
-        {
-            Some(Fitted { blueprint, .. }) => {
+        let kept = Fitted::load(&file).ok();
+        let fitted = match (kept, cargo::skips_observing()) {
+            (Some(kept), true) => {
+                let name = kept.name();
                 println!(
-                    "  The base behaved as before, so the fit in {} is used again.",
-                    file.display()
+                    "cargo::warning={name}: DEVS_LUMP_UNCHECKED is set, so the kept fit is used and may be stale"
                 );
-                observed.finish(Blueprint { given: observed.given.clone(), ..blueprint })
+                kept
             }
-            None => observed.fit().and_then(|(fitted, _)| fitted.save(&file).map(|()| fitted))?,
+            (kept, _) => self.observed()?.reuse_or_fit(kept, &file)?,
         };
+        cargo::watch_files_read();
         fitted.write(target)?;
         cargo::print_report(
             fitted.name(),
@@ -181,6 +180,16 @@ impl Lump {
 }
 
 impl Observed {
+    /// A new fit is kept in `file`.
+    fn reuse_or_fit(self, kept: Option<Fitted>, file: &Path) -> Result<Fitted> {
+        let Some(kept) = kept.filter(|kept| self.fingerprint.matches(kept.blueprint.fingerprint))
+        else {
+            return self.fit().and_then(|(fitted, _)| fitted.save(file).map(|()| fitted));
+        };
+        println!("  The base behaved as before, so the fit in {} is used again.", file.display());
+        Ok(self.finish(Blueprint { given: self.given.clone(), ..kept.blueprint }))
+    }
+
     /// Also gives the survey, for a study.
     pub(crate) fn fit(mut self) -> Result<(Fitted, Option<Survey>)> {
         let Self { evidence, components, options, progress, survey, fingerprint, .. } = &mut self;
@@ -205,8 +214,11 @@ impl Observed {
     }
 
     fn finish(&self, blueprint: Blueprint) -> Fitted {
-        let mut speedup =
-            Speedup::predict(&self.evidence, &blueprint.tables, blueprint.report.method);
+        let mut speedup = Speedup::predict(
+            (&self.evidence, &self.components),
+            &blueprint.tables,
+            blueprint.report.method,
+        );
         // Who names a method may want it for another reason than speed.
         speedup
             .iter_mut()

@@ -1,5 +1,6 @@
 //! What a lumped model can be expected to gain, from what the base and the model were measured to cost.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Instant;
 
 use devs_core::frame::Generator;
@@ -8,9 +9,10 @@ use devs_core::{Result, Simulator, Time};
 
 use crate::diagnostics::{Warning, WarningKind};
 use crate::evidence::Evidence;
+use crate::evidence::sources::Components;
 use crate::explore::base::replay;
 use crate::methods::{Setting, Tables};
-use crate::thresholds::judge::{TIMED_JOBS, WORTHWHILE};
+use crate::thresholds::judge::{TIMED_JOBS, TIMED_PART, WORTHWHILE};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Speedup {
@@ -24,23 +26,26 @@ pub(crate) struct Speedup {
 }
 
 impl Speedup {
-    pub(crate) fn predict(evidence: &Evidence, tables: &Tables, method: Method) -> Option<Self> {
-        let efforts = evidence
-            .observations
-            .iter()
-            .map(|it| it.trace.as_ref()?.summary.effort)
-            .collect::<Option<Vec<_>>>()?;
-        let (transition, job) = (
-            plain_transition().ok()?,
-            if method.passes_jobs() { of_a_job(evidence, tables, method).ok()? } else { 0.0 },
-        );
+    pub(crate) fn predict(
+        (evidence, components): (&Evidence, &Components),
+        tables: &Tables,
+        method: Method,
+    ) -> Option<Self> {
+        let transition = plain_transition().ok()?;
+        let job = if method.passes_jobs() { of_a_job(evidence, tables, method).ok()? } else { 0.0 };
         let (mut inside, mut outside, mut lumped) = (0.0, 0.0, 0.0);
-        for (observation, effort) in evidence.observations.iter().zip(efforts) {
-            let counted = [effort.inner, effort.all.saturating_sub(effort.inner)]
-                .map(|count| count as f64 * transition);
-            let [own, rest] = observation.seconds.unwrap_or(counted);
-            (inside, outside) = (inside + own, outside + rest);
-            lumped += effort.at_ports as f64 * transition + observation.jobs().len() as f64 * job;
+        for (index, observation) in evidence.observations.iter().enumerate() {
+            let summary = &observation.trace.as_ref()?.summary;
+            let (effort, jobs) = (summary.effort?, observation.jobs().len());
+            let [own, other] = observation.seconds.unwrap_or_default().map(|it| it + transition);
+            // The observer slows a cheap component by half or more, so a copy is timed where there is one.
+            let step = components[index].as_ref().and_then(|copy| {
+                let timed = (jobs / TIMED_PART).clamp(1, TIMED_JOBS);
+                catch_unwind(AssertUnwindSafe(|| least(|| copy.time_steps(timed)))).ok()?.ok()
+            });
+            inside += step.map_or(own * effort.inner as f64, |it| it * summary.transitions as f64);
+            outside += other * effort.all.saturating_sub(effort.inner) as f64;
+            lumped += transition * effort.at_ports as f64 + job * jobs as f64;
         }
         let (part, whole) = (inside / lumped, (inside + outside) / (lumped + outside));
         let (cause, remedy) = if part < WORTHWHILE {
@@ -82,10 +87,14 @@ impl Speedup {
 }
 
 /// The least of three timings, since other work on the machine only ever adds.
-fn seconds(mut work: impl FnMut() -> Result<()>) -> Result<f64> {
-    (0..3).try_fold(f64::INFINITY, |least, _| {
+fn least(mut timing: impl FnMut() -> Result<f64>) -> Result<f64> {
+    (0..3).try_fold(f64::INFINITY, |least, _| Ok(least.min(timing()?)))
+}
+
+fn seconds(work: impl Fn() -> Result<()>) -> Result<f64> {
+    least(|| {
         let began = Instant::now();
-        work().map(|()| least.min(began.elapsed().as_secs_f64()))
+        work().map(|()| began.elapsed().as_secs_f64())
     })
 }
 

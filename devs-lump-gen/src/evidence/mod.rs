@@ -68,7 +68,7 @@ pub(crate) struct Observation {
     /// It also has the component's states. A log has none.
     pub(crate) trace: Option<Trace>,
     pub(crate) matching: Matching,
-    /// What the run took inside the component and outside it, if it was timed.
+    /// The mean seconds of an atomic transition inside the component and outside it, if it was timed.
     pub(crate) seconds: Option<[f64; 2]>,
     /// The end of the warm-up.
     pub(crate) warm: Time,

@@ -144,11 +144,22 @@ fn a_base_that_panics_under_load_is_still_lumped_and_the_report_says_so() {
 }
 
 #[test]
-fn the_source_is_the_same_each_time_and_a_cheap_base_is_warned_of() {
-    let fit = || lump_of(Sorter::queueing(), 0.5).fit().unwrap();
-    let fitted = fit();
-    assert!(fitted.source().unwrap() == fit().source().unwrap());
-    assert!(fitted.report().predicted_speedup().unwrap() < 1.0);
+fn the_source_is_the_same_each_time() {
+    let source = || lump_of(Sorter::queueing(), 0.5).fit().unwrap().source().unwrap();
+    assert!(source() == source());
+}
+
+/// A stored trace goes by its counts of transitions, so no timing decides this.
+#[test]
+fn a_base_with_no_transitions_but_those_at_its_ports_is_warned_of() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("sorter.trace");
+    let observer = devs_core::lump::Observer::<Sorter>::new("sorter", &file);
+    let mut sim = seeded(depot(0.5, order, Sorter::queueing()), 0).watch(observer).unwrap();
+    sim.run_to(2_000).unwrap();
+    sim.finish().unwrap();
+    let fitted = Lump::new("Twin").trace::<Sorter>(file).fit().unwrap();
+    assert!(fitted.report().predicted_speedup().unwrap() <= 1.0);
     assert_says(fitted.report().warnings().collect::<String>(), &["little or nothing to gain"]);
 }
 

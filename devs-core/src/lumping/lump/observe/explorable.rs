@@ -3,6 +3,7 @@
 use std::any::Any;
 use std::fmt::Write;
 use std::sync::{Mutex, PoisonError};
+use std::time::Instant;
 
 use super::halt::Halt;
 use super::jobs::{JobRecorder, Recording};
@@ -34,6 +35,12 @@ pub trait Explorable: Sync {
     /// # Errors
     /// If the model cannot be started.
     fn start(&self, seed: u64, stamps: &[String]) -> Result<(Box<dyn BaseRun + '_>, Time)>;
+
+    /// The mean seconds of a step of a copy that nothing watches, while it takes the first so many jobs.
+    ///
+    /// # Errors
+    /// If the model fails.
+    fn time_steps(&self, jobs: usize) -> Result<f64>;
 }
 
 /// A running copy of the base. It reports what crosses its boundary as a trace would.
@@ -85,6 +92,10 @@ impl<M: Model<Outputs: StorablePorts> + Clone> Patterns<M> {
         input.__visit(&mut Keep(&mut self.jobs, now));
     }
 
+    fn simulator(&self, seed: u64) -> Result<Simulator<M>> {
+        self.start.lock().unwrap_or_else(PoisonError::into_inner).simulator(seed, self.classic)
+    }
+
     pub(super) fn into_explorable(self, recorder: JobRecorder) -> Box<dyn Explorable> {
         Box::new((Shareable::new(self), recorder))
     }
@@ -103,12 +114,25 @@ impl<M: Model<Outputs: StorablePorts> + Clone> Explorable
 
     fn start(&self, seed: u64, stamps: &[String]) -> Result<(Box<dyn BaseRun + '_>, Time)> {
         let (patterns, recorder) = (&*self.0, self.1.clone());
-        let start = patterns.start.lock().unwrap_or_else(PoisonError::into_inner);
-        let simulator = start.simulator(seed, patterns.classic)?;
+        let simulator = patterns.simulator(seed)?;
         let stamps =
             stamps.iter().filter_map(|path| path.rsplit('.').next()).map(str::to_owned).collect();
         let now = simulator.now();
         Ok((Box::new(Driven { patterns, recorder, simulator, stamps }), now))
+    }
+
+    fn time_steps(&self, jobs: usize) -> Result<f64> {
+        let (mut simulator, mut end) = (self.0.simulator(0)?, Time::ZERO);
+        for (time, job) in self.0.jobs.iter().take(jobs) {
+            simulator.inject(*time, |input| set::append(input, job))?;
+            end = *time;
+        }
+        let (began, mut steps) = (Instant::now(), 0.0);
+        while simulator.next_time() <= end {
+            simulator.step()?;
+            steps += 1.0;
+        }
+        Ok(began.elapsed().as_secs_f64() / steps)
     }
 }
 

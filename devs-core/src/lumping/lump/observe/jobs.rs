@@ -132,13 +132,7 @@ impl JobRecorder {
         });
         self.classes.reverse();
         result?;
-        let mut visitor = Crossings::<M::Inputs> {
-            recorder: self,
-            now,
-            record,
-            result: Ok(()),
-            inputs: PhantomData,
-        };
+        let mut visitor = Crossings::<M::Inputs>::new(self, now, record);
         input.__visit(&mut visitor);
         Ok(visitor.result?)
     }
@@ -149,13 +143,7 @@ impl JobRecorder {
         now: Time,
         record: Recording<'_>,
     ) -> Result<()> {
-        let mut visitor = Crossings::<M::Inputs> {
-            recorder: self,
-            now,
-            record,
-            result: Ok(()),
-            inputs: PhantomData,
-        };
+        let mut visitor = Crossings::<M::Inputs>::new(self, now, record);
         output.__store(&mut visitor);
         visitor.result
     }
@@ -217,7 +205,11 @@ struct Crossings<'a, 'r, I> {
     inputs: PhantomData<I>,
 }
 
-impl<I> Crossings<'_, '_, I> {
+impl<'a, 'r, I> Crossings<'a, 'r, I> {
+    fn new(recorder: &'a mut JobRecorder, now: Time, record: Recording<'r>) -> Self {
+        Self { recorder, now, record, result: Ok(()), inputs: PhantomData }
+    }
+
     fn write(&mut self, job: (&dyn Any, &dyn Debug), port: usize, way: Way<'_>) {
         if let Err(error) = self.recorder.write(job, (self.now, port, way), self.record) {
             self.result = Err(error);

@@ -36,7 +36,6 @@ use crate::support::path::Segment;
 use crate::support::thread_safety::Shareable;
 use crate::support::time::Time;
 use session::Session;
-use stopwatch::Account;
 
 /// A model that can be observed: it is `Clone`, and serde can store what it sends.
 pub trait Observable:
@@ -122,7 +121,7 @@ impl fmt::Debug for Identify {
 pub struct Handover {
     /// The component, if it can be explored.
     pub component: Cell<Option<Box<dyn Explorable>>>,
-    /// What the run took inside the component and outside it, in seconds.
+    /// The mean seconds of an atomic transition inside the component and outside it.
     pub seconds: Cell<Option<[f64; 2]>>,
 }
 
@@ -233,8 +232,7 @@ impl<T: Observable> Observer<T> {
         record: impl FnOnce(&mut Session<T>, E) -> Result<()>,
     ) -> Result<()> {
         let (Some(event), Some(session)) = (event, self.at(levels_below)) else { return Ok(()) };
-        session.stopwatch.lap(Account::Inside);
-        record(session, event).inspect(|()| session.stopwatch.lap(Account::Observer))
+        record(session, event)
     }
 }
 
@@ -259,12 +257,10 @@ impl<T: Observable> Watcher for Observer<T> {
             }
         }
         self.depth += 1;
-        self.at(0).into_iter().for_each(|session| session.stopwatch.lap(Account::Outside));
     }
 
     #[inline]
     fn __leave(&mut self) {
-        self.at(0).into_iter().for_each(|session| session.stopwatch.lap(Account::Inside));
         self.depth -= 1;
         self.matched = self.matched.min(self.depth);
     }
@@ -281,17 +277,22 @@ impl<T: Observable> Watcher for Observer<T> {
     #[inline]
     fn __before<M: Model>(&mut self, event: &Event<'_, M>) -> Result<()> {
         let (member, is_inside) = (self.member, self.matched == self.target.len());
+        self.record(0, downcast(event), |session, event| session.before(&event))?;
+        self.record(1, downcast(event), |session, event| session.member_before(member, &event))?;
         if let Some(session) = self.session.as_mut().filter(|_| M::__IS_ATOMIC) {
             session.effort.all += 1;
             session.effort.inner += u64::from(is_inside);
+            session.stopwatch.start(session.effort.all);
         }
-        self.record(0, downcast(event), |session, event| session.before(&event))?;
-        self.record(1, downcast(event), |session, event| session.member_before(member, &event))
+        Ok(())
     }
 
     #[inline]
     fn __after<M: Model>(&mut self, event: &Event<'_, M>) -> Result<()> {
-        let member = self.member;
+        let (member, is_inside) = (self.member, self.matched == self.target.len());
+        if let Some(session) = self.session.as_mut().filter(|_| M::__IS_ATOMIC) {
+            session.stopwatch.stop(is_inside);
+        }
         self.record(0, downcast(event), |session, event| session.after(&event))?;
         self.record(1, downcast(event), |session, event| session.member_after(member, &event))
     }

@@ -129,7 +129,6 @@ impl<T: Observable> Session<T> {
 
     pub(super) fn before(&mut self, event: &Event<'_, T>) -> Result<()> {
         self.transitions += 1;
-        self.stopwatch.step();
         set::count_messages(event.input, &mut self.received);
         self.whole.with(|whole| whole.before(0, event, &mut self.trace))?;
         if event.input.is_empty() {
@@ -183,7 +182,7 @@ impl<T: Observable> Session<T> {
         handover
             .component
             .set(self.patterns.map(|patterns| patterns.into_explorable(self.recorder)));
-        handover.seconds.set(Some(self.stopwatch.seconds()));
+        handover.seconds.set(Some(self.stopwatch.means()));
         self.trace.finish(&Summary {
             end,
             transitions,
