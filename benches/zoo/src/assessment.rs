@@ -48,7 +48,7 @@ impl Row {
         Self { condition, comparison: outcome.ok(), warnings }
     }
 
-    /// The verdict on all measures, at [`Condition::judged_within`].
+    /// The verdict on all measures, each at its [`Condition::tolerance_of`].
     pub fn verdict(&self) -> Option<Verdict> {
         self.comparison.as_ref().map(Comparison::verdict)
     }
@@ -68,13 +68,14 @@ impl Row {
         self.comparison.as_ref().map_or(&[], Comparison::agreements)
     }
 
-    /// The measure with the largest relative error, of those whose difference is not negligible.
-    /// One that has no value is the worst.
+    /// The measure with the largest relative error for its tolerance, of those whose difference is not
+    /// negligible. One that has no value is the worst.
     pub fn worst(&self) -> Option<&Agreement> {
         let is_negligible = |agreement: &Agreement| {
             agreement.absolute_tolerance.is_some_and(|most| agreement.difference.mean.abs() <= most)
         };
         let that_matter = self.agreements().iter().filter(|agreement| !is_negligible(agreement));
-        that_matter.max_by(|a, b| a.error.mean.abs().total_cmp(&b.error.mean.abs()))
+        let size = |it: &Agreement| it.error.mean.abs() / self.condition.tolerance_of(&it.measure);
+        that_matter.max_by(|a, b| size(a).total_cmp(&size(b)))
     }
 }

@@ -12,6 +12,8 @@ pub(crate) const NEAR: Option<f64> = Some(LOOSEST);
 pub(crate) const FAR: Option<f64> = None;
 
 const LOOSEST: f64 = 0.1;
+/// That of the sum of a signal.
+const TOTAL: f64 = 0.03;
 
 /// One condition at which a model is run.
 #[derive(Clone, Copy, Debug)]
@@ -31,6 +33,16 @@ impl Condition {
     /// whether a model that fails there says so.
     pub fn judged_within(&self) -> f64 {
         self.tolerance.unwrap_or(LOOSEST)
+    }
+
+    /// The tolerance of one measure. The far tail and peaks are rare events, and get more.
+    pub fn tolerance_of(&self, measure: &str) -> f64 {
+        match measure {
+            _ if measure.contains("_p99") => 2.0 * self.judged_within(),
+            "peak" => LOOSEST,
+            "total" => self.tolerance.map_or(LOOSEST, |_| TOTAL),
+            _ => self.judged_within(),
+        }
     }
 
     pub(crate) fn validation(&self, options: &Options) -> Result<Validation> {

@@ -1,7 +1,7 @@
 //! The random draws that the models share.
 
 use devs_core::prelude::*;
-use devs_core::rand_distr::{Exp1, OpenClosed01};
+use devs_core::rand_distr::{Exp1, OpenClosed01, StandardNormal};
 
 /// The squared coefficient of variation of [`steady`].
 pub(crate) const STEADY_VARIATION: f64 = 0.25;
@@ -14,6 +14,11 @@ pub(crate) fn exponential(mean: f64, cx: &mut Context) -> f64 {
 pub(crate) fn steady(mean: f64, cx: &mut Context) -> f64 {
     let product: f64 = (0..4).map(|_| cx.sample::<f64>(OpenClosed01)).product();
     mean * STEADY_VARIATION * product.ln().abs()
+}
+
+/// A log-normal size, rounded up and cut off at `most`.
+pub(crate) fn size(median: f64, sigma: f64, most: u32, cx: &mut Context) -> u32 {
+    ((median * (sigma * cx.sample::<f64>(StandardNormal)).exp()).ceil() as u32).min(most)
 }
 
 /// One of the choices, by shares that add up to 1.

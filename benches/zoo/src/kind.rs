@@ -16,13 +16,15 @@ pub(crate) trait Kind: Copy + 'static {
     /// Where the part is in the whole model.
     const PATH: &str;
     const WARM_UP: f64;
+    /// About how many jobs or signals are observed.
+    const OBSERVED_JOBS: f64 = 200_000.0;
     /// Measures that may be near zero, each with the difference that is too small to matter.
     const NEGLIGIBLE: &[(&str, f64)] = &[];
 
     /// The first is the observed one.
     fn conditions() -> Vec<(Condition, Self)>;
 
-    /// About how many jobs pass in a unit of time. It only sets the lengths of runs.
+    /// About how many jobs or signals pass in a unit of time. It only sets the lengths of runs.
     fn job_rate(self) -> f64;
 
     fn part(self) -> Result<Self::Part>;
@@ -31,7 +33,9 @@ pub(crate) trait Kind: Copy + 'static {
     fn whole<S: Like<Self::Part> + Clone>(self, part: S) -> Result<impl Model + Clone>;
 
     /// What a user has to tell the generator, before the observation.
-    fn lump(lump: Lump) -> Lump;
+    fn lump(lump: Lump) -> Lump {
+        lump
+    }
 
     fn base(self) -> Result<impl Model + Clone> {
         self.whole(self.part()?)

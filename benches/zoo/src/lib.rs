@@ -1,4 +1,4 @@
-//! The yardstick for lumping: nine kinds of model that people simulate, written without regard to
+//! The yardstick for lumping: kinds of model that people simulate, written without regard to
 //! the generator. Each is lumped from one observation, and validated there and at conditions that
 //! were not observed.
 //!
@@ -15,6 +15,7 @@ mod draw;
 mod kind;
 mod meter;
 pub mod models;
+mod roster;
 mod specimen;
 
 pub use assessment::{Assessment, Row};

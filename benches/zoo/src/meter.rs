@@ -20,18 +20,31 @@ pub(crate) trait Measured: Message {
     }
 }
 
-/// Reports `throughput`, `sojourn_mean` and `sojourn_p95` of all jobs, and of each class as in
-/// `sojourn_p95.urgent`.
+/// Reports `throughput`, `sojourn_mean`, `sojourn_p95` and `sojourn_p99` of all jobs, and of each class
+/// as in `sojourn_p95.urgent`.
 #[derive(Atomic, Clone)]
 #[devs(input(done: J))]
 pub(crate) struct Meter<J: Measured> {
+    /// What the time is called, if it is that to a milestone.
+    milestone: Option<&'static str>,
     classes: Vec<Sojourns>,
     job: PhantomData<fn(J)>,
 }
 
 impl<J: Measured> Default for Meter<J> {
     fn default() -> Self {
-        Self { classes: vec![Sojourns::default(); J::CLASSES.len()], job: PhantomData }
+        Self {
+            milestone: None,
+            classes: vec![Sojourns::default(); J::CLASSES.len()],
+            job: PhantomData,
+        }
+    }
+}
+
+impl<J: Measured> Meter<J> {
+    /// Reports `NAME_mean` and so on, and no throughput.
+    pub(crate) fn of_milestone(name: &'static str) -> Self {
+        Self { milestone: Some(name), ..Self::default() }
     }
 }
 
@@ -44,11 +57,19 @@ impl<J: Measured> Behavior for Meter<J> {
     }
 
     fn measure(&self, measures: &mut Measures) {
-        report_by_class(J::CLASSES, &self.classes, measures);
+        let mut all = Sojourns::default();
+        for class in &self.classes {
+            all.sum += class.sum;
+            all.quantiles.merge(&class.quantiles);
+        }
+        all.report(self.milestone, "", measures);
+        for (name, class) in J::CLASSES.iter().zip(&self.classes) {
+            class.report(self.milestone, &format!(".{name}"), measures);
+        }
     }
 
     fn reset_measures(&mut self, _: Time) {
-        *self = Self::default();
+        self.classes.fill(Sojourns::default());
     }
 }
 
@@ -64,23 +85,40 @@ impl Sojourns {
         self.quantiles.record(sojourn);
     }
 
-    fn report(&self, suffix: &str, measures: &mut Measures) {
-        let count = self.quantiles.count() as f64;
-        measures.report(format!("throughput{suffix}"), count / measures.span().as_f64());
-        measures.report(format!("sojourn_mean{suffix}"), self.sum / count);
-        measures.report(format!("sojourn_p95{suffix}"), self.quantiles.quantile(0.95));
+    fn report(&self, milestone: Option<&str>, suffix: &str, measures: &mut Measures) {
+        let (count, time) = (self.quantiles.count() as f64, milestone.unwrap_or("sojourn"));
+        if milestone.is_none() {
+            measures.report(format!("throughput{suffix}"), count / measures.span().as_f64());
+        }
+        measures.report(format!("{time}_mean{suffix}"), self.sum / count);
+        measures.report(format!("{time}_p95{suffix}"), self.quantiles.quantile(0.95));
+        measures.report(format!("{time}_p99{suffix}"), self.quantiles.quantile(0.99));
     }
 }
 
-fn report_by_class(names: &[&str], classes: &[Sojourns], measures: &mut Measures) {
-    let mut all = Sojourns::default();
-    for class in classes {
-        all.sum += class.sum;
-        all.quantiles.merge(&class.quantiles);
+/// Reports the `total` and the `peak` of a signal.
+#[derive(Atomic, Clone, Default)]
+#[devs(input(value: f64))]
+pub(crate) struct Gauge {
+    total: f64,
+    peak: f64,
+}
+
+impl Behavior for Gauge {
+    fn external(&mut self, input: &Inputs<Self>, _: &mut Context) -> Next {
+        for value in &input.value {
+            (self.total, self.peak) = (self.total + value, self.peak.max(*value));
+        }
+        Next::never()
     }
-    all.report("", measures);
-    for (name, class) in names.iter().zip(classes) {
-        class.report(&format!(".{name}"), measures);
+
+    fn measure(&self, measures: &mut Measures) {
+        measures.report("total", self.total);
+        measures.report("peak", self.peak);
+    }
+
+    fn reset_measures(&mut self, _: Time) {
+        *self = Self::default();
     }
 }
 

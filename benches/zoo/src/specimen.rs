@@ -10,8 +10,6 @@ use devs_lump_gen::Lump;
 use crate::kind::Kind;
 use crate::{Assessment, Condition, Options, Row};
 
-const OBSERVED_JOBS: f64 = 200_000.0;
-
 const EXPLORED_JOBS: f64 = 1e6;
 
 /// Runs something at the condition with this index.
@@ -91,7 +89,8 @@ impl Specimen {
         // A comparison of no length gives their names.
         let empty = (fit.compare)(index, &Validation::until(0)?.replications(1))?;
         for agreement in empty.agreements() {
-            validation = validation.tolerance(&agreement.measure, condition.judged_within());
+            validation = validation
+                .tolerance(&agreement.measure, condition.tolerance_of(&agreement.measure));
         }
         for &(measure, amount) in self.negligible {
             validation = validation.absolute_tolerance(measure, amount);
@@ -111,7 +110,7 @@ fn fit<K: Kind>(options: &Options) -> Result<Fit> {
     let (_, observed) = conditions[0];
     let settings = Settings::new().seed(options.observation_seed());
     let simulator = Simulator::with_settings(observed.base()?, settings)?;
-    let until = options.scale * OBSERVED_JOBS / observed.job_rate();
+    let until = options.scale * K::OBSERVED_JOBS / observed.job_rate();
 
     // The defaults are what is judged. A shorter run explores less, to be quick.
     let lump = Lump::new("Lumped");

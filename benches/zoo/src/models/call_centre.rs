@@ -12,7 +12,6 @@ use devs_core::frame::{Generator, Maker};
 use devs_core::prelude::*;
 use devs_core::rand_distr::{Exp, Uniform};
 use devs_core::validation::{Runs, Validation};
-use devs_lump_gen::Lump;
 use serde::{Deserialize, Serialize};
 
 use crate::condition::{NEAR, OBSERVED};
@@ -148,10 +147,6 @@ impl Kind for Day {
             answered: Meter::default(),
             abandoned: Mean::named("abandoned_share"),
         })
-    }
-
-    fn lump(lump: Lump) -> Lump {
-        lump
     }
 }
 

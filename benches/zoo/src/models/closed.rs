@@ -13,7 +13,6 @@ use devs_core::Result;
 use devs_core::blocks::Queue;
 use devs_core::prelude::*;
 use devs_core::rand_distr::Exp;
-use devs_lump_gen::Lump;
 use serde::{Deserialize, Serialize};
 
 use crate::condition::{FAR, NEAR, OBSERVED};
@@ -200,10 +199,6 @@ impl Kind for Audience {
         let thinking = BinaryHeap::new();
         let users = Users { audience: self, thinking, next_id: 0, next_page: Page::Browse };
         Ok(WebShop { users, site, meter: Meter::default() })
-    }
-
-    fn lump(lump: Lump) -> Lump {
-        lump
     }
 }
 

@@ -11,7 +11,6 @@ use devs_core::frame::{Generator, Maker};
 use devs_core::prelude::*;
 use devs_core::stats::Quantiles;
 use devs_core::validation::{Runs, Validation};
-use devs_lump_gen::Lump;
 use serde::{Deserialize, Serialize};
 
 use crate::condition::{FAR, OBSERVED};
@@ -224,10 +223,6 @@ impl Kind for Outbreak {
             Maker::new(|_, cx| Contact { from: None, to: cx.rng().random_range(0..PEOPLE) });
         let travellers = Generator::poisson(self.import_rate)?.making(visits);
         Ok(Region { travellers, town, meter: Meter::default(), register: Register::default() })
-    }
-
-    fn lump(lump: Lump) -> Lump {
-        lump
     }
 }
 

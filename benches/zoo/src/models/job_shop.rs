@@ -12,7 +12,6 @@ use devs_core::Result;
 use devs_core::blocks::{ByJob, Queue, Router};
 use devs_core::frame::{Generator, Maker};
 use devs_core::prelude::*;
-use devs_lump_gen::Lump;
 use serde::{Deserialize, Serialize};
 
 use crate::condition::{NEAR, OBSERVED};
@@ -156,10 +155,6 @@ impl Kind for Demand {
         });
         let orders = Generator::poisson(self.job_rate())?.making(orders);
         Ok(Business { orders, shop, meter: Meter::default() })
-    }
-
-    fn lump(lump: Lump) -> Lump {
-        lump
     }
 }
 

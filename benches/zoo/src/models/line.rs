@@ -13,7 +13,6 @@ use devs_core::Result;
 use devs_core::frame::{Generator, Maker};
 use devs_core::prelude::*;
 use devs_core::validation::{Runs, Validation};
-use devs_lump_gen::Lump;
 use serde::{Deserialize, Serialize};
 
 use crate::condition::{NEAR, OBSERVED};
@@ -231,10 +230,6 @@ impl Kind for Load {
         });
         let releases = Generator::poisson(self.job_rate())?.making(blanks);
         Ok(Plant { releases, line, meter: Meter::default(), ledger: Ledger::default() })
-    }
-
-    fn lump(lump: Lump) -> Lump {
-        lump
     }
 }
 

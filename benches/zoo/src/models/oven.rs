@@ -12,7 +12,6 @@ use devs_core::blocks::{ByJob, Queue, Split};
 use devs_core::frame::{Generator, Maker};
 use devs_core::prelude::*;
 use devs_core::rand_distr::Uniform;
-use devs_lump_gen::Lump;
 use serde::{Deserialize, Serialize};
 
 use crate::condition::{NEAR, OBSERVED};
@@ -168,10 +167,6 @@ impl Kind for Demand {
             polish: Queue::new(Uniform::new(POLISH.0, POLISH.1)?),
             meter: Meter::default(),
         })
-    }
-
-    fn lump(lump: Lump) -> Lump {
-        lump
     }
 }
 

@@ -13,7 +13,6 @@ use std::collections::VecDeque;
 use devs_core::Result;
 use devs_core::frame::{Generator, Maker};
 use devs_core::prelude::*;
-use devs_lump_gen::Lump;
 use serde::{Deserialize, Serialize};
 
 use crate::condition::{NEAR, OBSERVED};
@@ -282,10 +281,6 @@ impl Kind for Traffic {
             hosts: Hosts::default(),
             meter: Meter::default(),
         })
-    }
-
-    fn lump(lump: Lump) -> Lump {
-        lump
     }
 }
 

@@ -12,7 +12,7 @@ use devs_core::frame::{Generator, Maker};
 use devs_core::lump::Lumpable;
 use devs_core::prelude::*;
 use devs_core::rand_distr::Exp;
-use devs_lump_gen::{Lump, Study};
+use devs_lump_gen::Study;
 use serde::{Deserialize, Serialize};
 
 use crate::condition::{FAR, OBSERVED};
@@ -105,10 +105,6 @@ impl Kind for Workers {
 
     fn whole<S: Like<Pool> + Clone>(self, pool: S) -> Result<impl Model + Clone> {
         farm(RATE, pool)
-    }
-
-    fn lump(lump: Lump) -> Lump {
-        lump
     }
 }
 
