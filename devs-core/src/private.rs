@@ -1,4 +1,4 @@
-//! What generated code needs. Nothing here is public API, and any release may change all but `v1` and `v2`.
+//! What generated code needs. Nothing here is public API, and any release may change all but `v1` to `v4`.
 
 use std::fmt::Debug;
 
@@ -36,7 +36,7 @@ pub use crate::lumping::lump::machine::rows::{ExitRow, TransitionRow};
 #[cfg(feature = "lump")]
 pub use crate::lumping::lump::machine::{
     AnyTables, Delay, Flow, MAX_INSIDE_INDEX, Machine, Phase, Population, Portless, RecordedJob,
-    WayOut,
+    Sampler, WayOut,
 };
 #[cfg(feature = "lump")]
 pub use crate::lumping::lump::observe::{BaseRun, Explorable, Handover, Identify};
@@ -83,7 +83,19 @@ pub mod v3 {
     pub use crate::lumping::lump::v3::*;
 }
 
-/// What runs `tree` and `shared`, for `devs-lump-gen` to fit and try them on.
+/// The same for `ranked`, `recurrent`, and the gauges of a frame.
+#[cfg(feature = "lump")]
+pub mod v4 {
+    pub use crate::lumping::lump::v4::*;
+}
+
+/// What runs `recurrent`, for `devs-lump-gen` to fit and try it on.
+#[cfg(feature = "lump")]
+pub mod signals {
+    pub use crate::lumping::lump::machine::signals::*;
+}
+
+/// What runs `tree`, `shared` and `ranked`, for `devs-lump-gen` to fit and try them on.
 #[cfg(feature = "lump")]
 pub mod jobs {
     pub use crate::lumping::lump::fields::{key_of, label_value};

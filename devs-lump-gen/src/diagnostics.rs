@@ -23,9 +23,11 @@ pub enum RefusalKind {
     Superseded,
     /// The outputs could not be matched to the inputs as jobs.
     NotJobs,
-    /// Jobs pass an output before their last.
+    /// Jobs are split or joined at the ports.
+    SplitOrJoin,
+    /// Jobs pass an output before their last, which the method cannot do, or pass it in no fixed order.
     Milestone,
-    /// Beside the jobs, there is an input that never leaves.
+    /// Beside the jobs, there is an input that never leaves, and the method cannot follow it.
     Level,
     /// Beside the jobs, there is an output that answers none.
     Signal,
@@ -54,8 +56,10 @@ pub enum WarningKind {
     NotJudged,
     /// Jobs leave more or less evenly than from the base.
     DepartureSpacing,
-    /// The base remembers earlier jobs, and the model does not.
-    Memory,
+    /// A model without jobs was off under other inputs than were observed.
+    OtherInputs,
+    /// Its runs differ from each other far more or less than the base's do.
+    Spread,
     /// The base collapses under overload, and the model was fitted without that.
     Collapse,
     /// A field matters, and the model reads none.

@@ -8,6 +8,7 @@ use devs_core::{Error, ErrorKind, Result};
 use xxhash_rust::xxh64::Xxh64;
 
 use crate::evidence::Evidence;
+use crate::evidence::events::PortEvents;
 use crate::evidence::sample_path::{SamplePath, Visit};
 use crate::methods::Tables;
 
@@ -42,14 +43,19 @@ impl Fingerprint {
         digest.update(format!("{settings}{ports}{classes:?}{exits:?}{kinds:?}{identities:?}{logged:?}{notes:?}{warnings:?}").as_bytes());
         for observation in &evidence.observations {
             digest.update(
-                format!(
-                    "{}{:?}",
-                    observation.title,
-                    (observation.warm, observation.end, &observation.events.others)
-                )
-                .as_bytes(),
+                format!("{}{:?}", observation.title, (observation.warm, observation.end))
+                    .as_bytes(),
             );
             add_jobs(&mut digest, observation.jobs());
+            let PortEvents { milestones, inputs, signals, .. } = &observation.events;
+            milestones.iter().flatten().for_each(|time| digest.update(&time.ticks().to_le_bytes()));
+            for note in inputs.iter().chain(&**signals) {
+                let fields = note.fields.iter().flat_map(|(key, value)| [*key, value.to_bits()]);
+                [note.time.ticks(), note.port.into()]
+                    .into_iter()
+                    .chain(fields)
+                    .for_each(|word| digest.update(&word.to_le_bytes()));
+            }
         }
         for (path, (_, values)) in &fields.columns {
             digest.update(path.as_bytes());

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use devs_core::__private::trace::PortList;
+use devs_core::__private::v4::Gauges;
 use devs_core::__private::{read_lump, write_if_changed, write_lump};
 use devs_core::lump::{Lumped, Method};
 use devs_core::{Error, ErrorKind, Model, Result, StorablePorts};
@@ -63,6 +64,8 @@ pub(crate) struct Blueprint {
     pub(crate) given: Given,
     pub(crate) report: Record,
     pub(crate) tables: Tables,
+    /// Present for a model of observed jobs.
+    pub(crate) gauges: Option<Gauges>,
 }
 
 impl Fitted {
@@ -152,8 +155,10 @@ impl Fitted {
     /// If `B` has other ports than the model that was observed, the model is a generator from a
     /// log, which runs only as source, or it was loaded without its closures.
     pub fn model<B: Model<Outputs: StorablePorts>>(&self) -> Result<Lumped<B>> {
-        let Blueprint { frame, tables, given, report, logged, .. } = &self.blueprint;
+        let Blueprint { frame, tables, given, report, logged, gauges, .. } = &self.blueprint;
         let model = runnable(frame, tables, report.method, given)?;
+        let model =
+            gauges.iter().fold(model, |model, gauges| model.__watching(gauges, given.hooks()));
         Ok(logged
             .iter()
             .filter_map(Logged::week)

@@ -87,6 +87,7 @@ pub use devs_core::records;
 pub use diagnostics::{Refusal, RefusalKind, Warning, WarningKind, refusal_of};
 #[cfg(feature = "records")]
 pub use distributions::{Distribution, Distributions};
+pub use evidence::roles::Role;
 #[doc(hidden)]
 pub use evidence::sojourns as __sojourns;
 pub use fitted::Fitted;

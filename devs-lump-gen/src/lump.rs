@@ -12,10 +12,10 @@ use devs_core::{IntoTime, Message, Model, Result, Simulator, Time};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::Code;
 use crate::evidence::sources::{BaseType, Origin, Sources, Watching};
 use crate::names::Names;
 use crate::options::{Holds, Options};
+use crate::{Code, Role};
 
 /// Makes a lumped model from observations of a base model, or from the log of a real system.
 ///
@@ -181,6 +181,18 @@ impl Lump {
         self
     }
 
+    /// Says what the messages at a port are, where the generator has taken them for something else.
+    ///
+    /// ```
+    /// use devs_lump_gen::{Lump, Role};
+    ///
+    /// let lump = Lump::new("LumpedServer").role("queue_length", Role::Ignored);
+    /// ```
+    pub fn role(mut self, port: impl Into<String>, role: Role) -> Self {
+        self.options.roles.push((port.into(), role));
+        self
+    }
+
     /// Leaves out this much time at the start of each observation.
     ///
     /// # Errors
@@ -268,7 +280,8 @@ impl Lump {
     ///
     /// The default is 50 for each observed job, but at most a million, and at most as many as take 60
     /// million transitions inside the component. State that clones of the component share, as through an
-    /// `Rc<RefCell<_>>`, sees these jobs too.
+    /// `Rc<RefCell<_>>`, sees these jobs too. For a component without jobs it counts steps of the outputs'
+    /// clock: 300 for each observed one, and at most 200,000.
     pub fn explore(mut self, jobs: usize) -> Self {
         self.options.explore = Some(jobs);
         self

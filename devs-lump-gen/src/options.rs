@@ -4,6 +4,8 @@ use devs_core::__private::DEFAULT_TOLERANCE;
 use devs_core::lump::Method;
 use devs_core::{Error, ErrorKind, Result};
 
+use crate::Role;
+
 /// How `phase` and `population` hold in a state.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -26,6 +28,7 @@ pub(crate) struct Options {
     pub(crate) probe_depth: Option<u32>,
     /// The number of jobs, unless the default applies.
     pub(crate) explore: Option<usize>,
+    pub(crate) roles: Vec<(String, Role)>,
     pub(crate) split: f64,
     pub(crate) seed: u64,
     pub(crate) replications: Option<u64>,
@@ -42,6 +45,7 @@ impl Default for Options {
             tolerance: DEFAULT_TOLERANCE,
             probe_depth: None,
             explore: None,
+            roles: Vec::new(),
             split: 0.5,
             seed: 1,
             replications: None,

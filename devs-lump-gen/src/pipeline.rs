@@ -13,6 +13,7 @@ use crate::evidence::sources::Components;
 use crate::explore::base::replay;
 use crate::fingerprint::Fingerprint;
 use crate::fitted::Blueprint;
+use crate::judge::{Candidate, gauges};
 use crate::methods::Setting;
 use crate::names::Names;
 use crate::options::Options;
@@ -154,7 +155,8 @@ impl Lump {
             .family()
             .to_base(report.method, Setting { evidence, exits: &evidence.exits, week: None })?;
         let jobs = evidence.observations[0].jobs();
-        let fared = replay(&*model, jobs, Time::MAX, seed)?;
+        let fared =
+            replay(&*model, (jobs, &evidence.observations[0].events.inputs), Time::MAX, seed)?;
         Ok(jobs.iter().enumerate().map(|(index, job)| fared.of(index, job).departure).collect())
     }
 
@@ -198,7 +200,13 @@ impl Observed {
             .iter_mut()
             .for_each(|survey| survey.complete(evidence, components, options.explore, progress));
         progress.begin("fitting and trying the methods");
-        let (fit, report) = choose::best(evidence, survey, options, progress)?;
+        let (Candidate { fit, agreed, .. }, report) =
+            choose::best((evidence, components), survey, options, progress)?;
+        let watched =
+            survey.as_ref().ok().filter(|_| fit.method.passes_jobs() && evidence.logged.is_none());
+        let gauges = watched.map(|survey| {
+            gauges::of(evidence, survey, &agreed, fit.tables.family().describe().takes_code)
+        });
         let (fingerprint, frame, logged) =
             (fingerprint.of(&fit.tables), evidence.frame(), evidence.logged.clone());
         let blueprint = Blueprint {
@@ -209,6 +217,7 @@ impl Observed {
             given: self.given.clone(),
             report,
             tables: fit.tables,
+            gauges,
         };
         Ok((self.finish(blueprint), self.survey.ok()))
     }

@@ -8,8 +8,8 @@ use devs_core::lump::Method;
 use devs_core::{Result, Simulator, Time};
 
 use crate::diagnostics::{Warning, WarningKind};
-use crate::evidence::Evidence;
 use crate::evidence::sources::Components;
+use crate::evidence::{Evidence, Observation};
 use crate::explore::base::replay;
 use crate::methods::{Setting, Tables};
 use crate::thresholds::judge::{TIMED_JOBS, TIMED_PART, WORTHWHILE};
@@ -31,17 +31,22 @@ impl Speedup {
         tables: &Tables,
         method: Method,
     ) -> Option<Self> {
+        evidence.traces().next()?;
         let transition = plain_transition().ok()?;
-        let job = if method.passes_jobs() { of_a_job(evidence, tables, method).ok()? } else { 0.0 };
+        let is_timed = method.passes_jobs() || method == Method::Recurrent;
+        let job = if is_timed { of_a_message(evidence, tables, method).ok()? } else { 0.0 };
         let (mut inside, mut outside, mut lumped) = (0.0, 0.0, 0.0);
         for (index, observation) in evidence.observations.iter().enumerate() {
             let summary = &observation.trace.as_ref()?.summary;
-            let (effort, jobs) = (summary.effort?, observation.jobs().len());
+            let (effort, jobs) = (summary.effort?, times(observation).len());
             let [own, other] = observation.seconds.unwrap_or_default().map(|it| it + transition);
             // The observer slows a cheap component by half or more, so a copy is timed where there is one.
             let step = components[index].as_ref().and_then(|copy| {
-                let timed = (jobs / TIMED_PART).clamp(1, TIMED_JOBS);
-                catch_unwind(AssertUnwindSafe(|| least(|| copy.time_steps(timed)))).ok()?.ok()
+                let timed = *times(observation).get((jobs / TIMED_PART).min(TIMED_JOBS))?;
+                catch_unwind(AssertUnwindSafe(|| least(|| copy.time_steps(timed))))
+                    .ok()?
+                    .ok()
+                    .filter(|step| step.is_finite())
             });
             inside += step.map_or(own * effort.inner as f64, |it| it * summary.transitions as f64);
             outside += other * effort.all.saturating_sub(effort.inner) as f64;
@@ -104,12 +109,26 @@ fn plain_transition() -> Result<f64> {
     Ok(seconds(run)? / TIMED_JOBS as f64)
 }
 
-fn of_a_job(evidence: &Evidence, tables: &Tables, method: Method) -> Result<f64> {
+/// When each job came, or else each signal.
+fn times(Observation { events, .. }: &Observation) -> Vec<Time> {
+    events
+        .jobs
+        .iter()
+        .map(|job| job.arrival)
+        .chain(events.signals.iter().map(|note| note.time))
+        .collect()
+}
+
+fn of_a_message(evidence: &Evidence, tables: &Tables, method: Method) -> Result<f64> {
     let model = tables
         .family()
         .to_base(method, Setting { evidence, exits: &evidence.exits, week: None })?;
-    let jobs = evidence.observations[0].jobs();
-    let jobs = &jobs[..jobs.len().min(TIMED_JOBS)];
-    let of = |jobs| seconds(|| replay(&*model, jobs, Time::MAX, 0).map(drop));
-    Ok((of(jobs)? - of(&[])?).max(0.0) / jobs.len().max(1) as f64)
+    let (observation, times) = (&evidence.observations[0], times(&evidence.observations[0]));
+    let (count, jobs) = (times.len().min(TIMED_JOBS), observation.jobs());
+    let inputs = (&jobs[..jobs.len().min(count)], &observation.events.inputs[..]);
+    let of = |inputs, end| seconds(|| replay(&*model, inputs, end, 0).map(drop));
+    Ok((of(inputs, times[..count].last().copied().unwrap_or_default())?
+        - of((&[], &[]), Time::ZERO)?)
+    .max(0.0)
+        / count.max(1) as f64)
 }

@@ -11,6 +11,15 @@ pub(crate) mod evidence {
     pub(crate) const SAMPLED_MESSAGES: usize = 50_000;
     /// The fields of this many jobs of an observation are kept, at 8 bytes each.
     pub(crate) const MOST_ROWS: usize = 1 << 21;
+    /// Of the levels and events, and of the signals, so many are held in memory.
+    pub(crate) const MOST_NOTES: usize = 1 << 21;
+    /// A milestone that is sent in the same step as its job's exit is looked for among so many that have left.
+    pub(crate) const JUST_LEFT: usize = 1_024;
+    /// From so many messages for each identity on, jobs are split or joined. Fewer may be stray copies.
+    pub(crate) const SPLIT_FROM: f64 = 1.2;
+    /// Of retries, the share that is alone with its identity is one over their mean number. Pieces are alone
+    /// at most this many times as often.
+    pub(crate) const UNLIKE_RETRIES: f64 = 0.75;
     /// A field of a response with more values is a measurement, and no outcome.
     pub(crate) const MOST_OUTCOMES: usize = 8;
     /// Every subset of so many fields is tried as the key of a job.
@@ -180,6 +189,74 @@ pub(crate) mod explore {
     pub(crate) const FAVOURED: [f64; 2] = [3.0, 6.0];
     /// A light mix is tried no faster, so that it is a trial of the mix and not of the rate.
     pub(crate) const FASTEST_MIX: f64 = 1.5;
+    /// With more tilts, each would get too few epochs.
+    pub(crate) const MOST_TILTS: usize = 6;
+    /// One applies in at most this share of the epochs, so that most jobs are like the observed ones.
+    pub(crate) const TILTED_SHARE: f64 = 0.35;
+    /// It moves a quantity by up to so many standard deviations, which doubles a typical log-normal size.
+    pub(crate) const TILT_STRENGTH: f32 = 1.1;
+    /// Jobs that are further out are favoured no more, or nearly none would be taken.
+    pub(crate) const TILT_REACH: f32 = 2.5;
+    /// This share of the runs has random levels, and the rest those that were observed.
+    pub(crate) const HELD_SHARE: f64 = 0.75;
+    /// A level is held for at least this share of the mean time in system, so that jobs meet changes.
+    pub(crate) const SHORTEST_HOLD: f64 = 0.5;
+    /// With more changes of levels for each job, a run is given up.
+    pub(crate) const MOST_LEVELS_PER_JOB: usize = 300;
+}
+
+/// The values that levels are given.
+pub(crate) mod levels {
+    /// A range is explored in so many steps, between which a speed changes by a few percent.
+    pub(crate) const KNOTS: f64 = 16.0;
+    /// A range of whole numbers up to this wide is explored at each, since one server more matters.
+    pub(crate) const MOST_WHOLE_KNOTS: f64 = 32.0;
+    /// Of other messages, so many different ones are sent.
+    pub(crate) const MOST_SETTINGS: usize = 256;
+}
+
+/// Relations between fields, and keys.
+pub(crate) mod derived {
+    /// Pairs are looked for among so many fields.
+    pub(crate) const MOST_FIELDS: usize = 12;
+    /// There are hundreds of candidates, and one that matters shows in so many jobs.
+    pub(crate) const MOST_CASES: usize = 40_000;
+    /// Every divisor up to this is tried, and beyond it round ones.
+    pub(crate) const MOST_MODULUS: u32 = 64;
+    /// A smaller divisor is taken if it explains this share of what the best does.
+    pub(crate) const NEARLY_BEST: f64 = 0.95;
+    /// The jobs that one meets are looked for among so many before it.
+    pub(crate) const LOOKED_BACK: usize = 128;
+    /// So many of them count, which bounds the cost.
+    pub(crate) const MOST_MET: usize = 16;
+    /// A key must show by so many standard errors, since jobs are not independent and candidates are many.
+    pub(crate) const CONTENTION_DEVIATIONS: f64 = 8.0;
+    /// Each key costs time for every job inside, in every event.
+    pub(crate) const MOST_KEYS: usize = 4;
+}
+
+/// The period of a base that follows the clock.
+pub(crate) mod clock {
+    /// Each window of the spectrum is so many times shorter than the last, to show faster cycles.
+    pub(crate) const ZOOM: f64 = 16.0;
+    /// A line stands so many times above the noise, of which one in a billion would.
+    pub(crate) const LINE: f64 = 21.0;
+    /// Each that is followed up costs a few passes over the events.
+    pub(crate) const MOST_PEAKS: usize = 4;
+    /// With fewer cycles, one cannot be told from a drift.
+    pub(crate) const FEWEST_CYCLES: f64 = 4.0;
+    /// The strongest line is at most this harmonic, as that of three shifts a day is of a week.
+    pub(crate) const MOST_MULTIPLE: f64 = 21.5;
+    /// So many stretches vote on the phase.
+    pub(crate) const STRETCHES: usize = 64;
+    /// Noise reaches this coherence once in 20,000 tries.
+    pub(crate) const COHERENT: f64 = 10.0;
+    /// The phase is taken to be known to this share of a cycle over the whole observation.
+    pub(crate) const PHASE_DOUBT: f64 = 0.1;
+    /// So many events of the explored runs are read.
+    pub(crate) const MOST_POINTS: usize = 600_000;
+    /// A cycle is cut into so many parts: half hours in a day.
+    pub(crate) const PHASES: u32 = 48;
 }
 
 /// Which fields matter, and the kinds of job.
@@ -216,6 +293,8 @@ pub(crate) mod survey {
     pub(crate) const TIME_FLOOR: f64 = 0.01;
     /// Whom a job queues behind always matters a little. Memory must explain this share of the variance.
     pub(crate) const REMEMBERED_SHARE: f64 = 0.1;
+    /// A relation or a remainder must explain this share, or it only repeats its fields more finely.
+    pub(crate) const DERIVED_SHARE: f64 = 0.02;
     /// The fields are said to decide the exit if they do for this share. Small groups are never certain.
     pub(crate) const CERTAIN_EXITS: f64 = 0.8;
     /// Each kind costs time in each event of `shared`, and has trees of its own to be fitted.
@@ -299,6 +378,12 @@ pub(crate) mod band {
     pub(crate) const MOST_KIND_SLACK: f64 = 0.25;
     /// A component that is nearly always empty may have so many more inside on average.
     pub(crate) const SPARE_JOBS: f64 = 0.05;
+    /// The mean of a gauge may move by this share of its standard deviation, which seldom changes a time by 10%.
+    pub(crate) const GAUGE_SLACK: f64 = 0.1;
+    /// The share of repeated keys may be tiny, so it may move by this share of itself.
+    pub(crate) const REPEATS_SLACK: f64 = 0.3;
+    /// So many jobs of each run give its gauges more closely than a user's run will.
+    pub(crate) const GAUGED_JOBS: usize = 100_000;
 }
 
 /// The servers behind an exit of `tree`.
@@ -351,6 +436,119 @@ pub(crate) mod speeds {
     pub(crate) const LARGEST_STEP: f64 = 10.0;
     /// The kinds' factors move together, and each taking its whole step would overshoot.
     pub(crate) const KIND_STRIDE: f64 = 0.8;
+}
+
+/// The method `ranked`.
+pub(crate) mod ranked {
+    /// The front of the line has room for this many times the most jobs that were observed inside.
+    pub(crate) const FRONT_ROOM: usize = 2;
+    /// And at most so many, since each costs time in every event.
+    pub(crate) const MOST_FRONT: usize = 512;
+    /// Kinds are of two priorities if the one is slowed this many times as much by each job inside.
+    pub(crate) const PRIORITY_RATIO: f64 = 1.6;
+    /// So many tables show whether the line goes by priority.
+    pub(crate) const ORDER_ROUNDS: usize = 2;
+    /// Each table costs time for every job inside, in every event.
+    pub(crate) const MOST_TABLES: usize = 7;
+    /// The search ends after so many tables that did not help.
+    pub(crate) const MOST_REJECTED: usize = 2;
+    /// A table must add this to the log-likelihood of a stay, which is about 1% less spread in the work.
+    pub(crate) const LEAST_GAIN: f64 = 0.008;
+    /// So many quantities are tried in pairs, beside those in use.
+    pub(crate) const PAIRED: usize = 4;
+    /// A larger table would have too few jobs in a cell, and make the source long.
+    pub(crate) const MOST_CELLS: usize = 12_000;
+    /// A cell counts half in a table's promise if its score has this variance, as that of a few jobs has.
+    pub(crate) const SCORE_DAMPING: f32 = 5.0;
+    /// The evaluations of the likelihood after the work is regrouped, and after a table is added.
+    pub(crate) const CALLS: [usize; 2] = [12, 40];
+    /// The rows that are sampled for each observed job, so that a small model is fitted quickly.
+    pub(crate) const ROWS_PER_OBSERVED: usize = 25;
+    /// And the least and the most in all. Each is read some hundreds of times.
+    pub(crate) const ROWS: [usize; 2] = [200_000, 2_500_000];
+    /// So many jobs in a row are sampled.
+    pub(crate) const SAMPLED_TOGETHER: usize = 16;
+    /// A step between two cells must be worth this much log-likelihood for each unit of its logarithm, from
+    /// the second size on.
+    pub(crate) const ROUGHNESS: (f64, f64) = (4.0, 0.1);
+    /// A slight pull to a speed of 1, which settles how the tables share a constant factor.
+    pub(crate) const RIDGE: f64 = 0.005;
+    /// How ranges of a rank grow in a table of its own, and in a shared one. A limit must fall near a cut.
+    pub(crate) const RANK_GROWTH: [f64; 2] = [1.03, 1.07];
+    /// The same for a number inside.
+    pub(crate) const COUNT_GROWTH: [f64; 2] = [1.08, 1.25];
+    /// So many features are tried as weights, and so many as the job's own. With the keys, a job carries ten.
+    pub(crate) const MOST_WEIGHTS: usize = 3;
+    /// See `MOST_WEIGHTS`.
+    pub(crate) const MOST_OWN: usize = 3;
+    /// A job's own feature is cut into so many ranges.
+    pub(crate) const OWN_RANGES: usize = 6;
+    /// Whole numbers with a smaller mean are summed exactly, since each may need a server.
+    pub(crate) const SMALL_COUNT: f64 = 16.0;
+    /// A cycle is cut no finer than into parts with so many jobs.
+    pub(crate) const JOBS_PER_PHASE: f64 = 0.25;
+    /// Wear is followed in so many steps.
+    pub(crate) const AGES: u32 = 24;
+    /// The works of a stage are in at most so many groups, each with a density of its own.
+    pub(crate) const MOST_GROUPS: usize = 12;
+    /// A density needs so many.
+    pub(crate) const FEWEST_IN_A_GROUP: usize = 300;
+    /// Groups differ by at least 5%.
+    pub(crate) const LEAST_GROUP_DISTANCE: f64 = 0.0025;
+    /// Works within 3% count as equal, or a fixed time would outweigh all others.
+    pub(crate) const LEAST_BANDWIDTH: f64 = 0.03;
+    /// A smaller power is left to the trees.
+    pub(crate) const LEAST_EXPONENT: f64 = 0.1;
+    /// The model is balanced on so many explored jobs, which give its capacity within a few thousandths.
+    pub(crate) const BALANCED_JOBS: usize = 400_000;
+    /// It is driven so many times.
+    pub(crate) const BALANCE_ROUNDS: u64 = 4;
+    /// How the ranges of that table grow.
+    pub(crate) const BALANCE_GROWTH: f64 = 1.4;
+    /// A cell with so many jobs takes half of its step.
+    pub(crate) const BALANCE_PRIOR: f64 = 300.0;
+}
+
+/// The method `recurrent`.
+pub(crate) mod recurrent {
+    /// With fewer messages, an output shows neither a period nor a range.
+    pub(crate) const FEWEST_MESSAGES: usize = 20;
+    /// An explored run has at most so many steps, several times what the cell can remember.
+    pub(crate) const MOST_STEPS: usize = 2_000;
+    /// The default budget of steps for each observed one.
+    pub(crate) const STEPS_PER_OBSERVED: usize = 300;
+    /// And at most, which is about as many as training can use.
+    pub(crate) const MOST_EXPLORED: usize = 200_000;
+    /// The messages of all explored runs are held in memory.
+    pub(crate) const MOST_MESSAGES: usize = 3_000_000;
+    /// Fewer runs than make one batch teach nothing.
+    pub(crate) const BATCH: usize = 8;
+    /// More numbers in and out would need a larger cell.
+    pub(crate) const MOST_VALUES: usize = 32;
+    /// The values in the cell's state. A step costs about three times their square.
+    pub(crate) const SIZE: usize = 20;
+    /// At first its gates remember for between so many steps.
+    pub(crate) const MEMORIES: [f64; 2] = [1.5, 300.0];
+    /// Gradients go back so many steps.
+    pub(crate) const WINDOW: usize = 200;
+    /// Training goes through the explored steps so many times, which takes seconds.
+    pub(crate) const PASSES: usize = 60;
+    /// But makes at least so many updates.
+    pub(crate) const FEWEST_UPDATES: usize = 600;
+    /// Adam's step at first and at last.
+    pub(crate) const LEARNING_RATES: [f32; 2] = [8e-3, 1e-4];
+    /// An error of more standard deviations counts linearly, so that a first bad guess does not decide.
+    pub(crate) const OUTLIER: f32 = 4.0;
+    /// Events are explored at between these multiples of their observed rate.
+    pub(crate) const EVENT_RATES: [f64; 2] = [0.3, 2.5];
+    /// The base runs so many times in a trial, and the model the second many times as often.
+    pub(crate) const REPLICATIONS: [usize; 2] = [20, 3];
+    /// One trial is this many times as long as an explored run, to show drift.
+    pub(crate) const LONG_TRIAL: usize = 3;
+    /// A spread between runs that is off by a factor of e counts as this error in the ranking.
+    pub(crate) const SPREAD_WEIGHT: f64 = 0.03;
+    /// Past this factor it calls for a warning. Twenty runs give a spread to a sixth.
+    pub(crate) const SPREAD_FACTOR: f64 = 2.0;
 }
 
 /// Correcting `shared` at the observed load.

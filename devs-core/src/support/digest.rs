@@ -36,7 +36,9 @@ pub(crate) fn of_value(value: &(impl Hash + ?Sized)) -> u64 {
     digest.finish()
 }
 
-struct Digest(u64);
+/// It also serves as a quick hasher for keys that come from a model.
+#[derive(Default)]
+pub(crate) struct Digest(u64);
 
 impl Hasher for Digest {
     #[inline]

@@ -87,7 +87,19 @@ pub(crate) fn run(evidence: &Evidence, options: &Options, progress: &Progress) -
     let [observation] = &evidence.observations[..] else {
         return Err(Error::new(ErrorKind::Setting, "a check takes one observation, trace or log"));
     };
-    if observation.trace.is_some() {
+    if let Some(refusal) =
+        evidence.check_plain_jobs().err().filter(|_| evidence.check_jobs().is_ok())
+    {
+        let cause = format!(
+            "a check is of jobs that enter once and leave once, but {}",
+            refusal.cause.split(", ").next().unwrap_or_default()
+        );
+        return Err(crate::diagnostics::refuse(
+            refusal
+                .kind
+                .with(cause, "Fit the model, which tries it against the base, and validate it"),
+        ));
+    } else if observation.trace.is_some() {
         // The choice on the whole trace also says why a method does not apply.
         let (mut whole, earlier) =
             (evidence.clone(), (observation.end - observation.warm).ticks() as f64 * options.split);
@@ -131,7 +143,8 @@ pub(crate) fn run(evidence: &Evidence, options: &Options, progress: &Progress) -
 fn fit(evidence: &Evidence, options: &Options, progress: &Progress) -> Result<(Fit, Record)> {
     let mut survey = Survey::begin(evidence, &Vec::new());
     survey.iter_mut().for_each(|survey| survey.complete(evidence, &Vec::new(), None, progress));
-    choose::best(evidence, &survey, options, progress)
+    choose::best((evidence, &Vec::new()), &survey, options, progress)
+        .map(|(chosen, report)| (chosen.fit, report))
 }
 
 fn of_prediction(

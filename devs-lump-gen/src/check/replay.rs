@@ -65,7 +65,7 @@ pub(super) fn trial(
         .collect();
     let (began, mut runs, mut unseen) = (Instant::now(), vec![Vec::new(); stretches.len()], 0);
     let run = |seed: &u64| {
-        replay(&*model, &jobs, log.horizon, *seed)
+        replay(&*model, (&jobs, &[]), log.horizon, *seed)
             .map(|fared| (profiles(&|index| fared.of(index, &jobs[index])), fared.unseen))
     };
     let mut times = Quantiles::new();

@@ -42,7 +42,7 @@ pub(super) fn report(
     chosen: usize,
     (evidence, survey, judge): (&Evidence, Option<&Survey>, &Judge<'_>),
 ) -> Result<Record> {
-    let Candidate { fit, assessment } = &candidates[chosen];
+    let Candidate { fit, assessment, .. } = &candidates[chosen];
     let lead = candidates
         .iter()
         .map(|other| assessment.score - other.assessment.score)
@@ -56,7 +56,7 @@ pub(super) fn report(
         ),
         _ => ". Chosen: those that do better ignore a field that matters".to_owned(),
     };
-    let line = |(index, Candidate { fit, assessment }): (usize, &Candidate)| {
+    let line = |(index, Candidate { fit, assessment, .. }): (usize, &Candidate)| {
         format!(
             "`{}`{}: {}{}",
             fit.method,
@@ -65,12 +65,14 @@ pub(super) fn report(
             if index == chosen { &mark } else { "" }
         )
     };
-    let naive = judge.naive()?;
+    let naive = judge.naive(fit)?;
     let of_naive = naive.iter().map(|naive| {
-        format!(
-            "the naive model, which draws each job's time and exit from those of its kind: {}",
-            naive.words
-        )
+        let draws = if fit.method == Method::Recurrent {
+            "each message from those observed"
+        } else {
+            "each job's time and exit from those of its kind"
+        };
+        format!("the naive model, which draws {draws}: {}", naive.words)
     });
     let lines = candidates
         .iter()
@@ -102,7 +104,7 @@ pub(super) fn report(
         verdict: assessment.verdict,
         held_out_error: assessment.error,
         naive_error: naive.and_then(|naive| naive.error),
-        is_tried: judge.has_explored(),
+        is_tried: judge.has_explored() || fit.method == Method::Recurrent,
         warnings,
     })
 }

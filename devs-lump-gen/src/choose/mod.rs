@@ -8,8 +8,9 @@ use devs_core::lump::Method;
 
 use crate::diagnostics::{Refusal, WarningKind};
 use crate::evidence::Evidence;
+use crate::evidence::sources::Components;
 use crate::judge::{Candidate, Judge};
-use crate::methods::{Earlier, FITTERS, Failure, Fit, Task};
+use crate::methods::{Earlier, FITTERS, Failure, Task};
 use crate::options::Options;
 use crate::parallel;
 use crate::report::Record;
@@ -17,11 +18,11 @@ use crate::survey::Survey;
 use crate::thresholds::judge::{MISLED, PREFERENCE};
 
 pub(crate) fn best(
-    evidence: &Evidence,
+    (evidence, components): (&Evidence, &Components),
     survey: &Result<Survey, Refusal>,
     options: &Options,
     progress: &Progress,
-) -> Result<(Fit, Record)> {
+) -> Result<(Candidate, Record)> {
     let (mut candidates, mut refusals) = (Vec::<Candidate>::new(), Vec::new());
     let judge = Judge::new(evidence, survey.as_ref().ok(), options.tolerance, progress);
     for (family, fit) in FITTERS {
@@ -34,7 +35,9 @@ pub(crate) fn best(
             let task = Task {
                 evidence,
                 survey,
+                components,
                 options,
+                progress,
                 earlier: earlier(&candidates, options.tolerance),
                 avoids_overload,
             };
@@ -60,20 +63,27 @@ pub(crate) fn best(
         .ok_or_else(|| explain::no_model(&refusals))?;
     let report =
         explain::report((&candidates, refusals), chosen, (evidence, survey.as_ref().ok(), &judge))?;
-    Ok((candidates.swap_remove(chosen).fit, report))
+    Ok((candidates.swap_remove(chosen), report))
 }
 
 fn earlier(candidates: &[Candidate], tolerance: f64) -> Earlier {
     let of_jobs = || candidates.iter().filter(|candidate| candidate.fit.method.passes_jobs());
-    let does_well = |it: &Candidate| {
-        !ignores_a_field(it)
-            && it.assessment.is_within(tolerance)
-            && it.assessment.score <= tolerance / 2.0
+    let does_well = |score: f64| {
+        of_jobs().any(|it| {
+            !ignores_a_field(it)
+                && it.assessment.is_within(tolerance)
+                && it.assessment.score <= score
+        })
     };
-    let job_error = of_jobs()
-        .map(|candidate| candidate.assessment.error.unwrap_or(f64::INFINITY))
-        .reduce(f64::min);
-    Earlier { job_error, is_settled: of_jobs().any(does_well) }
+    let error = |candidate: &Candidate| candidate.assessment.error.unwrap_or(f64::INFINITY);
+    let of_signals =
+        candidates.iter().filter(|candidate| candidate.fit.method == Method::Recurrent);
+    Earlier {
+        job_error: of_jobs().map(error).reduce(f64::min),
+        is_settled: does_well(tolerance / 2.0),
+        is_fair: does_well(tolerance),
+        signal_error: of_signals.map(error).reduce(f64::min),
+    }
 }
 
 /// A base that collapses under overload teaches a model to collapse at any load. Whether that may

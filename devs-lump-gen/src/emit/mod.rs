@@ -4,6 +4,7 @@
 //! [`crate::names`], and in the header comment, whose lines the report keeps on one line each.
 //! Tables are written row by row: parsing and formatting them would take a build script minutes.
 
+mod gauges;
 mod log_ports;
 #[cfg(feature = "study")]
 pub(crate) mod study;
@@ -22,7 +23,7 @@ use crate::report::FitReport;
 pub(crate) const FINGERPRINT: &str = "// Fingerprint: ";
 
 pub(crate) fn source(
-    Blueprint { names, frame, logged, given, tables, report, fingerprint }: &Blueprint,
+    Blueprint { names, frame, logged, given, tables, report, fingerprint, gauges }: &Blueprint,
 ) -> Result<String> {
     let (name, base, core) = names.parse()?;
     let (base, core) = (base.map(|base| formatted(quote!(#base))), formatted(quote!(#core)));
@@ -35,9 +36,15 @@ pub(crate) fn source(
     let given = if description.takes_code { given_code(given, &name, &core)? } else { None };
     let Emitted { version, items: tables, root } =
         tables.family().emit(frame, given.as_ref().map(|(function, _)| function));
-    let (root, wrappers) = logged
-        .as_ref()
-        .map_or((root.0, String::new()), |logged| log_ports::wrappers(logged, root, &core));
+    let (mut readers, function) = (String::new(), given.as_ref().map(|(function, _)| function));
+    let (root, wrappers) = match (logged, gauges.as_ref().zip(base.as_ref())) {
+        (Some(logged), _) => log_ports::wrappers(logged, root, &core),
+        (_, Some((own, base))) => {
+            readers = gauges::readers(&name, base, &core, function);
+            ("WATCHED", gauges::items(own, &name, root, &core))
+        }
+        _ => (root.0, String::new()),
+    };
     // A parameter must not hide the type's own name.
     let parameter =
         [if is_generator { "F" } else { "J" }, "T"][usize::from(name == "F" || name == "J")];
@@ -105,7 +112,7 @@ impl {name} {{
     /// What the model was fitted on, and what the generator found.
     {visibility} const REPORT: &'static str = {report};
 {constants}}}
-{same_ports}{given}
+{same_ports}{given}{readers}
 #[allow(dead_code, non_snake_case, clippy::all, clippy::pedantic)]
 mod {module} {{
     use {core}::__private::{version}::*;

@@ -1,64 +1,67 @@
-//! What crosses a component's ports, and the role that each port plays.
+//! What crosses a component's ports, sorted by the role that each port plays.
 
 use std::sync::Arc;
 
+use devs_core::__private::trace::Crossing;
 use devs_core::Time;
 
 use super::exits::UNKNOWN;
+use super::fields::Schema;
 use super::sample_path::Visit;
-use crate::diagnostics::{Refusal, RefusalKind};
 
-/// A message at a port. Jobs are numbered from 0 as they enter.
+/// A job at a port. Jobs are numbered from 0 as they enter.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum PortEvent {
-    Input {
-        time: Time,
-        port: u32,
-        class: u16,
-    },
-    /// With the job that it answers, if any.
-    Output {
-        time: Time,
-        port: u32,
-        job: Option<u32>,
-        exit: u8,
-    },
+    Input { time: Time, class: u16 },
+    Output { time: Time, job: u32, exit: u8 },
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Role {
-    /// Jobs enter by it, or leave by it for good.
-    Job,
-    /// An output that a job passes before its last.
-    Milestone,
-    /// An input that never leaves.
-    Level,
-    /// An output that answers no job.
-    Signal,
+/// A message that is no job: a level or an event that comes in, or a signal that goes out.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Note {
+    pub(crate) time: Time,
+    pub(crate) port: u32,
+    /// For an input: the number of messages that came before it, by which a copy of it is asked for.
+    pub(crate) pattern: u32,
+    /// For a copy of a bare number, the value that it has in place of the observed one.
+    pub(crate) value: Option<f64>,
+    /// The hash of each field's path, and its value.
+    pub(crate) fields: Vec<(u64, f64)>,
 }
 
-/// The events of one observation, sorted by role.
+impl Note {
+    pub(crate) fn new(message: &Crossing<'_>, schema: &Schema, pattern: u32) -> Self {
+        let fields = message.fields().map(|(field, value)| (schema.keys[field], value)).collect();
+        Self { time: message.time, port: message.port, pattern, value: None, fields }
+    }
+
+    /// NaN if it lacks the field.
+    pub(crate) fn get(&self, key: u64) -> f64 {
+        self.fields.iter().find(|(own, _)| *own == key).map_or(f64::NAN, |(_, value)| *value)
+    }
+}
+
+/// The events of one observation.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct PortEvents {
-    /// Of the inputs, and of the outputs. A port past the end of its list is for jobs.
-    pub(crate) roles: [Vec<Role>; 2],
     /// The entry and the last output of each job, in the order of entry.
     pub(crate) jobs: Arc<Vec<Visit>>,
-    /// The milestones, levels and signals, in order of time.
-    pub(crate) others: Vec<PortEvent>,
+    /// For each milestone, when each job passed it. Infinite if it did not.
+    pub(crate) milestones: Arc<Vec<Vec<Time>>>,
+    /// The levels and events, in order of time.
+    pub(crate) inputs: Arc<Vec<Note>>,
+    pub(crate) signals: Arc<Vec<Note>>,
 }
 
 impl PortEvents {
-    /// `feed` gives the events, each job's input before its outputs. Its rows count from `first_row`.
+    /// `feed` gives the events of jobs, each one's input before its output. Its rows count from `first_row`.
     pub(super) fn collect<R>(
-        roles: [Vec<Role>; 2],
         first_row: u32,
         feed: impl FnOnce(&mut dyn FnMut(PortEvent)) -> R,
     ) -> (Self, R) {
-        let (mut jobs, mut others) = (Vec::<Visit>::new(), Vec::new());
-        let is_for_jobs = |side: usize, port: u32| role(&roles[side], port) == Role::Job;
+        let mut jobs = Vec::<Visit>::new();
         let fed = feed(&mut |event| match event {
-            PortEvent::Input { time, port, class } if is_for_jobs(0, port) => {
+            PortEvent::Input { time, class } => {
                 let row = first_row + jobs.len() as u32;
                 jobs.push(Visit {
                     arrival: time,
@@ -68,45 +71,41 @@ impl PortEvents {
                     exit: UNKNOWN,
                 });
             }
-            PortEvent::Output { time, port, job: Some(job), exit } if is_for_jobs(1, port) => {
+            PortEvent::Output { time, job, exit } => {
                 (jobs[job as usize].departure, jobs[job as usize].exit) = (time, exit);
             }
-            other => others.push(other),
         });
-        (Self { roles, jobs: Arc::new(jobs), others }, fed)
+        (Self { jobs: Arc::new(jobs), ..Self::default() }, fed)
     }
 
-    /// Why a method that knows only a job's entry and exit cannot be used, if it cannot.
-    pub(super) fn beyond_jobs(&self, ports: &[Vec<(String, String)>; 2]) -> Option<Refusal> {
-        let (side, port) = match *self.others.first()? {
-            PortEvent::Input { port, .. } => (0, port),
-            PortEvent::Output { port, .. } => (1, port),
-        };
-        let name = &ports[side][port as usize].0;
-        let (kind, what, remedy) = match role(&self.roles[side], port) {
-            Role::Level => (
-                RefusalKind::Level,
-                "a level: its messages never leave",
-                "Lump the component with that setting built in, or make it a parameter of a study",
-            ),
-            Role::Milestone => (
-                RefusalKind::Milestone,
-                "a milestone: jobs pass it and leave later",
-                "Lump the stages before and after it apart, or wrap the component in one without that output",
-            ),
-            _ => (
-                RefusalKind::Signal,
-                "a signal: its messages answer no job",
-                "Wrap the component in one without that output",
-            ),
-        };
-        Some(kind.with(
-            format!("`{name}` is {what}, so they are not jobs that enter once and leave once"),
-            remedy,
-        ))
+    /// The number of messages that came before a job.
+    pub(crate) fn pattern_of(&self, job: usize) -> usize {
+        let (mut low, mut high) = (0, self.inputs.len());
+        while low < high {
+            let middle = low.midpoint(high);
+            (low, high) = if self.inputs[middle].pattern as usize - middle <= job {
+                (middle + 1, high)
+            } else {
+                (low, middle)
+            };
+        }
+        job + low
+    }
+
+    /// The number of jobs among the first so many messages.
+    pub(crate) fn jobs_among(&self, patterns: usize) -> usize {
+        patterns - self.inputs.partition_point(|note| (note.pattern as usize) < patterns)
     }
 }
 
-pub(super) fn role(roles: &[Role], port: u32) -> Role {
-    roles.get(port as usize).copied().unwrap_or(Role::Job)
+/// Notes that a job has passed a milestone, in lists that grow as needed.
+pub(crate) fn note_milestone(
+    milestones: &mut Vec<Vec<Time>>,
+    (job, milestone): (u32, u8),
+    now: Time,
+) {
+    milestones.resize(milestones.len().max(usize::from(milestone) + 1), Vec::new());
+    let times = &mut milestones[usize::from(milestone)];
+    times.resize(times.len().max(job as usize + 1), Time::INFINITY);
+    times[job as usize] = now;
 }

@@ -68,12 +68,17 @@ impl Exits {
         self.iter().position(|exit| exit.port == port).map(|index| index as u8 + 1)
     }
 
-    /// The exit of a message that leaves, unless there are too many.
-    pub(crate) fn number(&mut self, message: &Crossing<'_>, schema: &Schema) -> Option<u8> {
+    /// The exit of a message that leaves, unless there are too many. A milestone has one, whatever its outcome.
+    pub(crate) fn number(
+        &mut self,
+        message: &Crossing<'_>,
+        schema: &Schema,
+        is_last: bool,
+    ) -> Option<u8> {
         let Way::Response(text) = message.way else {
             return self.of_port(message.port);
         };
-        let told = self.outcome_fields.as_deref().unwrap_or_default();
+        let told = self.outcome_fields.as_deref().filter(|_| is_last).unwrap_or_default();
         let outcome: Vec<_> =
             message.fields().filter(|(field, _)| told.contains(&schema.fields[*field].0)).collect();
         let digest = |(field, value): &(usize, f64)| {

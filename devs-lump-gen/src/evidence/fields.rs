@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use devs_core::__private::jobs::label_value;
+use devs_core::__private::jobs::{key_of, label_value};
 use devs_core::__private::trace::{Record, Sort};
 use rustc_hash::FxHashMap;
 
@@ -10,13 +10,21 @@ use rustc_hash::FxHashMap;
 #[derive(Clone, Default)]
 pub(crate) struct Schema {
     pub(crate) fields: Vec<(String, Sort)>,
+    /// The hash of each one's path.
+    pub(crate) keys: Vec<u64>,
     labels: FxHashMap<u64, String>,
+    /// The first message of each output: its name, a space, and RON.
+    pub(crate) examples: Vec<String>,
 }
 
 impl Schema {
     pub(crate) fn note(&mut self, record: &Record<'_>) {
         match *record {
-            Record::Field(path, sort) => self.fields.push((path.to_owned(), sort)),
+            Record::Field(path, sort) => {
+                self.fields.push((path.to_owned(), sort));
+                self.keys.push(key_of(path));
+            }
+            Record::Example(text) => self.examples.push(text.to_owned()),
             Record::Label(text) => {
                 drop(self.labels.insert(label_value(text).to_bits(), text.to_owned()))
             }
@@ -38,6 +46,8 @@ pub(crate) struct Fields {
     pub(crate) columns: BTreeMap<String, (Sort, Vec<f64>)>,
     /// The input of each row.
     pub(crate) ports: Vec<u32>,
+    /// The fields of all messages, by the hashes of their paths.
+    pub(crate) paths: BTreeMap<u64, (String, Sort)>,
     labels: FxHashMap<u64, String>,
 }
 
@@ -53,6 +63,7 @@ impl Fields {
         }
         self.ports.extend(ports);
         self.columns.values_mut().for_each(|(_, values)| values.resize(self.ports.len(), f64::NAN));
+        self.paths.extend(schema.keys.iter().copied().zip(schema.fields.iter().cloned()));
         self.labels.extend(schema.labels.clone());
     }
 

@@ -1,5 +1,6 @@
-//! Works out, from the first messages of a trace, what identifies a job and what each port is for.
+//! Works out, from the first messages of a trace, what identifies a job.
 
+use std::collections::VecDeque;
 use std::collections::hash_map::Entry;
 use std::hash::BuildHasher;
 
@@ -7,8 +8,8 @@ use devs_core::__private::trace::{Crossing, Record, Sort, Stream, Trace, Way};
 use devs_core::{Result, Time};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::events::Role;
 use super::fields::Schema;
+use super::roles::{Role, Roles};
 use crate::thresholds::evidence::*;
 
 /// The jobs inside, by identity. Those that cannot be told apart leave in the order in which they came.
@@ -18,6 +19,8 @@ pub(crate) struct Inside {
     chains: FxHashMap<u64, (u32, u32)>,
     next: Vec<u32>,
     pub(super) ambiguous: usize,
+    /// The last jobs to leave, since a milestone may be sent in the same step as the exit, and after it.
+    just_left: VecDeque<(u64, u32)>,
 }
 
 impl Inside {
@@ -30,9 +33,10 @@ impl Inside {
         self.next[std::mem::replace(last, job) as usize] = job;
     }
 
-    /// The job that would leave.
-    pub(super) fn find(&self, identity: u64) -> Option<u32> {
-        self.chains.get(&identity).map(|(first, _)| *first)
+    /// The job that would leave, or else has just left.
+    pub(crate) fn find(&self, identity: u64) -> Option<u32> {
+        let left = || self.just_left.iter().rfind(|(own, _)| *own == identity).map(|(_, job)| *job);
+        self.chains.get(&identity).map(|(first, _)| *first).or_else(left)
     }
 
     pub(crate) fn leave(&mut self, identity: u64) -> Option<u32> {
@@ -43,6 +47,10 @@ impl Inside {
         } else {
             chain.get_mut().0 = self.next[first as usize];
         }
+        if self.just_left.len() == JUST_LEFT {
+            self.just_left.pop_front();
+        }
+        self.just_left.push_back((identity, first));
         Some(first)
     }
 }
@@ -63,29 +71,30 @@ fn digest(fields: impl Iterator<Item = (usize, f64)>, key: &[usize]) -> u64 {
     fields.filter(|(field, _)| key.contains(field)).map(mixed).fold(0, u64::wrapping_add)
 }
 
-struct Sampled {
+#[derive(Clone)]
+pub(super) struct Sampled {
     time: Time,
-    port: usize,
-    enters: bool,
+    pub(super) port: usize,
+    pub(super) enters: bool,
     is_response: bool,
     identity: u64,
     fields: Vec<(usize, f64)>,
 }
 
 impl Sampled {
-    fn identity(&self, key: &[usize]) -> u64 {
+    pub(super) fn identity(&self, key: &[usize]) -> u64 {
         if key.is_empty() { self.identity } else { digest(self.fields.iter().copied(), key) }
     }
 
-    fn get(&self, wanted: usize) -> Option<u64> {
+    pub(super) fn get(&self, wanted: usize) -> Option<u64> {
         self.fields.iter().find(|(field, _)| *field == wanted).map(|(_, value)| value.to_bits())
     }
 }
 
 /// The first messages of a trace.
 pub(super) struct Sample {
-    schema: Schema,
-    messages: Vec<Sampled>,
+    pub(super) schema: Schema,
+    pub(super) messages: Vec<Sampled>,
 }
 
 impl Sample {
@@ -177,44 +186,13 @@ impl Sample {
         }))
     }
 
-    /// The roles of the inputs and of the outputs, by what most messages at each do, if jobs are known by
-    /// this key. There are none unless some jobs enter and leave.
-    pub(super) fn roles(&self, key: &[usize], ports: [usize; 2]) -> Option<[Vec<Role>; 2]> {
-        // For each port: its messages, those that are answered or answer, and those that another output follows.
-        let mut counts = ports.map(|count| vec![[0_usize; 3]; count]);
-        let (mut inside, mut entered, mut latest) =
-            (Inside::default(), Vec::new(), FxHashMap::<u64, usize>::default());
-        for message @ &Sampled { port, enters, .. } in &self.messages {
-            let identity = message.identity(key);
-            counts[usize::from(!enters)][port][0] += 1;
-            if enters {
-                inside.enter(identity);
-                entered.push(port);
-                continue;
-            }
-            match (inside.leave(identity), latest.get(&identity)) {
-                (Some(job), _) => counts[0][entered[job as usize]][1] += 1,
-                (None, Some(&before)) if before != port => counts[1][before][2] += 1,
-                _ => continue,
-            }
-            counts[1][port][1] += 1;
-            latest.insert(identity, port);
-        }
-        let of_input = |[all, answered, _]: &[usize; 3]| {
-            if *all > 0 && *answered == 0 { Role::Level } else { Role::Job }
+    /// The messages by which jobs enter and leave for good.
+    pub(super) fn of_jobs(&self, roles: &Roles) -> Self {
+        let role = |it: &Sampled| {
+            if it.enters { roles.of_input(it.port as u32) } else { roles.of_output(it.port as u32) }
         };
-        let of_output = |&[all, answers, followed]: &[usize; 3]| match (
-            2 * answers < all,
-            2 * followed > all,
-        ) {
-            (true, _) => Role::Signal,
-            (_, true) => Role::Milestone,
-            _ => Role::Job,
-        };
-        let has_jobs = counts[1].iter().any(|own| own[1] > 0 && of_output(own) == Role::Job);
-        has_jobs.then(|| {
-            [counts[0].iter().map(of_input).collect(), counts[1].iter().map(of_output).collect()]
-        })
+        let messages = self.messages.iter().filter(|it| role(it) == Role::Job).cloned().collect();
+        Self { schema: self.schema.clone(), messages }
     }
 
     /// The fields of outputs that seem to be identities or time stamps: they grow with time, or are

@@ -6,6 +6,7 @@ pub(crate) mod fields;
 #[cfg(feature = "records")]
 mod logs;
 pub(crate) mod matching;
+pub(crate) mod roles;
 pub(crate) mod sample_path;
 pub(crate) mod sources;
 pub(crate) mod traces;
@@ -26,6 +27,7 @@ use crate::thresholds::evidence::HELD_OUT_PART;
 use events::PortEvents;
 use exits::Exits;
 use fields::Fields;
+use roles::{Role, Roles};
 use sample_path::Visit;
 use traces::Matching;
 
@@ -43,7 +45,12 @@ pub(crate) struct Evidence {
     pub(crate) classes: IndexSet<String>,
     pub(crate) exits: Exits,
     pub(crate) fields: Arc<Fields>,
-    /// Why the events are not all of jobs that enter once and leave once, if they are not.
+    pub(crate) roles: Roles,
+    /// Those that the modeller has given.
+    pub(crate) given_roles: roles::Given,
+    /// The outputs that are milestones, in the order in which jobs pass them.
+    pub(crate) milestones: Vec<u32>,
+    /// Why the events are not those of jobs, if they are not.
     pub(crate) not_jobs: Option<Refusal>,
     /// The fields of the outputs that seem to be identities or time stamps.
     pub(crate) identities: Vec<String>,
@@ -194,7 +201,11 @@ impl Evidence {
     fn new(ports: PortList) -> Self {
         let (observations, classes, exits, fields, not_jobs, identities) = Default::default();
         let (logged, is_stored, notes, warnings, _scratch) = Default::default();
+        let (roles, given_roles, milestones) = Default::default();
         Self {
+            roles,
+            given_roles,
+            milestones,
             observations,
             ports,
             classes,
@@ -269,7 +280,28 @@ impl Evidence {
         self.ports.0[0].is_empty() && self.logged.is_some()
     }
 
-    /// Refuses unless the events are those of jobs that enter once and leave once.
+    /// Refuses unless the events are those of jobs that enter once and leave once, and nothing else.
+    pub(crate) fn check_plain_jobs(&self) -> Result<(), Refusal> {
+        self.check_jobs()?;
+        let name = |side: usize, port: u32| &self.ports.0[side][port as usize].0;
+        let level = self
+            .roles
+            .ports(Role::Level)
+            .next()
+            .map(|port| (RefusalKind::Level, format!("`{}` is a level", name(0, port))));
+        let milestone = self
+            .milestones
+            .first()
+            .map(|port| (RefusalKind::Milestone, format!("`{}` is a milestone", name(1, *port))));
+        level.or(milestone).map_or(Ok(()), |(kind, what)| {
+            Err(kind.with(
+                format!("{what}, and such a model knows only jobs that enter once and leave once"),
+                "Use `ranked`",
+            ))
+        })
+    }
+
+    /// Refuses unless jobs pass through.
     pub(crate) fn check_jobs(&self) -> Result<(), Refusal> {
         let remedy = "Use `replay` or `resample`, or name the column of departures or durations";
         let alone = self
@@ -285,6 +317,17 @@ impl Evidence {
                 .fold((f64::INFINITY, 0.0_f64), |(low, high), rate| (low.min(rate), high.max(rate)))
         };
         Frame { ports: self.ports.clone(), rates: (0..self.ports.0[0].len()).map(range).collect() }
+    }
+
+    /// What reports call a field of the messages at an input, or at an output.
+    pub(crate) fn field_name(&self, (side, port): (usize, u32), key: u64) -> String {
+        let path = self.fields.paths.get(&key).map_or("", |(path, _)| path);
+        devs_core::__private::jobs::field_at(&self.ports.0[side][port as usize].0, path)
+    }
+
+    /// When the first observation began.
+    pub(crate) fn start(&self) -> Time {
+        self.traces().next().map_or(Time::ZERO, |trace| trace.header.start)
     }
 }
 

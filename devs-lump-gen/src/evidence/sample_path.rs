@@ -8,7 +8,8 @@ use std::sync::Arc;
 use devs_core::Time;
 use devs_core::stats::Tally;
 
-use super::exits::VANISHED;
+use super::events::Note;
+use super::exits::{UNKNOWN, VANISHED};
 use crate::thresholds::judge::BATCHES;
 
 /// The passage of one job.
@@ -37,6 +38,21 @@ pub(crate) struct SamplePath {
     pub(crate) visits: Arc<Vec<Visit>>,
     /// Those after the warm-up and before the end could matter. Each left or vanished, as did all before.
     pub(crate) usable: Range<usize>,
+    /// For each milestone, when each job passed it. A list may end early.
+    pub(crate) milestones: Arc<Vec<Vec<Time>>>,
+    /// In order of time.
+    pub(crate) levels: Arc<Vec<Note>>,
+}
+
+/// The time of a job in one stage.
+#[derive(Clone, Copy)]
+pub(crate) struct Stay {
+    pub(crate) stage: u8,
+    pub(crate) from: Time,
+    /// Infinite if it was still there at the end. A job that vanishes does so at once.
+    pub(crate) until: Time,
+    /// The stage that follows, if it does not leave.
+    pub(crate) next: Option<u8>,
 }
 
 /// An arrival or a departure, by the index of its visit.
@@ -62,7 +78,64 @@ pub(crate) struct Occupancy {
 impl SamplePath {
     /// The same jobs, of which others count.
     pub(crate) fn with_usable(&self, usable: Range<usize>) -> Self {
-        Self { visits: Arc::clone(&self.visits), usable }
+        Self { usable, ..self.clone() }
+    }
+
+    /// Jobs that pass no milestones and meet no levels.
+    pub(crate) fn plain(visits: Arc<Vec<Visit>>, usable: Range<usize>) -> Self {
+        Self { visits, usable, ..Self::default() }
+    }
+
+    /// The stay of a job that has begun a stage at this time.
+    pub(crate) fn stay(&self, job: usize, stage: u8, from: Time) -> Stay {
+        let later = (1..).zip(&*self.milestones).skip(stage.into());
+        let mut passed = later.filter_map(|(next, times)| {
+            Some((*times.get(job).filter(|it| it.is_finite())?, Some(next)))
+        });
+        let Visit { departure, exit, .. } = self.visits[job];
+        let (until, next) =
+            passed.next().unwrap_or((if exit == VANISHED { from } else { departure }, None));
+        Stay { stage, from, until, next }
+    }
+
+    pub(crate) fn stays(&self, job: usize) -> impl Iterator<Item = Stay> {
+        let first = self.stay(job, 0, self.visits[job].arrival);
+        std::iter::successors(Some(first), move |stay| Some(self.stay(job, stay.next?, stay.until)))
+    }
+
+    /// The jobs as if they came and left at the times that `span` gives. The others vanish.
+    fn seen_as(&self, span: impl Fn(usize) -> Option<[Time; 2]>) -> Self {
+        let visit = |(index, job): (usize, &Visit)| match span(index)
+            .filter(|[_, until]| until.is_finite())
+        {
+            Some([arrival, departure]) => Visit { arrival, departure, exit: 1, ..*job },
+            None => Visit {
+                departure: Time::INFINITY,
+                exit: if job.exit == UNKNOWN { UNKNOWN } else { VANISHED },
+                ..*job
+            },
+        };
+        Self::plain(
+            Arc::new(self.visits.iter().enumerate().map(visit).collect()),
+            self.usable.clone(),
+        )
+    }
+
+    /// The jobs as if they left at a milestone.
+    pub(crate) fn until_milestone(&self, milestone: usize) -> Self {
+        self.seen_as(|job| {
+            Some([self.visits[job].arrival, *self.milestones.get(milestone)?.get(job)?])
+        })
+    }
+
+    /// The jobs as if they were inside for one stage alone. They are then no longer in order of arrival.
+    pub(crate) fn in_stage(&self, stage: u8) -> Self {
+        let is_timed = |job: usize, stay: &Stay| {
+            stay.stage == stage && (stay.next.is_some() || self.visits[job].exit != VANISHED)
+        };
+        self.seen_as(|job| {
+            self.stays(job).find(|stay| is_timed(job, stay)).map(|stay| [stay.from, stay.until])
+        })
     }
 
     pub(crate) fn usable(&self) -> &[Visit] {

@@ -67,6 +67,8 @@ impl Sources {
                     ErrorKind::Setting,
                     "traces and logs cannot feed one model",
                 ));
+            } else if !options.roles.is_empty() {
+                return Err(Error::new(ErrorKind::Setting, "a log has no ports to give a role"));
             }
             return Ok((self.logs.gather(options.method, warm_up)?, Vec::new()));
         } else if self.logs.start_date.is_some() || !self.logs.features.is_empty() {
@@ -77,7 +79,10 @@ impl Sources {
         let mut evidence = Evidence::new(PortList(Default::default()));
         let mut components = Vec::new();
         let explores = options.explore != Some(0)
-            && matches!(options.method, None | Some(Method::Tree | Method::Shared));
+            && matches!(
+                options.method,
+                None | Some(Method::Tree | Method::Shared | Method::Ranked | Method::Recurrent)
+            );
         for (number, (_, origin)) in self.traces.into_iter().enumerate() {
             let handover = Rc::<Handover>::default();
             let trace = match origin {
@@ -109,6 +114,7 @@ impl Sources {
                 );
                 return Err(Error::new(ErrorKind::Mismatch, cause));
             }
+            evidence.given_roles = super::roles::given(&options.roles, ports)?;
             evidence.add_trace(trace, warm_up, handover.seconds.get())?;
             components.push(handover.component.take());
         }

@@ -6,6 +6,7 @@ use std::collections::BinaryHeap;
 
 use devs_core::{Result, Time};
 
+use crate::evidence::events::{Note, note_milestone};
 use crate::evidence::exits::{Exits, VANISHED};
 use crate::evidence::sample_path::Visit;
 
@@ -24,14 +25,27 @@ pub(crate) trait Run {
     /// Lets a copy of an observed job enter. Jobs are numbered from 0 as they do.
     fn input(&mut self, now: Time, job: &Visit) -> Result<()>;
 
-    /// Runs until jobs leave and gives that time, or else until `until`. It appends the number and the
-    /// exit of each job that left.
-    fn advance(&mut self, until: Time, left: &mut Vec<(u32, u8)>) -> Result<Option<Time>>;
+    /// Lets a copy of an observed level or event enter. A model that has none ignores it.
+    fn send(&mut self, _now: Time, _note: &Note) -> Result<()> {
+        Ok(())
+    }
+
+    /// Runs until its next event that may send something and gives that time, or else until `until`.
+    fn advance(&mut self, until: Time, sent: &mut Sent) -> Result<Option<Time>>;
 
     /// What it tells of itself, beyond its outputs.
     fn facts(&self) -> RunFacts<'_> {
         RunFacts::default()
     }
+}
+
+/// What a run appends its outputs to.
+#[derive(Default)]
+pub(crate) struct Sent {
+    /// The number of each job, with that of its exit or its milestone.
+    pub(crate) exits: Vec<(u32, u8)>,
+    pub(crate) milestones: Vec<(u32, u8)>,
+    pub(crate) signals: Vec<Note>,
 }
 
 #[derive(Default)]
@@ -48,6 +62,7 @@ pub(crate) struct RunFacts<'a> {
 pub(crate) struct Departures {
     times: Vec<Time>,
     exits: Vec<u8>,
+    pub(crate) milestones: Vec<Vec<Time>>,
     pub(crate) unseen: u64,
 }
 
@@ -59,50 +74,70 @@ impl Departures {
     }
 }
 
-/// Gives a base the very arrivals of an observation, and follows it until `horizon`.
+/// Gives a base the very arrivals and levels of an observation, and follows it until `horizon`.
 pub(crate) fn replay(
     base: &dyn Base,
-    jobs: &[Visit],
+    (jobs, levels): (&[Visit], &[Note]),
     horizon: Time,
     seed: u64,
 ) -> Result<Departures> {
     let (mut times, mut exits) = (vec![Time::INFINITY; jobs.len()], vec![VANISHED; jobs.len()]);
-    let (mut run, mut left) = (base.start(seed)?, Vec::new());
+    let (mut run, mut sent, mut milestones) = (base.start(seed)?, Sent::default(), Vec::new());
+    let mut levels = levels.iter().peekable();
     // Jobs that come together enter in one transition.
     for together in jobs.chunk_by(|a, b| a.arrival == b.arrival).chain([&[][..]]) {
-        while let Some(now) =
-            run.advance(together.first().map_or(horizon, |job| job.arrival), &mut left)?
-        {
-            left.drain(..)
-                .for_each(|(job, exit)| (times[job as usize], exits[job as usize]) = (now, exit));
+        let arrival = together.first().map_or(horizon, |job| job.arrival);
+        loop {
+            let level = levels.next_if(|level| level.time <= arrival);
+            while let Some(now) =
+                run.advance(level.map_or(arrival, |level| level.time), &mut sent)?
+            {
+                sent.exits.drain(..).for_each(|(job, exit)| {
+                    (times[job as usize], exits[job as usize]) = (now, exit)
+                });
+                sent.milestones
+                    .drain(..)
+                    .for_each(|passed| note_milestone(&mut milestones, passed, now));
+                sent.signals.clear();
+            }
+            let Some(level) = level else { break };
+            run.send(level.time, level)?;
         }
         together.iter().try_for_each(|job| run.input(job.arrival, job))?;
     }
-    Ok(Departures { times, exits, unseen: run.facts().unseen })
+    Ok(Departures { times, exits, milestones, unseen: run.facts().unseen })
 }
 
-/// A run in which each job's time of departure and exit are settled as it enters, by `draw`.
+/// A run in which each job's time of departure and exit are settled as it enters, by `draw`. It gives the
+/// time and the number of each milestone to its last argument.
 pub(crate) fn settled_on_entry<'a>(
-    draw: impl FnMut(Time, &Visit) -> (Time, u8) + 'a,
+    draw: impl FnMut(Time, &Visit, &mut dyn FnMut(Time, u8)) -> (Time, u8) + 'a,
 ) -> Box<dyn Run + 'a> {
-    struct Settled<F>(F, u32, BinaryHeap<Reverse<(Time, u32, u8)>>);
-    impl<F: FnMut(Time, &Visit) -> (Time, u8)> Run for Settled<F> {
+    /// With the time, the job, whether it leaves, and the exit or the milestone of each output.
+    struct Settled<F>(F, u32, BinaryHeap<Reverse<(Time, u32, bool, u8)>>);
+    impl<F: FnMut(Time, &Visit, &mut dyn FnMut(Time, u8)) -> (Time, u8)> Run for Settled<F> {
         fn input(&mut self, now: Time, job: &Visit) -> Result<()> {
-            let (departure, exit) = self.0(now, job);
-            self.2.extend((exit != VANISHED).then_some(Reverse((
+            let Self(draw, number, due) = self;
+            let (departure, exit) = draw(now, job, &mut |time, milestone| {
+                due.push(Reverse((time.min(Time::MAX), *number, false, milestone)))
+            });
+            due.extend((exit != VANISHED).then_some(Reverse((
                 departure.min(Time::MAX),
-                self.1,
+                *number,
+                true,
                 exit,
             ))));
-            self.1 += 1;
+            *number += 1;
             Ok(())
         }
 
-        fn advance(&mut self, until: Time, left: &mut Vec<(u32, u8)>) -> Result<Option<Time>> {
+        fn advance(&mut self, until: Time, sent: &mut Sent) -> Result<Option<Time>> {
             let due =
                 self.2.peek().is_some_and(|next| next.0.0 <= until).then(|| self.2.pop()).flatten();
-            left.extend(due.map(|Reverse((_, job, exit))| (job, exit)));
-            Ok(due.map(|next| next.0.0))
+            Ok(due.map(|Reverse((time, job, leaves, way))| {
+                if leaves { &mut sent.exits } else { &mut sent.milestones }.push((job, way));
+                time
+            }))
         }
     }
     Box::new(Settled(draw, 0, BinaryHeap::new()))

@@ -2,6 +2,8 @@
 
 pub(crate) mod base;
 pub(crate) mod component;
+pub(crate) mod levels;
+pub(crate) mod policies;
 pub(crate) mod workload;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -18,6 +20,7 @@ use crate::evidence::sample_path::SamplePath;
 use crate::parallel;
 use crate::thresholds::explore::*;
 use base::Base;
+use levels::Plan;
 use workload::{Epoch, Workload, drive};
 
 /// The kinds of job, whose mix is varied.
@@ -28,6 +31,25 @@ pub(crate) struct Kinds {
     pub(crate) of_row: Vec<u8>,
     /// For each feature that tells kinds apart, each kind's values of it in words.
     pub(crate) traits: Vec<Vec<String>>,
+    pub(crate) tilts: Vec<Tilt>,
+}
+
+/// A way to favour some jobs beyond their kinds, such as the large ones or those with popular keys.
+pub(crate) struct Tilt {
+    /// The jobs that it favours, in words.
+    pub(crate) name: String,
+    /// For each row, on the scale of a standard normal variable.
+    pub(crate) scores: Vec<f32>,
+}
+
+/// A run that was explored, and how to drive another base alike.
+#[derive(Clone)]
+pub(crate) struct Explored {
+    pub(crate) path: SamplePath,
+    pub(crate) epochs: Vec<Epoch>,
+    pub(crate) seed: u64,
+    /// The index of its workload.
+    pub(crate) site: usize,
 }
 
 /// A run of the base that the candidates are compared with.
@@ -66,7 +88,7 @@ impl Explorer<'_> {
     ) -> Result<(SamplePath, Option<Exits>), String> {
         let attempt = AssertUnwindSafe(|| {
             let mut run = self.base.start(seed)?;
-            let path = drive(&mut *run, (self.workload, &self.kinds.of_row), epochs, seed)?;
+            let path = drive(&mut *run, (self.workload, self.kinds), epochs, seed)?;
             Ok::<_, devs_core::Error>((path, run.facts().exits.cloned()))
         });
         catch_unwind(attempt)
@@ -117,30 +139,35 @@ impl Explorer<'_> {
 
     /// A short run at a low rate and then in deep overload, which the observation may never have reached.
     /// Two bases that differ in it are not the same.
-    pub(crate) fn probe(&self) -> Result<SamplePath, String> {
+    pub(crate) fn probe(&self, levels: Plan) -> Result<SamplePath, String> {
         let (jobs, most_inside) = (
             self.short_run() / 2,
             (self.workload.occupancy.most + 1) << MOST_CROWDING_DOUBLINGS as u32,
         );
-        let epoch =
-            |rate| Epoch { rate, users: None, most_inside, ..self.workload.epoch(jobs, 1.0) };
+        let epoch = |rate| Epoch {
+            rate,
+            users: None,
+            most_inside,
+            levels,
+            ..self.workload.epoch(jobs, 1.0)
+        };
         self.run(&[epoch(LOWEST_RATE), epoch(SATURATING_RATE)], 0).map(|(path, _)| path)
     }
 
-    /// For each mix, the rate at which the base takes jobs when it is kept full, as a multiple of the
+    /// For the jobs and levels of each epoch, the rate at which the base takes jobs when it is kept full, as a multiple of the
     /// observed one.
-    pub(crate) fn capacities(&self, mixes: Vec<Vec<f64>>, found: &mut Discoveries) -> Vec<f64> {
+    pub(crate) fn capacities(&self, mixes: &[Epoch], found: &mut Discoveries) -> Vec<f64> {
         let jobs = (self.budget / CAPACITY_RUNS_IN_BUDGET).max(self.short_run());
         let most_inside = (CAPACITY_CROWDING * self.workload.occupancy.most + 4).min(jobs / 5);
-        let plan = |mix| {
+        let plan = |mix: &Epoch| {
             (
                 vec![Epoch {
                     jobs,
                     rate: SATURATING_RATE,
                     users: None,
-                    mix,
                     most_inside,
                     is_poisson: true,
+                    ..mix.clone()
                 }],
                 1,
             )
@@ -151,7 +178,7 @@ impl Explorer<'_> {
             path.usable.start = path.usable.start.max(path.usable.end / 3);
             (path.rate() / self.workload.rate).clamp(1e-3, HIGHEST_RATE)
         };
-        self.run_all(&mixes.into_iter().map(plan).collect::<Vec<_>>(), found)
+        self.run_all(&mixes.iter().map(plan).collect::<Vec<_>>(), found)
             .into_iter()
             .map(capacity)
             .collect()
@@ -171,9 +198,9 @@ impl Explorer<'_> {
         &self,
         jobs: usize,
         capacity: f64,
-        seed: u64,
+        (site, seed): (usize, u64),
         found: &mut Discoveries,
-    ) -> Vec<SamplePath> {
+    ) -> Vec<Explored> {
         let (mut random, shares) = (Xoshiro256PlusPlus::seed_from_u64(seed), self.shares());
         let plan = |_| {
             (
@@ -183,7 +210,16 @@ impl Explorer<'_> {
         };
         let plans: Vec<_> =
             (0..jobs.div_ceil(self.short_run() * EPOCHS_PER_RUN)).map(plan).collect();
-        self.run_all(&plans, found).into_iter().flatten().collect()
+        let runs = self.run_all(&plans, found).into_iter().zip(plans);
+        runs.filter_map(|(path, (epochs, seed))| Some(Explored { path: path?, epochs, seed, site }))
+            .collect()
+    }
+
+    /// The shortest time for which a level is worth holding, and the longest that fits in a run.
+    fn holds(&self) -> [f64; 2] {
+        let Workload { rate, occupancy, .. } = self.workload;
+        let shortest = (SHORTEST_HOLD * occupancy.mean).max(1.0) / rate;
+        [shortest, (self.short_run() as f64 / rate).max(2.0 * shortest)]
     }
 
     fn epoch(&self, capacity: f64, shares: &[f64], random: &mut Xoshiro256PlusPlus) -> Epoch {
@@ -221,7 +257,17 @@ impl Explorer<'_> {
                 .for_each(|(weight, value)| *weight *= factors[first(value)]);
         }
         let rate = if users.is_some() { 1.0 } else { rate };
+        let share = (1.0 / self.kinds.tilts.len() as f64).min(TILTED_SHARE);
+        let tilt = |index| {
+            random
+                .random_bool(share)
+                .then(|| (index, random.random_range(-TILT_STRENGTH..TILT_STRENGTH)))
+        };
+        let tilts = (0..self.kinds.tilts.len()).filter_map(tilt).take(2).collect();
+        let is_held = !self.workload.levels.dials.is_empty() && random.random_bool(HELD_SHARE);
         Epoch {
+            tilts,
+            levels: if is_held { Plan::Held(self.holds()) } else { Plan::Observed(1) },
             jobs,
             rate,
             users,
@@ -258,7 +304,7 @@ impl Explorer<'_> {
         choices.filter_map(mix).take(MOST_MIXES).collect()
     }
 
-    /// Runs the base at the observed load, below and above it, and with other mixes of the kinds.
+    /// Runs the base at the observed load, below and above it, and with other jobs and levels.
     pub(crate) fn trials(&self, capacity: f64, found: &mut Discoveries) -> Vec<Trial> {
         let (workload, jobs) =
             (self.workload, (self.budget / TRIALS_IN_BUDGET).max(2 * self.short_run()));
@@ -281,18 +327,34 @@ impl Explorer<'_> {
             (name, workload.epoch(if factor > 1.0 { 2 * jobs } else { jobs }, factor), Some(factor))
         };
         let mut plans: Vec<_> = factors.into_iter().map(at_factor).collect();
-        let (names, mixes): (Vec<_>, Vec<_>) = self.other_mixes(&self.shares()).into_iter().unzip();
+        let (usual, [shortest, longest]) = (workload.epoch(jobs, 1.0), self.holds());
+        let mixed = self
+            .other_mixes(&self.shares())
+            .into_iter()
+            .map(|(name, mix)| (name, Epoch { mix, ..usual.clone() }));
+        let tilted = self.kinds.tilts.iter().enumerate().take(MOST_MIXES).map(|(index, tilt)| {
+            (
+                format!("more {}", tilt.name),
+                Epoch { tilts: vec![(index, TILT_STRENGTH)], ..usual.clone() },
+            )
+        });
+        let middle = (shortest * longest).sqrt();
+        let held = [
+            ("levels that change often", [shortest, middle]),
+            ("levels that change seldom", [middle, longest]),
+        ];
+        let has_levels = workload.levels.dials.iter().any(|dial| dial.settings.len() > 1);
+        let held = held.into_iter().filter(|_| has_levels).map(|(name, holds)| {
+            (name.to_owned(), Epoch { levels: Plan::Held(holds), ..usual.clone() })
+        });
+        let (names, mixes): (Vec<_>, Vec<_>) = mixed.chain(tilted).chain(held).unzip();
         let capacities = if workload.users.is_some() {
             vec![capacity; mixes.len()]
         } else {
-            self.capacities(mixes.clone(), found)
+            self.capacities(&mixes, found)
         };
         for ((name, mix), own) in names.into_iter().zip(mixes).zip(capacities) {
-            plans.push((
-                name,
-                Epoch { mix, rate: (own / capacity).min(FASTEST_MIX), ..workload.epoch(jobs, 1.0) },
-                None,
-            ));
+            plans.push((name, Epoch { rate: (own / capacity).min(FASTEST_MIX), ..mix }, None));
         }
         let runs: Vec<_> = plans
             .iter()

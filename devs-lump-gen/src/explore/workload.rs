@@ -1,14 +1,18 @@
 //! Drives a base with copies of observed jobs, at a chosen rate and mix.
 
 use std::collections::VecDeque;
+use std::iter::Peekable;
 use std::sync::Arc;
 
 use devs_core::stats::Tally;
-use devs_core::{Result, Time};
+use devs_core::{Error, ErrorKind, Result, Time};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::base::Run;
+use super::Kinds;
+use super::base::{Run, Sent};
+use super::levels::{Levels, Plan};
+use crate::evidence::events::{Note, note_milestone};
 use crate::evidence::exits::{UNKNOWN, VANISHED};
 use crate::evidence::sample_path::{Occupancy, SamplePath, Visit};
 use crate::thresholds::explore::*;
@@ -23,10 +27,11 @@ pub(crate) struct Workload {
     longest: Time,
     /// If arrivals slowed as jobs gathered inside: the size of a population that would do so.
     pub(crate) users: Option<f64>,
+    pub(crate) levels: Levels,
 }
 
 impl Workload {
-    pub(crate) fn new(observed: &SamplePath, patterns: usize) -> Self {
+    pub(crate) fn new(observed: &SamplePath, patterns: usize, levels: Levels) -> Self {
         let gaps: Vec<f64> = observed
             .usable()
             .windows(2)
@@ -45,6 +50,7 @@ impl Workload {
             longest: times.map(|job| job.departure - job.arrival).max().unwrap_or(Time::ZERO),
             users: is_closed.then(|| mean + variance / (mean - found)),
             gaps,
+            levels,
             occupancy,
         }
     }
@@ -60,6 +66,8 @@ impl Workload {
             mix: Vec::new(),
             most_inside: TRIAL_CROWDING * (self.occupancy.most + 1),
             is_poisson: false,
+            tilts: Vec::new(),
+            levels: Plan::Observed(1),
         }
     }
 }
@@ -78,13 +86,17 @@ pub(crate) struct Epoch {
     pub(crate) most_inside: usize,
     /// Whether the gaps are exponential, and not the observed ones.
     pub(crate) is_poisson: bool,
+    /// The index of each of [`Kinds::tilts`] that applies, with its strength.
+    pub(crate) tilts: Vec<(usize, f32)>,
+    /// That of a run's first epoch holds for all.
+    pub(crate) levels: Plan,
 }
 
 /// Goes through the epochs, and lets the run drain. With one seed, all bases get the same arrivals, as
-/// far as those do not depend on the jobs inside. `kinds` has that of each row.
+/// far as those do not depend on the jobs inside.
 pub(crate) fn drive(
     run: &mut dyn Run,
-    (workload, kinds): (&Workload, &[u8]),
+    (workload, kinds): (&Workload, &Kinds),
     epochs: &[Epoch],
     seed: u64,
 ) -> Result<SamplePath> {
@@ -92,7 +104,8 @@ pub(crate) fn drive(
     let (patterns, gaps) = (workload.patterns.usable(), &workload.gaps);
     let (mut pattern, mut gap) =
         (random.random_range(0..patterns.len()), random.random_range(0..gaps.len()));
-    let mut run = Driver::new(run, workload);
+    let levels = workload.levels.play(epochs[0].levels, run.facts().start, seed);
+    let mut run = Driver::new(run, workload, levels);
     let thinking = workload.users.map_or(1.0, |users| users - workload.occupancy.mean);
     for epoch in epochs {
         let most_inside = epoch.most_inside.min(patterns.len() / 2).max(workload.occupancy.most);
@@ -111,10 +124,16 @@ pub(crate) fn drive(
             // Two copies of one job inside could not be told apart.
             for _ in patterns {
                 pattern = (pattern + 1) % patterns.len();
-                let chance = kinds
-                    .get(patterns[pattern].row as usize)
-                    .and_then(|kind| epoch.mix.get(usize::from(*kind)));
-                if chance.is_none_or(|chance| random.random::<f64>() < *chance)
+                let row = patterns[pattern].row as usize;
+                let chance =
+                    kinds.of_row.get(row).and_then(|kind| epoch.mix.get(usize::from(*kind)));
+                let is_tilted_in = |&(tilt, strength): &(usize, f32)| {
+                    random.random::<f32>()
+                        < (strength * kinds.tilts[tilt].scores[row] - strength.abs() * TILT_REACH)
+                            .exp()
+                };
+                if epoch.tilts.iter().all(is_tilted_in)
+                    && chance.is_none_or(|chance| random.random::<f64>() < *chance)
                     && !run.is_inside[pattern]
                 {
                     break;
@@ -138,13 +157,21 @@ struct Driver<'a> {
     /// For each pattern.
     is_inside: Vec<bool>,
     longest: Time,
-    left: Vec<(u32, u8)>,
+    sent: Sent,
+    milestones: Vec<Vec<Time>>,
+    /// The levels that are to come, and those that have been set.
+    plan: Peekable<Box<dyn Iterator<Item = Note> + 'a>>,
+    levels: Vec<Note>,
 }
 
 impl<'a> Driver<'a> {
-    fn new(run: &'a mut dyn Run, workload: &'a Workload) -> Self {
+    fn new(
+        run: &'a mut dyn Run,
+        workload: &'a Workload,
+        plan: Box<dyn Iterator<Item = Note> + 'a>,
+    ) -> Self {
         let (is_inside, now) = (vec![false; workload.patterns.usable.len()], run.facts().start);
-        let (visits, awaited, left) = Default::default();
+        let (visits, awaited, sent, milestones, levels) = Default::default();
         Self {
             run,
             workload,
@@ -154,7 +181,10 @@ impl<'a> Driver<'a> {
             inside: 0,
             is_inside,
             longest: workload.longest,
-            left,
+            sent,
+            milestones,
+            plan: plan.peekable(),
+            levels,
         }
     }
 
@@ -185,10 +215,25 @@ impl<'a> Driver<'a> {
 
     /// Whether any job left by `until`.
     fn advance(&mut self, until: Time) -> Result<bool> {
-        let departure = self.run.advance(until, &mut self.left)?;
+        let departure = loop {
+            let level = self.plan.peek().map(|level| level.time).filter(|time| *time <= until);
+            match (self.run.advance(level.unwrap_or(until), &mut self.sent)?, level) {
+                (Some(now), _) => {
+                    self.sent
+                        .milestones
+                        .drain(..)
+                        .for_each(|passed| note_milestone(&mut self.milestones, passed, now));
+                    if !self.sent.exits.is_empty() {
+                        break Some(now);
+                    }
+                }
+                (None, Some(_)) => self.set_level()?,
+                (None, None) => break None,
+            }
+        };
         self.now = departure.unwrap_or(until);
         let oldest = self.awaited.front().copied().unwrap_or(u32::MAX);
-        for (number, exit) in self.left.drain(..) {
+        for (number, exit) in self.sent.exits.drain(..) {
             let job = &mut self.visits[number as usize];
             (job.departure, job.exit) = (self.now, exit);
             self.longest = self.longest.max(self.now - job.arrival);
@@ -209,7 +254,24 @@ impl<'a> Driver<'a> {
         Ok(departure.is_some())
     }
 
+    fn set_level(&mut self) -> Result<()> {
+        let Some(level) = self.plan.next() else { return Ok(()) };
+        // A model that is far off may hold its jobs for ages.
+        if self.levels.len() > MOST_LEVELS_PER_JOB * (self.visits.len() + MOST_LEVELS_PER_JOB) {
+            return Err(Error::new(
+                ErrorKind::Limit,
+                "its jobs stayed for far too many changes of the levels",
+            ));
+        }
+        self.run.send(level.time, &level)?;
+        self.levels.push(level);
+        Ok(())
+    }
+
     fn arrive(&mut self, pattern: usize) -> Result<()> {
+        while self.plan.peek().is_some_and(|level| level.time <= self.now) {
+            self.set_level()?;
+        }
         let job = &self.workload.patterns.visits[pattern];
         self.awaited.push_back(self.visits.len() as u32);
         self.visits.push(Visit {
@@ -238,6 +300,8 @@ impl<'a> Driver<'a> {
             .iter_mut()
             .filter(|job| job.exit == UNKNOWN)
             .for_each(|job| job.exit = VANISHED);
-        Ok(SamplePath { visits: Arc::new(self.visits), usable: first_ones.min(end)..end })
+        let (visits, milestones, levels) =
+            (Arc::new(self.visits), Arc::new(self.milestones), Arc::new(self.levels));
+        Ok(SamplePath { visits, usable: first_ones.min(end)..end, milestones, levels })
     }
 }

@@ -46,6 +46,8 @@ pub(crate) struct Scheme<'a> {
     pub(super) groups: usize,
     exits: usize,
     measures: Vec<Measure>,
+    /// The output at which the times end, if that is a milestone.
+    milestone: Option<&'a str>,
 }
 
 /// The measures of one stretch of jobs.
@@ -86,7 +88,20 @@ impl<'a> Scheme<'a> {
             ]);
         }
         measures.extend(evidence.is_generator().then_some(Measure::Dispersion));
-        Self { evidence, survey, groups, exits, measures }
+        Self { evidence, survey, groups, exits, measures, milestone: None }
+    }
+
+    /// One for each milestone, which measures the jobs as if they left there.
+    pub(super) fn of_milestones(&self) -> Vec<Self> {
+        let is_kept = |measure: &Measure| {
+            matches!(measure, Measure::Mean(_) | Measure::Tail(_) | Measure::Share(_, 1))
+        };
+        let of = |port: &u32| Self {
+            measures: self.measures.iter().copied().filter(is_kept).collect(),
+            milestone: Some(&self.evidence.ports.0[1][*port as usize].0),
+            ..*self
+        };
+        self.evidence.milestones.iter().map(of).collect()
     }
 
     /// Only the mean and the 95th percentile of all jobs.
@@ -288,9 +303,11 @@ impl<'a> Scheme<'a> {
             }
         };
         let [key, time] = if self.evidence.is_generator() {
-            ["gap", "gap between jobs"]
+            ["gap", "gap between jobs"].map(str::to_owned)
+        } else if let Some(port) = self.milestone {
+            [port.to_owned(), format!("time to `{port}`")]
         } else {
-            ["sojourn", "time in system"]
+            ["sojourn", "time in system"].map(str::to_owned)
         };
         let fixed = |key: &str, words: &str| [key.to_owned(), words.to_owned()];
         let names = match measure {
@@ -304,6 +321,7 @@ impl<'a> Scheme<'a> {
             ],
             Measure::Share(subset, exit) => {
                 let way = match exits.get(exit) {
+                    _ if self.milestone.is_some() => format!("pass `{key}`"),
                     None => "vanish".to_owned(),
                     Some(way) if way.outcome.is_empty() => format!("leave by `{}`", port(exit)),
                     Some(way) => format!("end in {}", way.outcome),

@@ -1,6 +1,7 @@
 //! The fifth stage: each fitted model, and the naive one, is compared with the base.
 
 pub(crate) mod assessment;
+pub(crate) mod gauges;
 pub(crate) mod measures;
 mod naive;
 mod trials;
@@ -10,9 +11,11 @@ use devs_core::Result;
 
 pub(crate) use trials::recorded_jobs;
 
+use crate::diagnostics::WarningKind;
 use crate::evidence::Evidence;
+use crate::evidence::sample_path::SamplePath;
 use crate::explore::base::Base;
-use crate::methods::{Fit, Judged, Passed, Setting};
+use crate::methods::{Fit, Judged, Passed, Runs, Setting};
 use crate::parallel;
 use crate::survey::Survey;
 use assessment::{Assessment, Outcome, findings};
@@ -24,6 +27,8 @@ use trials::{Purpose, Trial};
 pub(crate) struct Candidate {
     pub(crate) fit: Fit,
     pub(crate) assessment: Assessment,
+    /// The runs of the base that it agreed with.
+    pub(crate) agreed: Vec<SamplePath>,
 }
 
 pub(crate) struct Judge<'a> {
@@ -55,7 +60,7 @@ impl<'a> Judge<'a> {
     }
 
     pub(crate) fn judge(&self, mut fit: Fit) -> Result<Candidate> {
-        let name = format!("`{}`", fit.method);
+        let (name, mut agreed) = (format!("`{}`", fit.method), Vec::new());
         let mut assessment = match &fit.judged {
             Judged::Never => Assessment::unjudged(
                 "it sends what was recorded, so nothing is held out".to_owned(),
@@ -73,6 +78,21 @@ impl<'a> Judge<'a> {
                     &name,
                     &format!("{transitions} transitions"),
                 )
+            }
+            Judged::ByRuns([own, _]) => {
+                let outcomes = self.of_runs(own);
+                let is_off = |it: &&Outcome<'_>| {
+                    it.purpose == Purpose::Other && !it.extends_frame(self.tolerance, false)
+                };
+                let missed = outcomes.iter().filter(is_off).map(|outcome| outcome.name.to_owned());
+                let missed = Some(crate::wording::listed(missed)).filter(|names| !names.is_empty());
+                fit.warnings.extend(missed.map(|names| {
+                    let cause =
+                        format!("{name} was off by more than twice the tolerance with {names}");
+                    WarningKind::OtherInputs
+                        .with(cause, "Explore more, and validate each policy that you use it with")
+                }));
+                self.assess(&outcomes, &name)
             }
             Judged::ByTrials(trained) => {
                 let exits = self.survey.map_or(&self.evidence.exits, |survey| &survey.exits);
@@ -101,6 +121,7 @@ impl<'a> Judge<'a> {
                         is_valid: outcome.extends_frame(self.tolerance, trial.factor.is_none()),
                     })
                     .collect();
+                agreed.extend(passed.iter().filter(|it| it.is_valid).map(|it| it.path.clone()));
                 if let Some(survey) = self.survey {
                     fit.findings.notes.extend(fit.tables.family_mut().set_frame(
                         survey,
@@ -112,11 +133,24 @@ impl<'a> Judge<'a> {
             }
         };
         assessment.score += fit.handicap;
-        Ok(Candidate { fit, assessment })
+        Ok(Candidate { fit, assessment, agreed })
     }
 
-    /// The naive model in the same trials, if there are any.
-    pub(crate) fn naive(&self) -> Result<Option<Assessment>> {
+    /// The first are of the observed inputs.
+    fn of_runs<'r>(&self, runs: &'r Runs) -> Vec<Outcome<'r>> {
+        let outcome = |(index, (name, measures)): (usize, &'r (String, Vec<_>))| Outcome {
+            name,
+            purpose: if index == 0 { Purpose::Observed } else { Purpose::Other },
+            findings: findings(measures.clone(), self.tolerance, |_| 1.0),
+        };
+        runs.iter().enumerate().map(outcome).collect()
+    }
+
+    /// The naive model in the same trials as a fit, if there are any.
+    pub(crate) fn naive(&self, fit: &Fit) -> Result<Option<Assessment>> {
+        if let Judged::ByRuns([_, naive]) = &fit.judged {
+            return Ok(Some(self.assess(&self.of_runs(naive), "the naive model")));
+        }
         let records = |purpose: Purpose| {
             self.trials.iter().filter(move |trial| {
                 trial.record.is_some()

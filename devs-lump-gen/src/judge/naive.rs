@@ -13,12 +13,12 @@ use crate::thresholds::judge::NAIVE_SAMPLE;
 
 pub(super) struct Naive<'a> {
     scheme: &'a Scheme<'a>,
-    /// The times and exits of each group, and last of all jobs, for a group that has none.
-    samples: Vec<Vec<(Time, u8)>>,
+    /// The jobs of each group, and last those of all, for a group that has none.
+    samples: Vec<Vec<&'a Visit>>,
 }
 
 impl<'a> Naive<'a> {
-    pub(super) fn new(scheme: &'a Scheme<'a>, stretches: &[&[Visit]]) -> Self {
+    pub(super) fn new(scheme: &'a Scheme<'a>, stretches: &[&'a [Visit]]) -> Self {
         let stride = stretches.iter().map(|jobs| jobs.len()).sum::<usize>() / NAIVE_SAMPLE + 1;
         let mut samples = vec![Vec::new(); scheme.groups + 1];
         for job in stretches
@@ -27,7 +27,7 @@ impl<'a> Naive<'a> {
             .filter(|job| job.exit != UNKNOWN)
         {
             for group in [scheme.group(job), scheme.groups] {
-                samples[group].push(((job.departure - job.arrival).min(Time::MAX), job.exit));
+                samples[group].push(job);
             }
         }
         Self { scheme, samples }
@@ -37,11 +37,20 @@ impl<'a> Naive<'a> {
 impl Base for Naive<'_> {
     fn start(&self, seed: u64) -> Result<Box<dyn Run + '_>> {
         let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
-        Ok(settled_on_entry(move |now, job| {
+        Ok(settled_on_entry(move |now, job, pass| {
             let drawn = [self.scheme.group(job), self.scheme.groups]
                 .into_iter()
                 .find_map(|group| self.samples[group].choose(&mut random));
-            drawn.map_or((now, VANISHED), |(time, exit)| (now + *time, *exit))
+            let Some(drawn) = drawn else { return (now, VANISHED) };
+            let shifted = |time: Time| now + (time - drawn.arrival).min(Time::MAX);
+            if let Some((path, index)) =
+                self.scheme.survey.and_then(|survey| survey.observed_job(drawn.row))
+            {
+                path.stays(index)
+                    .filter_map(|stay| Some((stay.until, stay.next?)))
+                    .for_each(|(time, next)| pass(shifted(time), next - 1));
+            }
+            (shifted(drawn.departure), drawn.exit)
         }))
     }
 }

@@ -38,7 +38,8 @@ pub(super) struct Trial<'a> {
     pub(super) factor: Option<f64>,
     /// How a model is driven, and with which seed. `None` to replay the reference's own arrivals.
     driving: Option<(&'a Workload, Epoch, u64)>,
-    profile: Profile,
+    /// By the scheme, and then by that of each milestone.
+    profiles: Vec<Profile>,
 }
 
 /// The jobs of an observation on the real clock. Each gap of a generator stands for a job, which enters
@@ -68,19 +69,17 @@ pub(super) fn all<'a>(evidence: &'a Evidence, scheme: &Scheme<'a>) -> Vec<Trial<
         (Vec::new(), scheme.survey.map_or(&[][..], |survey| &survey.trials));
     let mut add = |name, purpose, reference: SamplePath, record: Option<_>, factor, driving| {
         if scheme.survey.is_none() || reference.usable.len() >= FEWEST_DRIVEN {
-            let profile = profile_of(scheme, &reference, &reference, record.is_some());
-            trials.push(Trial { name, purpose, reference, record, factor, driving, profile });
+            let profiles = profiles_of(scheme, &reference, &reference, record.is_some());
+            trials.push(Trial { name, purpose, reference, record, factor, driving, profiles });
         }
     };
     for (index, observation) in evidence.observations.iter().enumerate() {
         let whole = scheme.survey.map_or_else(
             || {
                 let visits = recorded_jobs(evidence, observation, observation.week());
-                SamplePath {
-                    usable: observation.count_before(observation.warm).min(visits.len())
-                        ..visits.len(),
-                    visits,
-                }
+                let usable =
+                    observation.count_before(observation.warm).min(visits.len())..visits.len();
+                SamplePath::plain(visits, usable)
             },
             |survey| survey.observed[index].clone(),
         );
@@ -122,18 +121,24 @@ pub(super) fn all<'a>(evidence: &'a Evidence, scheme: &Scheme<'a>) -> Vec<Trial<
     trials
 }
 
-fn profile_of(
+fn profiles_of(
     scheme: &Scheme<'_>,
     path: &SamplePath,
     reference: &SamplePath,
     is_record: bool,
-) -> Profile {
-    scheme.profile(
-        path.usable.clone(),
-        |index| path.visits[index],
-        1.0 / reference.rate(),
-        is_record,
-    )
+) -> Vec<Profile> {
+    let of = |scheme: &Scheme<'_>, path: &SamplePath| {
+        scheme.profile(
+            path.usable.clone(),
+            |index| path.visits[index],
+            1.0 / reference.rate(),
+            is_record,
+        )
+    };
+    let milestones = scheme.of_milestones();
+    let at_milestones =
+        milestones.iter().enumerate().map(|(index, own)| of(own, &path.until_milestone(index)));
+    [of(scheme, path)].into_iter().chain(at_milestones).collect()
 }
 
 /// Without the first jobs, which found the model empty.
@@ -153,17 +158,17 @@ impl Trial<'_> {
             // A model that is far off may drive the clock past its range.
             let path = drive(
                 &mut *model.start(*seed)?,
-                (workload, &survey.kinds.of_row),
+                (workload, &survey.kinds),
                 std::slice::from_ref(epoch),
                 *seed,
             );
-            let profile = profile_of(
+            let profiles = profiles_of(
                 scheme,
                 &settled(&path.unwrap_or_default()),
                 reference,
                 record.is_some(),
             );
-            return Ok(scheme.pair(&self.profile, &[profile]));
+            return Ok(self.pair(scheme, &[profiles]));
         }
         let (first, Range { start, end }) = (self.run_up(), reference.usable.clone());
         // Only a survey leaves out the jobs that the end of the observation cut short.
@@ -171,27 +176,44 @@ impl Trial<'_> {
             record.filter(|_| scheme.survey.is_none()).map_or(Time::MAX, |record| record.horizon);
         let run = |seed| {
             let jobs = &reference.visits[first..];
-            let fared = replay(model, jobs, horizon, seed as u64)?;
-            Ok(scheme.profile(
-                start - first..end - first,
-                |index| fared.of(index, &jobs[index]),
-                1.0 / reference.rate(),
-                true,
-            ))
+            let mut fared = replay(model, (jobs, &reference.levels), horizon, seed as u64)?;
+            let (usable, milestones) =
+                (start - first..end - first, Arc::new(std::mem::take(&mut fared.milestones)));
+            let visit = |index: usize| fared.of(index, &jobs[index]);
+            // A log may have many millions of jobs, which are not copied.
+            if self.profiles.len() == 1 {
+                return Ok(vec![scheme.profile(usable, visit, 1.0 / reference.rate(), true)]);
+            }
+            let path = SamplePath {
+                milestones,
+                ..SamplePath::plain(Arc::new((0..jobs.len()).map(visit).collect()), usable)
+            };
+            Ok(profiles_of(scheme, &path, reference, true))
         };
         let runs = (0..(JOBS_WANTED / (end - start).max(1)).clamp(1, MOST_REPLAYS))
             .map(run)
             .collect::<Result<Vec<_>>>()?;
-        Ok(scheme.pair(&self.profile, &runs))
+        Ok(self.pair(scheme, &runs))
+    }
+
+    fn pair(&self, scheme: &Scheme<'_>, runs: &[Vec<Profile>]) -> Vec<Paired> {
+        let milestones = scheme.of_milestones();
+        let pair = |(index, scheme): (usize, &Scheme<'_>)| {
+            scheme.pair(
+                &self.profiles[index],
+                &runs.iter().map(|run| run[index].clone()).collect::<Vec<_>>(),
+            )
+        };
+        [scheme].into_iter().chain(&milestones).enumerate().flat_map(pair).collect()
     }
 
     /// The first job to replay. A model starts empty, so it gets half as many again to fill, and at
     /// least those of twice the longest time in system.
     fn run_up(&self) -> usize {
-        let SamplePath { visits, usable } = &self.reference;
+        let SamplePath { visits, usable, .. } = &self.reference;
         let from = visits
             .get(usable.start)
-            .map_or(0.0, |job| job.arrival.as_f64() - 2.0 * self.profile.times.quantile(1.0));
+            .map_or(0.0, |job| job.arrival.as_f64() - 2.0 * self.profiles[0].times.quantile(1.0));
         visits
             .partition_point(|job| job.arrival.as_f64() < from)
             .min(usable.start.saturating_sub(usable.len() / 2))

@@ -7,17 +7,19 @@ mod arrivals;
 mod automaton;
 pub(crate) mod forest;
 mod quantize;
+mod recurrent;
 mod sojourn;
 mod trial;
 
 use devs_core::__private::v2::Hooks;
-use devs_core::__private::{AnyTables, v1};
+use devs_core::__private::{AnyTables, Progress, v1, v4};
 use devs_core::lump::Method;
 use devs_core::{Error, Result};
 use serde::{Deserialize, Serialize};
 
 use crate::diagnostics::{Refusal, RefusalKind, Warning};
 use crate::evidence::sample_path::SamplePath;
+use crate::evidence::sources::Components;
 use crate::evidence::{Evidence, Frame};
 use crate::explore::base::Base;
 use crate::noise::Paired;
@@ -63,7 +65,8 @@ macro_rules! families {
 // In order of preference. Methods in one pair of brackets are fitted together.
 families! {
     Sojourn(sojourn::SojournTables): [Flow, Delay];
-    Jobs(forest::JobTables): [Tree] [Shared];
+    Jobs(forest::JobTables): [Tree] [Shared] [Ranked];
+    Signals(v4::Recurrent): [Recurrent];
     Automaton(automaton::AutomatonTables): [Population] [Phase];
     Arrivals(arrivals::ArrivalTables): [Replay, Resample];
 }
@@ -140,7 +143,9 @@ pub(crate) struct Description<'a> {
 pub(crate) struct Task<'a> {
     pub(crate) evidence: &'a Evidence,
     pub(crate) survey: &'a Result<Survey, Refusal>,
+    pub(crate) components: &'a Components,
     pub(crate) options: &'a Options,
+    pub(crate) progress: &'a Progress,
     pub(crate) earlier: Earlier,
     /// Whether what was explored of overload is left out.
     pub(crate) avoids_overload: bool,
@@ -153,6 +158,10 @@ pub(crate) struct Earlier {
     pub(crate) job_error: Option<f64>,
     /// Whether one does well in all trials.
     pub(crate) is_settled: bool,
+    /// Whether one does well enough that a much slower one is not worth trying.
+    pub(crate) is_fair: bool,
+    /// The least error of a model without jobs that has been tried against the base, if there is one.
+    pub(crate) signal_error: Option<f64>,
 }
 
 impl Task<'_> {
@@ -195,9 +204,14 @@ pub(crate) enum Judged {
     ByTrials(Option<Tables>),
     /// By what it predicts of the held-out part, and how many transitions that has.
     ByPrediction(Vec<Paired>, u64),
+    /// By runs that the method has made of it, and of the naive model.
+    ByRuns([Runs; 2]),
     /// It repeats the record, and predicts nothing.
     Never,
 }
+
+/// The name and the measures of each trial. The first is of the observed inputs.
+pub(crate) type Runs = Vec<(String, Vec<Paired>)>;
 
 /// What fitting brings to light.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

@@ -8,10 +8,11 @@ use devs_core::lump::Method;
 use devs_core::{Error, ErrorKind, Result, Time};
 
 use super::Family;
+use crate::evidence::events::Note;
 use crate::evidence::exits::{Exits, VANISHED};
 use crate::evidence::sample_path::Visit;
 use crate::evidence::{Evidence, Frame};
-use crate::explore::base::{Base, Run, RunFacts};
+use crate::explore::base::{Base, Run, RunFacts, Sent};
 
 /// Where a model is tried.
 #[derive(Clone, Copy)]
@@ -101,18 +102,29 @@ impl Run for Running<'_> {
         self.model.arrive(now, self.entered - 1, &RecordedJob { port, class, fields: &self.fields })
     }
 
-    fn advance(&mut self, until: Time, left: &mut Vec<(u32, u8)>) -> Result<Option<Time>> {
+    fn send(&mut self, now: Time, level: &Note) -> Result<()> {
+        self.model.set_levels(now, level.port as usize, &level.fields)
+    }
+
+    fn advance(&mut self, until: Time, sent: &mut Sent) -> Result<Option<Time>> {
         let next = Some(self.model.next_departure()).filter(|next| *next <= until.min(Time::MAX));
         if next.is_some() {
             self.model.release(|job, way| match way {
-                WayOut::Port(port) => left.push((job, self.machine.exit_of_port[port as usize])),
-                WayOut::Exit(exit) => left.push((job, exit)),
+                WayOut::Port(port) => {
+                    sent.exits.push((job, self.machine.exit_of_port[port as usize]))
+                }
+                WayOut::Exit(exit) => sent.exits.push((job, exit)),
+                WayOut::Milestone(milestone) => sent.milestones.push((job, milestone)),
             });
         }
         Ok(next)
     }
 
     fn facts(&self) -> RunFacts<'_> {
-        RunFacts { unseen: self.model.unseen(), ..RunFacts::default() }
+        RunFacts {
+            start: self.machine.setting.evidence.start(),
+            exits: None,
+            unseen: self.model.unseen(),
+        }
     }
 }

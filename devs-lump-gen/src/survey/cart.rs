@@ -27,6 +27,10 @@ impl Binned {
         Self { variables, cuts, bins: Vec::new() }
     }
 
+    pub(crate) fn without_rows(&self) -> Self {
+        Self::new(self.variables.clone(), self.cuts.clone())
+    }
+
     #[inline]
     pub(crate) fn bins_of(&self, values: impl Iterator<Item = f64>) -> impl Iterator<Item = u8> {
         values.zip(&self.cuts).map(|(value, cuts)| cuts.partition_point(|cut| value > *cut) as u8)

@@ -11,6 +11,7 @@ use rustc_hash::FxBuildHasher;
 use super::cart::cuts_of;
 use crate::evidence::Evidence;
 use crate::evidence::matching::grows;
+use crate::evidence::roles::Role;
 use crate::evidence::sample_path::SamplePath;
 use crate::parallel;
 use crate::thresholds::survey::*;
@@ -22,6 +23,13 @@ pub(crate) enum Origin {
     Map,
     Field(String),
     Stamp(String, f64),
+    Remainder(String, u32),
+    Quotient(String, u32),
+    Same(String, String, u32),
+    Difference(String, String),
+    Recency(String),
+    Phase(u64),
+    Level(u32, String),
 }
 
 impl Origin {
@@ -31,20 +39,35 @@ impl Origin {
             Self::Map => Source::Map,
             Self::Field(path) => Source::Field(path),
             Self::Stamp(path, scale) => Source::Stamp(path, *scale),
+            Self::Remainder(path, divisor) => Source::Remainder(path, *divisor),
+            Self::Quotient(path, divisor) => Source::Quotient(path, *divisor),
+            Self::Same(first, second, divisor) => Source::Same(first, second, *divisor),
+            Self::Difference(first, second) => Source::Difference(first, second),
+            Self::Recency(path) => Source::Recency(path),
+            Self::Phase(period) => Source::Phase(*period),
+            Self::Level(port, path) => Source::Level(*port, path),
         }
     }
 
-    /// The path of the field, and what it grows by in a unit of time. That is 0 unless it is a time stamp.
-    pub(crate) fn field(&self) -> Option<(&str, f64)> {
+    /// The path of each field of a job that it reads, and what that grows by in a unit of time, which is 0
+    /// unless it is a time stamp.
+    pub(crate) fn fields(&self) -> Vec<(&str, f64)> {
         match self {
-            Self::Field(path) => Some((path, 0.0)),
-            Self::Stamp(path, scale) => Some((path, *scale)),
-            Self::Port | Self::Map => None,
+            Self::Field(path)
+            | Self::Remainder(path, _)
+            | Self::Quotient(path, _)
+            | Self::Recency(path) => vec![(path, 0.0)],
+            Self::Stamp(path, scale) => vec![(path, *scale)],
+            Self::Same(first, second, _) | Self::Difference(first, second) => {
+                vec![(first, 0.0), (second, 0.0)]
+            }
+            Self::Port | Self::Map | Self::Phase(_) | Self::Level(..) => Vec::new(),
         }
     }
 
+    /// Not for a level, whose name is that of its port.
     pub(crate) fn name(&self) -> String {
-        source_name(self.source())
+        source_name(self.source(), &[])
     }
 }
 
@@ -83,11 +106,11 @@ impl Column {
         }
     }
 
-    fn of_labels(origin: Origin, labels: Vec<String>, bins: Vec<u16>) -> Self {
+    pub(super) fn of_labels(origin: Origin, labels: Vec<String>, bins: Vec<u16>) -> Self {
         Self { origin, bin_count: labels.len(), scale: Scale::Labels(labels), bins }
     }
 
-    fn of_numbers(origin: Origin, values: Vec<f64>, distinct: Option<&[f64]>) -> Self {
+    pub(super) fn of_numbers(origin: Origin, values: Vec<f64>, distinct: Option<&[f64]>) -> Self {
         let exact = distinct.filter(|distinct| distinct.len() <= MOST_DISCRETE);
         let sample = exact.map_or_else(
             || values.iter().copied().step_by(values.len() / CUTS_PLACED_BY + 1).collect(),
@@ -112,6 +135,8 @@ pub(super) struct Columns {
     pub(super) keys: Vec<(String, Vec<f64>)>,
     /// The fields that go with the time of arrival.
     pub(super) stamps: Vec<String>,
+    /// Those that count the jobs.
+    pub(super) serials: Vec<String>,
     /// Whether the inputs differ in their types of job.
     pub(super) has_several_types: bool,
 }
@@ -120,21 +145,22 @@ impl Columns {
     pub(super) fn read(evidence: &Evidence, observed: &[SamplePath]) -> Self {
         let (inputs, jobs) =
             (&evidence.ports.0[0], || observed.iter().flat_map(|path| path.visits.iter()));
-        let mut columns = Self {
-            has_several_types: inputs.iter().any(|(_, own)| *own != inputs[0].1),
-            ..Self::default()
-        };
+        let of_jobs =
+            (0..).zip(inputs).filter(|(port, _)| evidence.roles.of_input(*port) == Role::Job);
+        let types: Vec<_> = of_jobs.map(|(_, (_, message))| message).collect();
+        let mut columns =
+            Self { has_several_types: types.iter().any(|own| *own != types[0]), ..Self::default() };
         let (arrivals, mut ports): (Vec<f64>, _) =
             (jobs().map(|job| job.arrival.as_f64()).collect(), IndexSet::new());
         let of_port = evidence.fields.ports[..arrivals.len()]
             .iter()
             .map(|port| ports.insert_full(*port).0 as u16)
             .collect();
-        if inputs.len() > 1 {
+        if types.len() > 1 {
             let names = ports.iter().map(|port| inputs[*port as usize].0.clone()).collect();
             columns.candidates.push(Column::of_labels(Origin::Port, names, of_port));
         }
-        if evidence.classes.len() > ports.len() {
+        if evidence.classes.len() > ports.len() + evidence.roles.ports(Role::Level).count() {
             let names = evidence.classes.iter().cloned().collect();
             columns.candidates.push(Column::of_labels(
                 Origin::Map,
@@ -151,6 +177,7 @@ impl Columns {
             columns.candidates.extend(own.candidates);
             columns.keys.extend(own.keys);
             columns.stamps.extend(own.stamps);
+            columns.serials.extend(own.serials);
         }
         columns
     }
@@ -202,6 +229,7 @@ impl Columns {
             if grows(&first) {
                 // A serial number tells nothing about another run, unless jobs share it as a flow.
                 self.keys.push((path.to_owned(), values));
+                self.serials.push(path.to_owned());
                 return;
             }
         }
@@ -246,7 +274,7 @@ impl Columns {
 }
 
 /// The different values, and the index of each job's among them, unless there are too many.
-fn categories(values: &[f64]) -> Option<(Vec<f64>, Vec<u16>)> {
+pub(super) fn categories(values: &[f64]) -> Option<(Vec<f64>, Vec<u16>)> {
     let (mut distinct, mut bins) =
         (IndexMap::<u64, f64, FxBuildHasher>::default(), Vec::with_capacity(values.len()));
     for value in values {

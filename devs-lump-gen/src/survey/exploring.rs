@@ -4,15 +4,19 @@ use devs_core::__private::{Explorable, Progress};
 
 use super::Survey;
 use super::columns::{Columns, Origin};
+use crate::diagnostics::RefusalKind;
 use crate::evidence::Evidence;
+use crate::evidence::roles::Role;
 use crate::evidence::sample_path::SamplePath;
 use crate::evidence::sources::Components;
 use crate::explore::component::Component;
+use crate::explore::levels::Plan;
 use crate::explore::{Discoveries, Explorer};
 use crate::parallel;
 use crate::thresholds::explore::{
     FIRST_ROUND_PART, JOBS_PER_OBSERVED, MOST_JOBS, MOST_TRANSITIONS,
 };
+use crate::wording::listed;
 
 /// The component of one observation, and how it must be driven.
 #[derive(Clone)]
@@ -48,6 +52,7 @@ impl Survey {
         let Site { index, copy, ref stamps, is_local, .. } = *site;
         let base = &Component {
             copy,
+            evidence,
             observation: &evidence.observations[index],
             exits: &self.exits,
             stamps,
@@ -71,7 +76,9 @@ impl Survey {
         let setting = (evidence, self.observed_exits.len(), &Progress::hidden());
         sites(components)
             .iter()
-            .map(|site| self.with_explorer(site, setting, |explorer| explorer.probe()))
+            .map(|site| {
+                self.with_explorer(site, setting, |explorer| explorer.probe(Plan::Observed(1)))
+            })
             .collect()
     }
 
@@ -100,18 +107,42 @@ impl Survey {
             (budget / sites.len(), Discoveries { exits: self.exits.clone(), failures: Vec::new() });
         let setting = (evidence, share, progress);
         for site in &mut sites {
-            let probe =
-                |site: &Site<'_>| self.with_explorer(site, setting, |explorer| explorer.probe());
+            let probe = |site: &Site<'_>| {
+                self.with_explorer(site, setting, |explorer| explorer.probe(Plan::Observed(1)))
+            };
             let here = probe(site);
             // A base that shares state among its clones, or reads its thread's, behaves otherwise there.
             site.is_local = site.is_local || parallel::join(|| probe(site), || ()).0 != here;
+            // Setting a level twice is the same as once. The parts of an assembly are no levels.
+            let is_found =
+                |port: &u32| !evidence.given_roles.contains(&(0, *port as usize, Role::Level));
+            let names = listed(
+                evidence
+                    .roles
+                    .ports(Role::Level)
+                    .filter(is_found)
+                    .map(|port| format!("`{}`", evidence.ports.0[0][port as usize].0)),
+            );
+            let twice =
+                || self.with_explorer(site, setting, |explorer| explorer.probe(Plan::Observed(2)));
+            if !names.is_empty()
+                && here
+                    .as_ref()
+                    .is_ok_and(|here| twice().is_ok_and(|twice| twice.visits != here.visits))
+            {
+                self.no_level = Some(RefusalKind::SplitOrJoin.with(
+                    format!("the messages at {names} never leave, and two have another effect than one, so they are no level but are joined to the jobs"),
+                    "Lump the component together with the one that sends them. If only the last value matters after all, say so with `.role(port, Role::Level)`",
+                ));
+                return Vec::new();
+            }
             // Copies get new time stamps only if the base acts on them, since that is slow.
             let restamped = Site { stamps: columns.stamps.clone(), ..site.clone() };
             if !columns.stamps.is_empty() && (here.is_err() || probe(&restamped) != here) {
                 *site = restamped;
             }
             site.capacity = self.with_explorer(site, setting, |explorer| {
-                explorer.capacities(vec![Vec::new()], &mut found)
+                explorer.capacities(&[explorer.workload.epoch(0, 1.0)], &mut found)
             })[0];
             self.exits = found.exits.clone();
         }
@@ -125,7 +156,7 @@ impl Survey {
             for site in &sites {
                 let seed = (2 * site.index + round) as u64;
                 let paths = self.with_explorer(site, setting, |explorer| {
-                    explorer.explore(jobs, site.capacity, seed, &mut found)
+                    explorer.explore(jobs, site.capacity, (site.index, seed), &mut found)
                 });
                 self.explored.extend(paths);
                 self.exits = found.exits.clone();

@@ -3,16 +3,20 @@
 use devs_core::__private::v2::NO_LANE;
 use devs_core::stats::{Estimate, Tally};
 
+use super::Survey;
 use super::columns::{Column, Origin, Scale};
-use super::{Survey, screening};
 use crate::diagnostics::WarningKind;
 use crate::evidence::Evidence;
 use crate::evidence::exits::VANISHED;
+use crate::evidence::roles::Role;
 use crate::thresholds::survey::{CERTAIN_EXITS, MOST_CASES};
 use crate::wording::{abridged, listed, percent};
 
 pub(super) fn write(survey: &mut Survey, evidence: &Evidence, failures: &[String]) {
-    let mut notes = vec![what_decides(survey)];
+    let mut notes: Vec<_> = roles(survey, evidence)
+        .chain([what_decides(survey)])
+        .chain(what_is_remembered(survey))
+        .collect();
     if survey.kinds.names.len() > 1 {
         notes.push(format!(
             "there are {} kinds of job: {}",
@@ -54,7 +58,7 @@ pub(super) fn write(survey: &mut Survey, evidence: &Evidence, failures: &[String
             )
         ));
     }
-    let explored: usize = survey.explored.iter().map(|path| path.visits.len()).sum();
+    let explored: usize = survey.explored.iter().map(|run| run.path.visits.len()).sum();
     notes.push(match explored {
         0 if evidence.is_stored => "a stored trace cannot be explored, so the model knows only the observed load; give the run to `observe` for more".to_owned(),
         0 => "nothing was explored, so the model knows only the observed load".to_owned(),
@@ -84,35 +88,53 @@ pub(super) fn write(survey: &mut Survey, evidence: &Evidence, failures: &[String
     }
 }
 
-/// A field that made no difference here may do so elsewhere, and no run would tell.
-pub(super) fn write_unread(survey: &mut Survey, candidates: &[Column]) {
+fn roles(survey: &Survey, evidence: &Evidence) -> impl Iterator<Item = String> {
+    let name = |side: usize, port: u32| &evidence.ports.0[side][port as usize].0;
+    let level = move |port: u32| {
+        let varies = survey.levels.iter().any(|level| level.port == port && level.knots.len() > 1);
+        format!(
+            "`{}` is a level{}",
+            name(0, port),
+            if varies { "" } else { ", and only one value of it was observed" }
+        )
+    };
+    let milestones = evidence.milestones.iter().map(move |port| {
+        format!("`{}` is a milestone, which jobs pass before they leave", name(1, *port))
+    });
+    let ignored = evidence
+        .roles
+        .ports(Role::Ignored)
+        .map(move |port| format!("the lumped model sends nothing by `{}`", name(1, port)));
+    evidence.roles.ports(Role::Level).map(level).chain(milestones).chain(ignored)
+}
+
+fn what_is_remembered(survey: &Survey) -> impl Iterator<Item = String> {
+    let origins = survey.features.iter().map(|coded| &coded.feature.origin);
+    let past = origins.filter(|origin| matches!(origin, Origin::Recency(_) | Origin::Phase(_)));
+    let keys = listed(survey.contended().map(|index| survey.features[index].feature.origin.name()));
+    let contention = (!keys.is_empty())
+        .then(|| format!("jobs are slower if others inside agree with them in {keys}"));
+    past.map(|origin| format!("the time depends on {}", origin.name())).chain(contention)
+}
+
+/// A field that made no difference here may do so elsewhere.
+pub(super) fn write_unread(survey: &mut Survey, candidates: &[Column], is_watched: bool) {
     let is_unread = |column: &&Column| {
-        matches!(column.origin, Origin::Field(_))
-            && survey.features.iter().all(|coded| coded.feature.origin != column.origin)
+        let is_read = |origin: &Origin| {
+            origin.fields().iter().any(|field| column.origin.fields().contains(field))
+        };
+        matches!(&column.origin, Origin::Field(path) if !path.starts_with('#'))
+            && !survey.features.iter().any(|coded| is_read(&coded.feature.origin))
     };
     let mut unread: Vec<&Column> = candidates.iter().filter(is_unread).collect();
-    let cases = screening::cases(&survey.observed, &[], survey.observed_exits.len());
-    let has_categories =
-        |column: &Column| !matches!(column.scale, Scale::Numbers(_, false)) && column.bin_count > 1;
-    let remembered = crate::parallel::map(&unread, |column| {
-        (has_categories(column) && screening::is_remembered(column, &cases, &survey.kinds.of_row))
-            .then(|| column.origin.name())
-    });
-    survey.warnings.extend(remembered.into_iter().flatten().map(|name| {
-        WarningKind::Memory.with(
-            format!("the time depends on how recently a job had the same {name}, as with a cache or a changeover"),
-            "Use the model only while those values come in the observed pattern; a run cannot check that",
-        )
-    }));
     unread.dedup_by(|a, b| a.origin == b.origin);
-    if !unread.is_empty() {
-        let fields = listed(
-            unread.iter().map(|column| format!("{} ({})", column.origin.name(), extent(column))),
-        );
-        survey.notes.push(format!(
-            "a run does not watch {}, which made no difference as observed; for other values, observe again",
-            abridged(&fields)
-        ));
+    let fields = abridged(&listed(
+        unread.iter().map(|column| format!("{} ({})", column.origin.name(), extent(column))),
+    ));
+    match (fields.is_empty(), is_watched) {
+        (true, _) => {}
+        (_, true) => survey.notes.push(format!("{fields} made no difference as observed; a run reports other values")),
+        _ => survey.notes.push(format!("a run does not watch {fields}, which made no difference as observed; for other values, observe again")),
     }
 }
 
@@ -137,8 +159,8 @@ fn what_decides(survey: &Survey) -> String {
     let rows = || survey.is_exit_certain.iter().take(MOST_CASES / survey.observed.len());
     let is_certain = rows().filter(|is_certain| **is_certain).count() as f64
         > CERTAIN_EXITS * rows().count() as f64;
-    let has_one_exit =
-        survey.observed.iter().flat_map(|path| path.usable()).all(|job| job.exit == 1);
+    let exits = || survey.observed.iter().flat_map(|path| path.usable()).map(|job| job.exit);
+    let has_one_exit = exits().zip(exits().skip(1)).all(|(exit, next)| exit == next);
     match exit.as_str() {
         "" if has_one_exit => time,
         "" => format!("the exit depends on no field; {time}"),

@@ -46,12 +46,12 @@ impl Feature {
 /// A feature of the observed jobs, as the trees see it.
 pub(crate) struct Coded {
     pub(crate) feature: Feature,
-    /// For each job.
+    /// For each job. For recency it is the key, and there is none for the clock and for a level.
     pub(crate) values: Vec<f64>,
     /// Where a tree may cut it.
     pub(crate) cuts: Vec<f64>,
     /// Whether its values seem to name classes of job, and not to measure something.
-    pub(super) names_classes: bool,
+    pub(crate) names_classes: bool,
 }
 
 impl Coded {
@@ -220,5 +220,5 @@ pub(super) fn find(
         }
     };
     traits.retain(|own| own.iter().any(|words| !words.is_empty()));
-    (Kinds { of_row: (0..rows).map(kind_of).collect(), names, traits }, nodes)
+    (Kinds { of_row: (0..rows).map(kind_of).collect(), names, traits, tilts: Vec::new() }, nodes)
 }

@@ -2,18 +2,24 @@
 //! became of them where observed and where explored.
 
 pub(crate) mod cart;
+mod clock;
 mod columns;
+mod contention;
+mod derived;
 mod exploring;
 mod findings;
 mod kinds;
+mod levels;
 pub(crate) mod order;
 mod screening;
+pub(crate) mod watched;
 
 use std::sync::Arc;
 
-use devs_core::__private::Progress;
 use devs_core::__private::jobs::MAX_EXITS;
+use devs_core::__private::trace::Sort;
 use devs_core::__private::v2::{NO_LANE, Node, Values};
+use devs_core::__private::{Explorable, Progress};
 use devs_core::Time;
 
 pub(crate) use columns::Origin;
@@ -24,12 +30,15 @@ use crate::evidence::exits::{Exits, UNKNOWN, VANISHED};
 use crate::evidence::sample_path::{SamplePath, Visit};
 use crate::evidence::sources::Components;
 use crate::evidence::{Evidence, Observation, too_many_exits};
+use crate::explore::levels::Levels;
 use crate::explore::workload::Workload;
-use crate::explore::{Kinds, Trial};
+use crate::explore::{Explored, Kinds, Trial};
 use crate::parallel;
+use crate::thresholds::clock::PHASES;
 use crate::thresholds::logs::MOST_FOR_TREES;
 use crate::thresholds::survey::*;
 use columns::Columns;
+use screening::Selection;
 
 #[derive(Default)]
 pub(crate) struct Survey {
@@ -38,12 +47,21 @@ pub(crate) struct Survey {
     /// The index of the first job that is held out.
     pub(crate) held_out: Vec<usize>,
     pub(crate) workloads: Vec<Workload>,
-    pub(crate) explored: Vec<SamplePath>,
+    pub(crate) explored: Vec<Explored>,
     /// They are made from the workload with the index `central`. Empty if nothing was explored.
     pub(crate) trials: Vec<Trial>,
     pub(crate) central: usize,
     pub(crate) exits: Exits,
+    /// First what a job tells by itself, then keys, and last the clock and the levels.
     pub(crate) features: Vec<Coded>,
+    /// The keys that are remembered or contended for, until they join the features.
+    keys: Vec<Coded>,
+    pub(crate) levels: Vec<levels::Level>,
+    /// Why an input that never leaves is no level after all.
+    pub(crate) no_level: Option<Refusal>,
+    pub(crate) watched: Vec<watched::Watched>,
+    /// Whether the period of the clock has seven parts that are much alike.
+    pub(crate) has_weeks: bool,
     pub(crate) kinds: Kinds,
     /// The tree that tells the kinds apart.
     pub(crate) kind_tree: Vec<Node>,
@@ -79,8 +97,8 @@ impl Survey {
                     return Err(RefusalKind::Limit.with(cause, "Keep fewer rows with --where"));
                 }
                 _ => survey.add(
-                    observation,
-                    components.get(index).and_then(Option::as_ref).map(|it| it.patterns()),
+                    (evidence, observation),
+                    components.get(index).and_then(Option::as_deref),
                 )?,
             }
         }
@@ -97,14 +115,31 @@ impl Survey {
         progress: &Progress,
     ) {
         let mut columns = Columns::read(evidence, &self.observed);
+        let stamps = columns.candidates.iter().map(|column| column.origin.clone());
+        let stamps: Vec<_> = stamps.filter(|origin| matches!(origin, Origin::Stamp(..))).collect();
+        // A log has a calendar of its own, and its model may be given jobs that have no fields.
+        let is_of_a_base = evidence.logged.is_none();
+        if is_of_a_base {
+            self.find_derived(evidence, &mut columns);
+        }
         self.find_kinds(&columns);
         let failures = self.explore((evidence, components), &mut columns, budget, progress);
         self.find_order(&columns);
+        self.features.append(&mut self.keys);
+        if is_of_a_base {
+            self.find_clock();
+            self.add_levels(evidence);
+            self.find_watched(evidence, &columns, &stamps);
+        }
         findings::write(self, evidence, &failures);
-        findings::write_unread(self, &columns.candidates);
+        findings::write_unread(self, &columns.candidates, is_of_a_base);
     }
 
-    fn add(&mut self, observation: &Observation, patterns: Option<usize>) -> Result<(), Refusal> {
+    fn add(
+        &mut self,
+        (evidence, observation): (&Evidence, &Observation),
+        copy: Option<&dyn Explorable>,
+    ) -> Result<(), Refusal> {
         let mut visits = observation.jobs()[..observation.rows].to_vec();
         let unfinished = visits.iter().filter(|job| job.exit == UNKNOWN).count();
         if observation.matching.ambiguous as f64 > AMBIGUOUS_SHARE * visits.len() as f64
@@ -131,6 +166,8 @@ impl Survey {
         let path = SamplePath {
             visits: Arc::new(visits),
             usable: observation.count_before(observation.warm).min(end)..end,
+            milestones: Arc::clone(&observation.events.milestones),
+            levels: Arc::clone(&observation.events.inputs),
         };
         let left = path.usable().iter().filter(|job| job.exit != VANISHED).count();
         if left < FEWEST_JOBS || path.span() == 0.0 {
@@ -139,8 +176,10 @@ impl Survey {
             );
             return Err(RefusalKind::TooLittleObserved.with(cause, OBSERVE_LONGER));
         }
-        self.workloads
-            .push(Workload::new(&path, patterns.unwrap_or(usize::MAX).min(path.visits.len())));
+        let patterns =
+            copy.map_or(usize::MAX, |copy| observation.events.jobs_among(copy.patterns()));
+        let levels = Levels::new(evidence, observation, copy);
+        self.workloads.push(Workload::new(&path, patterns.min(path.visits.len()), levels));
         self.held_out
             .push(observation.count_before(observation.held_out).clamp(path.usable.start + 1, end));
         self.observed_exits.extend(path.visits.iter().map(|job| job.exit));
@@ -149,7 +188,30 @@ impl Survey {
     }
 
     pub(crate) fn paths(&self) -> Vec<&SamplePath> {
-        self.observed.iter().chain(&self.explored).collect()
+        self.observed.iter().chain(self.explored.iter().map(|run| &run.path)).collect()
+    }
+
+    /// The observation that has a row, and its index there.
+    pub(crate) fn observed_job(&self, row: u32) -> Option<(&SamplePath, usize)> {
+        let path = self.observed.iter().rfind(|path| path.visits[0].row <= row)?;
+        Some((path, (row - path.visits[0].row) as usize))
+            .filter(|(path, index)| *index < path.visits.len())
+    }
+
+    /// The index of each feature that is a key which jobs contend by.
+    pub(crate) fn contended(&self) -> impl Iterator<Item = usize> {
+        let is_key = |Feature { origin, known }: &Feature| {
+            matches!(known, Known::Other(Values::Any))
+                && !matches!(origin, Origin::Recency(_) | Origin::Phase(_))
+        };
+        (0..self.features.len()).filter(move |index| is_key(&self.features[*index].feature))
+    }
+
+    /// The period in which the base follows the clock, in ticks.
+    pub(crate) fn period(&self) -> Option<u64> {
+        self.features.iter().find_map(|coded| {
+            if let Origin::Phase(period) = coded.feature.origin { Some(period) } else { None }
+        })
     }
 
     /// The observations, and the explored runs up to where they first had many more jobs inside.
@@ -158,7 +220,7 @@ impl Survey {
         self.observed
             .iter()
             .cloned()
-            .chain(self.explored.iter().filter_map(|path| path.until_crowded(most)))
+            .chain(self.explored.iter().filter_map(|run| run.path.until_crowded(most)))
             .collect()
     }
 
@@ -198,7 +260,7 @@ impl Survey {
     /// The names of the fields that were found to matter.
     pub(crate) fn fields_read(&self) -> impl Iterator<Item = String> {
         let origins = self.features.iter().map(|coded| &coded.feature.origin);
-        origins.filter(|origin| origin.field().is_some()).map(Origin::name)
+        origins.filter(|origin| !matches!(origin, Origin::Port | Origin::Map)).map(Origin::name)
     }
 
     /// Whether anything that a job tells was found to matter.
@@ -206,24 +268,80 @@ impl Survey {
         self.deciding.iter().any(|names| !names.is_empty())
     }
 
-    fn find_kinds(&mut self, columns: &Columns) {
-        let (candidates, cases) = (
-            &columns.candidates,
-            screening::cases(&self.observed, &self.explored, self.observed_exits.len()),
+    /// Adds the relations between fields to the candidates, and finds the keys.
+    fn find_derived(&mut self, evidence: &Evidence, columns: &mut Columns) {
+        let rows = self.observed_exits.len();
+        let (fields, cases) = (
+            derived::plain_fields(evidence, columns, rows),
+            screening::cases(&self.observed, &[], rows),
         );
-        let (of_time, (of_exit, of_order)) = parallel::join(
-            || screening::deciding_time(candidates, &cases),
+        columns.candidates.extend(derived::relations(&fields, &cases));
+        let memory = derived::remembered(&fields, columns, (&cases, rows));
+        self.find_kinds(columns);
+        // Speeds may depend on the number of each kind anyway.
+        let tells_kinds = |path: &str| {
+            self.features
+                .iter()
+                .any(|it| it.names_classes && it.feature.origin == Origin::Field(path.to_owned()))
+        };
+        let others: Vec<_> =
+            fields.iter().filter(|it| it.sort != Sort::Real && !tells_kinds(it.path)).collect();
+        let contended = contention::keys(&others, &self.observed, &memory.residuals);
+        self.keys = memory.features.into_iter().chain(contended).collect();
+    }
+
+    fn find_clock(&mut self) {
+        let explored: Vec<_> = self.explored.iter().map(|run| &run.path).collect();
+        if let Some((period, has_weeks)) = clock::period(&self.observed[self.central], &explored) {
+            self.has_weeks = has_weeks;
+            let feature =
+                Feature { origin: Origin::Phase(period.ticks()), known: Known::Other(Values::Any) };
+            let cuts = (1..PHASES).map(|step| f64::from(step) / f64::from(PHASES)).collect();
+            self.features.push(Coded { feature, values: Vec::new(), cuts, names_classes: false });
+        }
+    }
+
+    fn find_kinds(&mut self, columns: &Columns) {
+        let cases_of = |view: &dyn Fn(&SamplePath) -> SamplePath| {
+            let explored: Vec<_> = self.explored.iter().map(|run| view(&run.path)).collect();
+            screening::cases(
+                &self.observed.iter().map(view).collect::<Vec<_>>(),
+                &explored,
+                self.observed_exits.len(),
+            )
+        };
+        let (candidates, cases) = (&columns.candidates, cases_of(&SamplePath::clone));
+        let (mut of_time, (mut of_exit, of_order)) = parallel::join(
+            || Selection::for_time(&cases).among(candidates).columns,
             || {
                 parallel::join(
-                    || screening::deciding_exit(candidates, &cases),
+                    || Selection::for_exit(&cases).among(candidates),
                     || order::flow_columns(candidates, &self.paths()),
                 )
             },
         );
+        // What decides a short stage would not show in the whole time.
+        let milestones =
+            self.observed.iter().map(|path| path.milestones.len() as u8).max().unwrap_or(0);
+        for stage in (0..=milestones).filter(|_| milestones > 0) {
+            let cases = cases_of(&|path| path.in_stage(stage));
+            for (all, screen) in [
+                (&mut of_time, Selection::for_time(&cases)),
+                (&mut of_exit.columns, Selection::for_exit(&cases)),
+            ] {
+                let new: Vec<_> = screen
+                    .among(candidates)
+                    .columns
+                    .into_iter()
+                    .filter(|it| !all.contains(it))
+                    .collect();
+                all.extend(new);
+            }
+        }
         // The port is always read, so that a job at one that was silent is noticed.
         let port = candidates.iter().position(|column| column.origin == Origin::Port);
         let mut used: Vec<usize> = Vec::new();
-        for index in port.iter().chain(&of_order).chain(&of_exit.columns).chain(&of_time.columns) {
+        for index in port.iter().chain(&of_order).chain(&of_exit.columns).chain(&of_time) {
             if used.iter().all(|other| candidates[*other].origin != candidates[*index].origin) {
                 used.push(*index);
             }
@@ -238,6 +356,7 @@ impl Survey {
             used.iter().map(|index| &candidates[*index]).zip(&self.features).collect();
         (self.kinds, self.kind_tree) =
             kinds::find(&features, &forced, &cases, self.observed_exits.len());
+        self.kinds.tilts = watched::tilts(self.features.iter().chain(&self.keys));
 
         // For each group of equal features: its size, and its exit if it has just one.
         let mut groups =
@@ -259,7 +378,7 @@ impl Survey {
         grouped().for_each(|(row, group)| {
             self.is_exit_certain[row] = matches!(groups[group], (FEWEST_JOBS.., Some(_)))
         });
-        self.deciding = [of_exit.columns, of_time.columns, of_order]
+        self.deciding = [of_exit.columns, of_time, of_order]
             .map(|found| found.iter().map(|index| candidates[*index].origin.name()).collect());
     }
 

@@ -1,8 +1,8 @@
 //! Which features decide the exit, and which the time: forward selection by analysis of variance.
 
-use indexmap::IndexSet;
+use std::borrow::Borrow;
 
-use super::columns::{Column, Scale};
+use super::columns::{Column, Origin, Scale};
 use crate::evidence::sample_path::SamplePath;
 use crate::parallel;
 use crate::thresholds::survey::*;
@@ -58,53 +58,15 @@ fn each_case(paths: &[SamplePath]) -> Vec<Case> {
 }
 
 /// The columns that were found to matter, and the cases grouped by them.
-pub(super) struct Selection {
+pub(super) struct Selection<'a> {
     pub(super) columns: Vec<usize>,
     pub(super) groups: Vec<u32>,
-}
-
-pub(super) fn deciding_exit(columns: &[Column], cases: &[Case]) -> Selection {
-    let targets: Vec<_> = cases.iter().map(|case| (case.exit, 1.0)).collect();
-    select(columns, cases, &targets, vec![0; cases.len()])
-}
-
-pub(super) fn deciding_time(columns: &[Column], cases: &[Case]) -> Selection {
-    let targets: Vec<_> = cases.iter().map(|case| (0, case.slowness)).collect();
-    select(columns, cases, &targets, cases.iter().map(|case| case.exit.into()).collect())
-}
-
-/// Whether the time depends on how long ago a job had the same value, as with a cache or a changeover.
-/// Only observed jobs can tell, since exploring shuffles them. `kinds` has that of each row.
-pub(super) fn is_remembered(column: &Column, observed: &[Case], kinds: &[u8]) -> bool {
-    const NEVER: u16 = u32::BITS as u16;
-    let (mut last, mut bins) = (vec![None; column.bin_count], Vec::new());
-    for (row, value) in (0_u32..).zip(&column.bins) {
-        let earlier = last[usize::from(*value)].replace(row);
-        bins.push(earlier.map_or(NEVER, |earlier| (row - earlier).ilog2() as u16));
-    }
-    let recency = Column {
-        origin: column.origin.clone(),
-        scale: Scale::Labels(Vec::new()),
-        bins,
-        bin_count: usize::from(NEVER) + 1,
-    };
-    // A rare value recurs seldom, so recency could stand in for the value or the kind.
-    let mut known = IndexSet::new();
-    let group = |case: &Case| {
-        let row = case.row as usize;
-        let value = column.is_discrete().then(|| column.bins[row]);
-        known.insert_full((case.exit, kinds[row], value)).0 as u32
-    };
-    let groups: Vec<u32> = observed.iter().map(group).collect();
-    let targets: Vec<_> = observed.iter().map(|case| (0, case.slowness)).collect();
-    let total: f64 = targets.iter().map(|(_, value)| f64::from(*value).powi(2)).sum();
-    let unexplained = |groups: &[u32]| {
-        let count = groups.iter().max().map_or(0, |last| *last as usize + 1);
-        total - explained(groups.iter().map(|group| *group as usize), count, &targets, 1).squares
-    };
-    let before = unexplained(&groups);
-    let finer = select(&[recency], observed, &targets, groups).groups;
-    before > 1e-6 * total && unexplained(&finer) < (1.0 - REMEMBERED_SHARE) * before
+    cases: &'a [Case],
+    targets: Vec<(u8, f32)>,
+    dimensions: usize,
+    /// The sum of the targets' squares, and what the groups explain of it.
+    total: f64,
+    so_far: Explained,
 }
 
 /// How well the means of some cells explain the targets.
@@ -135,59 +97,106 @@ fn explained(
     all
 }
 
-fn select(
-    columns: &[Column],
-    cases: &[Case],
-    targets: &[(u8, f32)],
-    mut groups: Vec<u32>,
-) -> Selection {
-    let dimensions =
-        targets.iter().map(|(dimension, _)| usize::from(*dimension) + 1).max().unwrap_or(1);
-    let total: f64 = targets.iter().map(|(_, value)| f64::from(*value).powi(2)).sum();
-    let mut chosen: Vec<usize> = Vec::new();
-    while chosen.len() < MOST_CHOSEN {
-        let count = groups.iter().max().map_or(0, |last| *last as usize + 1);
-        let before =
-            explained(groups.iter().map(|group| *group as usize), count, targets, dimensions);
-        let cell = |column: &Column, group: u32, case: &Case| {
-            group as usize * column.bin_count + usize::from(column.bins[case.row as usize])
-        };
-        let worth = |column: &Column| {
-            let cells = groups.iter().zip(cases).map(|(group, case)| cell(column, *group, case));
-            let after = explained(cells, count * column.bin_count, targets, dimensions);
-            let (freedom, left) = (after.cells - before.cells, cases.len() as f64 - after.cells);
-            let variance = (total - after.squares).max(0.0) / left;
-            let excess = after.squares - before.squares - freedom * variance;
-            // The last term allows for a rare outcome that falls into a thin cell.
-            let chance = variance
-                * (SCREENING_DEVIATIONS * (2.0 * freedom).sqrt() + SCREENING_MARGIN)
-                + SCREENING_DEVIATIONS
-                    * (variance * after.thinness).sqrt()
-                    * variance.sqrt().max(f64::from(u8::from(dimensions > 1)));
-            // Read as a number, a field also has an answer for values that were never seen.
-            let handicap =
-                if matches!(column.scale, Scale::Codes(_)) { CODES_HANDICAP } else { 1.0 };
-            (left > after.cells && excess > chance + 1e-6 * total).then_some(excess * handicap)
-        };
-        let is_open = |column: &Column| {
-            count * column.bin_count * dimensions <= MOST_CELLS
-                && chosen.iter().all(|other| columns[*other].origin != column.origin)
-        };
-        let offers =
-            parallel::map(columns, |column| is_open(column).then(|| worth(column)).flatten());
-        let offers =
-            offers.into_iter().enumerate().filter_map(|(index, worth)| Some((worth?, index)));
-        // Of equals the first is taken, which is the port before a field that repeats it.
-        let Some((_, best)) = offers.rev().max_by(|a, b| a.0.total_cmp(&b.0)) else { break };
-        let (mut numbers, mut next) = (vec![u32::MAX; count * columns[best].bin_count], 0);
-        for (group, case) in groups.iter_mut().zip(cases) {
-            let number = &mut numbers[cell(&columns[best], *group, case)];
-            if *number == u32::MAX {
-                (*number, next) = (next, next + 1);
-            }
-            *group = *number;
-        }
-        chosen.push(best);
+impl<'a> Selection<'a> {
+    pub(super) fn for_exit(cases: &'a [Case]) -> Self {
+        Self::new(cases, cases.iter().map(|case| (case.exit, 1.0)).collect(), vec![0; cases.len()])
     }
-    Selection { columns: chosen, groups }
+
+    pub(super) fn for_time(cases: &'a [Case]) -> Self {
+        let targets = cases.iter().map(|case| (0, case.slowness)).collect();
+        Self::new(cases, targets, cases.iter().map(|case| case.exit.into()).collect())
+    }
+
+    fn new(cases: &'a [Case], targets: Vec<(u8, f32)>, groups: Vec<u32>) -> Self {
+        let dimensions =
+            targets.iter().map(|(dimension, _)| usize::from(*dimension) + 1).max().unwrap_or(1);
+        let total = targets.iter().map(|(_, value)| f64::from(*value).powi(2)).sum();
+        let so_far = explained(
+            groups.iter().map(|group| *group as usize),
+            count(&groups),
+            &targets,
+            dimensions,
+        );
+        Self { columns: Vec::new(), groups, cases, targets, dimensions, total, so_far }
+    }
+
+    fn cells(&self, column: &Column) -> impl Iterator<Item = usize> {
+        let cell = |(group, case): (&u32, &Case)| {
+            *group as usize * column.bin_count + usize::from(column.bins[case.row as usize])
+        };
+        self.groups.iter().zip(self.cases).map(cell)
+    }
+
+    /// What a column would explain beyond chance, if anything.
+    pub(super) fn worth(&self, column: &Column) -> Option<f64> {
+        let (Self { dimensions, total, so_far: before, .. }, size) =
+            (self, count(&self.groups) * column.bin_count);
+        let after = (size * dimensions <= MOST_CELLS)
+            .then(|| explained(self.cells(column), size, &self.targets, *dimensions))?;
+        let (freedom, left) = (after.cells - before.cells, self.cases.len() as f64 - after.cells);
+        let variance = (total - after.squares).max(0.0) / left;
+        let excess = after.squares - before.squares - freedom * variance;
+        // The last term allows for a rare outcome that falls into a thin cell.
+        let chance = variance * (SCREENING_DEVIATIONS * (2.0 * freedom).sqrt() + SCREENING_MARGIN)
+            + SCREENING_DEVIATIONS
+                * (variance * after.thinness).sqrt()
+                * variance.sqrt().max(f64::from(u8::from(*dimensions > 1)));
+        let (handicap, least_share) = match (&column.origin, &column.scale) {
+            (Origin::Recency(_), _) => (1.0, REMEMBERED_SHARE),
+            (Origin::Remainder(..) | Origin::Same(..) | Origin::Difference(..), _) => {
+                (CODES_HANDICAP, DERIVED_SHARE)
+            }
+            // Read as a number, a field also has an answer for values that were never seen.
+            (_, Scale::Codes(_)) => (CODES_HANDICAP, 0.0),
+            _ => (1.0, 0.0),
+        };
+        let least = chance.max(least_share * (total - before.squares)) + 1e-6 * total;
+        (left > after.cells && excess > least).then_some(excess * handicap)
+    }
+
+    /// Takes the best of the columns, again and again.
+    pub(super) fn among<C: Borrow<Column> + Sync>(mut self, columns: &[C]) -> Self {
+        while self.columns.len() < MOST_CHOSEN {
+            let is_open = |column: &Column| {
+                self.columns.iter().all(|other| columns[*other].borrow().origin != column.origin)
+            };
+            let offers = parallel::map(columns, |column| {
+                is_open(column.borrow()).then(|| self.worth(column.borrow())).flatten()
+            });
+            let offers =
+                offers.into_iter().enumerate().filter_map(|(index, worth)| Some((worth?, index)));
+            // Of equals the first is taken, which is the port before a field that repeats it.
+            let Some((_, best)) = offers.rev().max_by(|a, b| a.0.total_cmp(&b.0)) else { break };
+            let (mut numbers, mut next) =
+                (vec![u32::MAX; count(&self.groups) * columns[best].borrow().bin_count], 0);
+            let number = |cell: usize| {
+                if numbers[cell] == u32::MAX {
+                    (numbers[cell], next) = (next, next + 1);
+                }
+                numbers[cell]
+            };
+            let groups = self.cells(columns[best].borrow()).map(number).collect();
+            self.columns.push(best);
+            self = Self { columns: self.columns, ..Self::new(self.cases, self.targets, groups) };
+        }
+        self
+    }
+
+    /// For each row, how much slower it was than its group. 0 for a row that is no case.
+    pub(super) fn residuals(&self, rows: usize) -> Vec<f32> {
+        let (mut sums, mut residuals) = (vec![[0.0; 2]; count(&self.groups)], vec![0.0; rows]);
+        for (group, case) in self.groups.iter().zip(self.cases) {
+            let [count, sum] = &mut sums[*group as usize];
+            (*count, *sum) = (*count + 1.0, *sum + f64::from(case.slowness));
+        }
+        for (group, case) in self.groups.iter().zip(self.cases) {
+            residuals[case.row as usize] =
+                case.slowness - (sums[*group as usize][1] / sums[*group as usize][0]) as f32;
+        }
+        residuals
+    }
+}
+
+fn count(groups: &[u32]) -> usize {
+    groups.iter().max().map_or(0, |last| *last as usize + 1)
 }

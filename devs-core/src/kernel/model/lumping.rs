@@ -43,6 +43,13 @@ pub enum AlarmKind {
     NewValues,
     /// The mean or the spread of a field has moved.
     FieldDistribution,
+    /// Jobs come in another pattern: in bursts, in runs of one kind, or with values that recur more or less.
+    Pattern,
+    /// A level has a value that the model was not fitted on, or was never set.
+    Level,
+    /// The run has gone on for longer than the model was tried, or its outputs have left the range that it was
+    /// fitted on.
+    Horizon,
 }
 
 #[cfg(any(feature = "cli", feature = "lump", feature = "report"))]
@@ -63,6 +70,9 @@ impl Lumping {
             AlarmKind::NewValues | AlarmKind::FieldDistribution => {
                 "Observe the base with such jobs too"
             }
+            AlarmKind::Pattern => "Observe the base with such arrivals too",
+            AlarmKind::Level => "Observe the base with such levels too",
+            AlarmKind::Horizon => "Observe the base in such a run too",
         };
         self.outside_frame.push(cause.clone());
         self.alarms.push(Alarm::new(kind, cause, remedy));

@@ -94,7 +94,8 @@ impl Hooks {
     }
 
     /// Inputs need not be serde types, but a job that leaves again is one, as its output's type.
-    pub(crate) fn with_ports<I: Ports, O: StorablePorts>(mut self) -> Self {
+    #[must_use]
+    pub fn with_ports<I: Ports, O: StorablePorts>(mut self) -> Self {
         O::default().__store(&mut FromOutputs::<I>(&mut self, PhantomData));
         self
     }
@@ -108,6 +109,12 @@ impl Hooks {
     #[inline]
     pub(crate) fn pick(&self, job: &dyn Any, picker: &mut Picker<'_>) {
         self.readers.iter().for_each(|reader| reader.pick(job, picker));
+    }
+
+    /// For a level or an event, whose type may have no reader.
+    pub(crate) fn pick_any(&self, message: (&dyn Any, &dyn fmt::Debug), picker: &mut Picker<'_>) {
+        self.pick(message.0, picker);
+        super::debug_fields::read(message, picker);
     }
 
     pub(crate) fn list(&self, job: &dyn Any, sink: &mut dyn Sink) {

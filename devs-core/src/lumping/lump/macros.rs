@@ -65,6 +65,8 @@ macro_rules! lumped_model_v1 {
     (@delay $base:ty) => { $crate::__private::Delay<$base> };
     (@tree $base:ty) => { $crate::__private::jobs::ByTrees<$base> };
     (@shared $base:ty) => { $crate::__private::jobs::ByTrees<$base> };
+    (@ranked $base:ty) => { $crate::__private::jobs::ByTrees<$base> };
+    (@recurrent $base:ty) => { $crate::__private::signals::BySteps<$base> };
     (@behavior $name:ident [$($job:ident: $bound:path)?]) => {
         impl$(<$job: $bound>)? $crate::Behavior for $name$(<$job>)? {
             fn start(&mut self, cx: &mut $crate::Context<'_>) -> $crate::Next {
@@ -263,6 +265,8 @@ macro_rules! lumped_study_v1 {
     };
     (@Tree $tables:expr) => { $crate::lumped_study_v1!(@new Tree Jobs($tables)) };
     (@Shared $tables:expr) => { $crate::lumped_study_v1!(@new Shared Jobs($tables)) };
+    (@Ranked $tables:expr) => { $crate::lumped_study_v1!(@new Ranked Jobs($tables)) };
+    (@Recurrent $tables:expr) => { $crate::lumped_study_v1!(@new Recurrent Signals($tables)) };
     (@new $method:ident $($tables:tt)*) => {
         $crate::lump::Lumped::__new($crate::__private::AnyTables::$($tables)*, $crate::lump::Method::$method)
     };

@@ -6,6 +6,7 @@
 
 pub(crate) mod arrivals;
 mod classified;
+mod debug_fields;
 pub(crate) mod erased_job;
 pub(crate) mod fields;
 mod fingerprint;
@@ -21,6 +22,7 @@ pub(crate) mod trace;
 pub(crate) mod v1;
 pub(crate) mod v2;
 pub(crate) mod v3;
+pub(crate) mod v4;
 pub(crate) mod week;
 
 use std::fmt;
@@ -60,6 +62,11 @@ pub enum Method {
     /// For a block in which jobs compete: each draws its work, and advances at a speed that depends
     /// on the jobs inside.
     Shared,
+    /// For a block with milestones, levels, shifts, priorities or contention by key: each job advances at a
+    /// speed that depends on its place in line, the levels and the clock.
+    Ranked,
+    /// For a component without jobs: a small recurrent cell turns levels and events into counts and readings.
+    Recurrent,
 }
 
 impl Method {
@@ -73,11 +80,13 @@ impl Method {
         Self::Resample,
         Self::Tree,
         Self::Shared,
+        Self::Ranked,
+        Self::Recurrent,
     ];
 
     /// Whether its models hand on the jobs that enter, and replay no recorded messages.
     pub const fn passes_jobs(self) -> bool {
-        matches!(self, Self::Flow | Self::Delay | Self::Tree | Self::Shared)
+        matches!(self, Self::Flow | Self::Delay | Self::Tree | Self::Shared | Self::Ranked)
     }
 
     /// The method's name in lower case.
@@ -91,6 +100,8 @@ impl Method {
             Self::Resample => "resample",
             Self::Tree => "tree",
             Self::Shared => "shared",
+            Self::Ranked => "ranked",
+            Self::Recurrent => "recurrent",
         }
     }
 }

@@ -1,6 +1,7 @@
 //! The tables of `tree` and `shared`, which came with the second version of generated source.
 //!
-//! Only generated code should name these items. As those of [`v1`](super::v1), they never change.
+//! Only generated code should name these items. As those of [`v1`](super::v1), they never change, but an
+//! enum may get more variants at its end.
 //! Times are in ticks, but for the thresholds of trees, which are in the model's unit.
 
 use std::fmt;
@@ -74,6 +75,20 @@ pub enum Source<'a> {
     Field(&'a str),
     /// The field with this path, divided by this number, less the present time.
     Stamp(&'a str, f64),
+    /// The remainder of a field, when divided by this.
+    Remainder(&'a str, u32),
+    /// A field divided by this, and rounded down.
+    Quotient(&'a str, u32),
+    /// 1 if two fields are equal once divided by this and rounded down, and else 0.
+    Same(&'a str, &'a str, u32),
+    /// The first field less the second.
+    Difference(&'a str, &'a str),
+    /// The number of other values that a field has had since it last had this job's.
+    Recency(&'a str),
+    /// The share that has passed of a period of so many ticks.
+    Phase(u64),
+    /// A field of the last message at the input with this index. These come after all other features.
+    Level(u32, &'a str),
 }
 
 /// What was observed of a feature, and what the trees see of it.
@@ -98,6 +113,8 @@ pub enum Values<'a> {
     },
     /// Jobs with equal values keep their order. The trees do not see it.
     OrderKey,
+    /// Any value will do.
+    Any,
 }
 
 /// The label of a field that a job lacks, as with `None`.
@@ -146,6 +163,8 @@ pub enum Timing<'a> {
     /// `shared`: the value is work. The speed of a kind is the product of these factors: the first by
     /// the number of all jobs inside, and then one by the number of each kind.
     Shared(&'a [Factor<'a>]),
+    /// `ranked`: the value is the work of a stage.
+    Ranked(&'a super::v4::Ranked),
 }
 
 /// How the jobs of a lane form batches. The last job of a batch draws the time for all.

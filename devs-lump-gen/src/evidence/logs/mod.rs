@@ -213,14 +213,9 @@ fn port_events(
     let feed = |add: &mut dyn FnMut(PortEvent)| {
         let mut pass =
             |(job, (arrival, departure, class, port)): (u32, (Time, Option<Time>, u16, u32))| {
-                add(PortEvent::Input { time: arrival, port: 0, class });
+                add(PortEvent::Input { time: arrival, class });
                 departure.inspect(|&time| {
-                    add(PortEvent::Output {
-                        time,
-                        port,
-                        job: Some(job),
-                        exit: exits[port as usize],
-                    })
+                    add(PortEvent::Output { time, job, exit: exits[port as usize] })
                 });
             };
         if is_generator && exits.len() == 1 {
@@ -236,7 +231,7 @@ fn port_events(
             .map(|job| (job.arrival(), departure(job), class_of(job), port_of(job)));
         (0..).zip(jobs).for_each(&mut pass);
     };
-    PortEvents::collect(Default::default(), 0, feed).0
+    PortEvents::collect(0, feed).0
 }
 
 /// Turns seconds into the model's unit.

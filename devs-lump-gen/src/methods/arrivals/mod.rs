@@ -107,7 +107,7 @@ impl Base for ArrivalTables {
     fn start(&self, seed: u64) -> Result<Box<dyn Run + '_>> {
         let Self { gaps, ports, mean_run } = self;
         let (mut random, mut place) = (Xoshiro256PlusPlus::seed_from_u64(seed), None);
-        Ok(settled_on_entry(move |now, _| {
+        Ok(settled_on_entry(move |now, _, _| {
             place =
                 next_gap(&v1::Arrivals { gaps, ports, mean_run: *mean_run }, place, &mut random);
             let (gap, port) = place.map_or((0, None), |place| (gaps[place], ports.get(place)));

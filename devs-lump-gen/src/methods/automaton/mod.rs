@@ -17,6 +17,7 @@ use devs_core::lump::Method;
 
 pub(crate) use tables::AutomatonTables;
 
+use super::recurrent::varying_inputs;
 use super::{Description, Emitted, Failure, Family, Findings, Fit, Task, borrowed, superseded};
 use crate::diagnostics::{OBSERVE_LONGER, RefusalKind, WarningKind};
 use crate::evidence::Frame;
@@ -41,6 +42,14 @@ impl Family for AutomatonTables {
             _ if earlier.job_error.is_some_and(|error| error <= options.tolerance) => {
                 return Err(superseded(
                     "jobs pass through, and a method that hands them on does well enough",
+                ));
+            }
+            _ if earlier.signal_error.is_some_and(|error| {
+                error <= options.tolerance || !varying_inputs(evidence).is_empty()
+            }) =>
+            {
+                return Err(superseded(
+                    "it would replay recorded numbers, and `recurrent` follows them",
                 ));
             }
             _ => {}
@@ -75,6 +84,20 @@ impl Family for AutomatonTables {
                 .as_ref()
                 .map_or("Make sure that nothing reads them", |refusal| &refusal.remedy);
             fit.warnings.push(WarningKind::ReplayedMessages.with(cause, remedy));
+        }
+        let unread =
+            Some(listed(varying_inputs(evidence).into_iter())).filter(|names| !names.is_empty());
+        if let Some(names) = unread.filter(|_| {
+            evidence.classes.len() <= evidence.ports.0[0].len()
+                && fit.findings.is_homomorphism != Some(true)
+        }) {
+            let cause = format!(
+                "`{method}` does not read the values of {names}, and a run cannot tell if they change"
+            );
+            fit.warnings.push(
+                WarningKind::IgnoredField
+                    .with(cause, "Keep them with an input map, or use `recurrent`"),
+            );
         }
         Ok(vec![fit])
     }

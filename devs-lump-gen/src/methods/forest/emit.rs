@@ -1,4 +1,4 @@
-//! The tables of `tree` and `shared` as Rust.
+//! The tables of `tree`, `shared` and `ranked` as Rust.
 
 use devs_core::__private::v2::{NO_LANE, Node};
 use proc_macro2::Literal;
@@ -14,7 +14,11 @@ use crate::survey::{Feature, Known, Origin};
 pub(super) fn emit(tables: &JobTables, observed: &Frame, given: Option<&Ident>) -> Emitted {
     let items = items(tables, observed, given);
     if !is_of_a_log(observed.ports.0[0].first().map(|input| input.1.as_str())) {
-        return Emitted { version: "v2", items, root: ("TABLES", "Jobs") };
+        return Emitted {
+            version: if tables.ranked.is_some() { "v4" } else { "v2" },
+            items,
+            root: ("TABLES", "Jobs"),
+        };
     }
     let JobTables { class_shares, required, .. } = tables;
     let logged = format!(
@@ -33,7 +37,9 @@ pub(super) fn emit(tables: &JobTables, observed: &Frame, given: Option<&Ident>) 
 fn items(tables: &JobTables, observed: &Frame, given: Option<&Ident>) -> String {
     let JobTables { band, usual_gap, .. } = tables;
     let given = given.map_or("|hooks| hooks".to_owned(), |function| format!("super::{function}"));
-    let (timing, of_timing) = if tables.factors.is_empty() {
+    let (timing, of_timing) = if let Some(ranked) = &tables.ranked {
+        ("Ranked(&RANKED)".to_owned(), super::ranked::items(ranked))
+    } else if tables.factors.is_empty() {
         let lane =
             |lane: &u8| if *lane == NO_LANE { "NO_LANE".to_owned() } else { lane.to_string() };
         let lanes = tables
@@ -133,11 +139,21 @@ fn items(tables: &JobTables, observed: &Frame, given: Option<&Ident>) -> String 
 }
 
 fn feature(Feature { origin, known }: &Feature) -> String {
+    let text = |path: &String| Literal::string(path);
     let source = match origin {
-        Origin::Port => "Port".to_owned(),
-        Origin::Map => "Map".to_owned(),
-        Origin::Field(path) => format!("Field({})", Literal::string(path)),
-        Origin::Stamp(path, scale) => format!("Stamp({}, {scale:?})", Literal::string(path)),
+        Origin::Port | Origin::Map | Origin::Phase(_) => format!("{origin:?}"),
+        Origin::Field(path) => format!("Field({})", text(path)),
+        Origin::Stamp(path, scale) => format!("Stamp({}, {scale:?})", text(path)),
+        Origin::Remainder(path, divisor) => format!("Remainder({}, {divisor})", text(path)),
+        Origin::Quotient(path, divisor) => format!("Quotient({}, {divisor})", text(path)),
+        Origin::Same(first, second, divisor) => {
+            format!("Same({}, {}, {divisor})", text(first), text(second))
+        }
+        Origin::Difference(first, second) => {
+            format!("Difference({}, {})", text(first), text(second))
+        }
+        Origin::Recency(path) => format!("Recency({})", text(path)),
+        Origin::Level(port, path) => format!("Level({port}, {})", text(path)),
     };
     let values = match known {
         Known::Labels(labels) => {

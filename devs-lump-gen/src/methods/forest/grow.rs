@@ -30,7 +30,31 @@ impl JobTables {
             nodes: survey.kind_tree.clone(),
             ..Self::default()
         };
-        let (data, jobs) = (&samples.data, &samples.jobs);
+        let kind = |(name, [exit_tree, time_tree]): (&String, [u32; 2])| Kind {
+            name: name.clone(),
+            rates: (0.0, 0.0),
+            exit_tree,
+            time_tree,
+        };
+        tables.kinds = survey
+            .kinds
+            .names
+            .iter()
+            .zip(tables.add_trees(survey, layout, samples, may_ask))
+            .map(kind)
+            .collect();
+        tables
+    }
+
+    /// Gives where the exit tree and the time tree of each kind start.
+    pub(super) fn add_trees(
+        &mut self,
+        survey: &Survey,
+        layout: &Layout,
+        samples: &Samples,
+        may_ask: impl Fn(Variable) -> bool,
+    ) -> Vec<[u32; 2]> {
+        let (data, jobs, mut roots) = (&samples.data, &samples.jobs, Vec::new());
         let columns = |admits: &dyn Fn(Variable) -> bool| {
             (0..data.variables.len())
                 .filter(|column| admits(data.variables[*column]))
@@ -59,7 +83,7 @@ impl JobTables {
             items.iter().copied().filter(|item| jobs[*item as usize].is_timed).collect::<Vec<_>>()
         };
         let all: Vec<u32> = (0..jobs.len() as u32).collect();
-        for (name, items) in survey.kinds.names.iter().zip(&by_kind) {
+        for items in &by_kind {
             let share = (items.len() as f64).sqrt() / root_sum;
             let limits = Limits {
                 leaves: (share * all_leaves as f64) as usize + 1,
@@ -74,7 +98,7 @@ impl JobTables {
                     .filter(|timed| !timed.is_empty())
                     .unwrap_or_else(|| leaves(&all)),
             );
-            let Self { nodes, weights, values, .. } = &mut tables;
+            let Self { nodes, weights, values, .. } = self;
             let of_exits = Limits {
                 leaves: limits.leaves / 4 + 2 * survey.exits.count(),
                 least_items: FEWEST_IN_A_LEAF / 2,
@@ -99,9 +123,9 @@ impl JobTables {
                         values,
                     )
                 });
-            tables.kinds.push(Kind { name: name.clone(), rates: (0.0, 0.0), exit_tree, time_tree });
+            roots.push([exit_tree, time_tree]);
         }
-        tables
+        roots
     }
 }
 

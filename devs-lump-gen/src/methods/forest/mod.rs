@@ -1,8 +1,9 @@
-//! The methods `tree` and `shared`, whose tables are a forest: trees that read each job as it enters.
+//! The methods `tree`, `shared` and `ranked`, whose tables are a forest: trees that read each job as it enters.
 
 mod band;
 mod emit;
 mod grow;
+mod ranked;
 mod samples;
 mod shared;
 mod tree;
@@ -12,6 +13,7 @@ use std::collections::BTreeMap;
 use devs_core::__private::jobs::Layout;
 use devs_core::__private::v2::{self, Band, Hooks, Node, Timing};
 use devs_core::__private::v3::Logged;
+use devs_core::__private::v4::Ranked;
 use devs_core::__private::{AnyTables, v1};
 use devs_core::lump::Method;
 
@@ -19,14 +21,16 @@ use devs_core::lump::Method;
 pub(crate) use tree::memoryless;
 
 use super::{
-    Description, Emitted, Failure, Family, Fit, Judged, Passed, Task, borrowed, superseded,
+    Description, Emitted, Failure, Family, Findings, Fit, Judged, Passed, Task, borrowed,
+    superseded,
 };
-use crate::diagnostics::WarningKind;
+use crate::diagnostics::{OBSERVE_LONGER, RefusalKind, WarningKind};
 use crate::evidence::exits::Exit;
 use crate::evidence::{ANY_TYPE, Evidence, Frame};
 use crate::parallel;
 use crate::survey::{Feature, Origin, Survey};
 use crate::thresholds::forest::MOSTLY_IN_ORDER;
+use crate::thresholds::judge::PREFERENCE;
 
 /// [`v2::Jobs`], owned.
 #[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
@@ -41,6 +45,7 @@ pub(crate) struct JobTables {
     pub(crate) queues: Vec<v2::Queue>,
     /// Those of `shared`, as the starts of ranges and their speeds. Empty for `tree`.
     pub(crate) factors: Vec<(Vec<u32>, Vec<f64>)>,
+    pub(crate) ranked: Option<Ranked>,
     pub(crate) band: Band,
     pub(crate) usual_gap: f64,
     pub(crate) nodes: Vec<Node>,
@@ -64,24 +69,34 @@ impl Family for JobTables {
         task @ Task { evidence, earlier, options, .. }: &Task<'_>,
         methods: &[Method],
     ) -> Result<Vec<Fit>, Failure> {
-        if task.is_automatic() && evidence.is_generator() {
+        let method = methods[0];
+        if task.is_automatic()
+            && (evidence.is_generator() || method == Method::Ranked && evidence.logged.is_some())
+        {
             return Err(Failure::Skipped);
         }
-        let (method, survey) = (methods[0], task.survey()?);
+        let survey = task.survey()?;
+        let needs_ranks = if method == Method::Ranked {
+            ranked::is_needed(task, survey)?
+        } else {
+            evidence.check_plain_jobs().map(|()| false)?
+        };
         let is_near = earlier.job_error.is_some_and(|error| error <= 2.0 * options.tolerance);
         if method == Method::Shared && is_near && survey.share_in_lanes() > MOSTLY_IN_ORDER {
             return Err(superseded(
                 "jobs of one kind keep their order, which they would not in such a model",
             ));
-        } else if earlier.is_settled {
+        } else if earlier.is_settled && !needs_ranks
+            || method == Method::Ranked && earlier.is_fair && !needs_ranks
+        {
             return Err(superseded("an earlier method does well in all trials"));
         }
         let forms = |paths: Vec<_>| {
             let paths: Vec<_> = paths.iter().collect();
-            let mut forms = if method == Method::Tree {
-                tree::forms(survey, &paths)
-            } else {
-                shared::forms(evidence, survey, &paths)
+            let mut forms = match method {
+                Method::Tree => tree::forms(survey, &paths),
+                Method::Shared => shared::forms(evidence, survey, &paths),
+                _ => ranked::forms(evidence, survey, &paths, !task.avoids_overload),
             };
             forms.iter_mut().for_each(|(_, tables)| tables.note_what_jobs_told(evidence, survey));
             forms
@@ -105,9 +120,20 @@ impl Family for JobTables {
                 "{variant}{}",
                 if task.avoids_overload { ", fitted without overload" } else { "" }
             );
-            // Neither `tree` nor `shared` is the simpler.
+            let notes = tables
+                .ranked
+                .iter()
+                .flat_map(|ranked| ranked::findings(ranked, evidence, survey))
+                .collect();
+            // Neither `tree` nor `shared` is the simpler, and `ranked` is slower than both.
             Fit {
                 is_simple: false,
+                handicap: match method {
+                    Method::Ranked if needs_ranks => -PREFERENCE,
+                    Method::Ranked => PREFERENCE,
+                    _ => 0.0,
+                },
+                findings: Findings { notes, ..Findings::default() },
                 uses_explored: true,
                 warnings: collapse.iter().cloned().collect(),
                 ..Fit::new(
@@ -118,6 +144,11 @@ impl Family for JobTables {
                 )
             }
         };
+        if all.is_empty() {
+            return Err(RefusalKind::TooLittleObserved
+                .with("too few jobs reached one of the stages", OBSERVE_LONGER)
+                .into());
+        }
         Ok(all.into_iter().map(fit).collect())
     }
 
@@ -150,7 +181,9 @@ impl Family for JobTables {
                 .collect::<Vec<_>>(),
             kinds: &kinds.collect::<Vec<_>>(),
             exits: &[v2::Exit::Vanish].into_iter().chain(exits).collect::<Vec<_>>(),
-            timing: if factors.is_empty() {
+            timing: if let Some(ranked) = &self.ranked {
+                Timing::Ranked(ranked)
+            } else if factors.is_empty() {
                 Timing::OnEntry {
                     lanes: &self.lanes,
                     servers: &self.servers,
@@ -180,7 +213,7 @@ impl Family for JobTables {
 
     fn describe(&self) -> Description<'_> {
         let states = self.nodes.iter().filter(|node| !matches!(node, Node::Above(..))).count();
-        let fields = self.features.iter().filter_map(|feature| feature.origin.field()).collect();
+        let fields = self.features.iter().flat_map(|feature| feature.origin.fields()).collect();
         Description { states, fields, takes_code: true, members: None }
     }
 
@@ -215,6 +248,9 @@ fn plain_layout(survey: &Survey) -> Layout {
         batches: Vec::new(),
         queues: Vec::new(),
         order_key: survey.order_key(),
+        remembered: (0..survey.features.len())
+            .filter(|index| matches!(survey.features[*index].feature.origin, Origin::Recency(_)))
+            .collect(),
         usual_gap: 1.0 / survey.workloads[survey.central].rate,
     }
 }
@@ -226,7 +262,8 @@ impl JobTables {
             survey.features.iter().zip(0_u8..).filter(|_| evidence.logged.is_some())
         {
             let origin = &coded.feature.origin;
-            let column = origin.field().and_then(|(path, _)| evidence.fields.columns.get(path));
+            let column =
+                origin.fields().first().and_then(|(path, _)| evidence.fields.columns.get(*path));
             self.required.extend(
                 column
                     .filter(|(_, values)| !values.iter().any(|value| value.is_nan()))

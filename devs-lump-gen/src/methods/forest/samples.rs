@@ -1,15 +1,16 @@
 //! What each job found as it entered, and what became of it.
 
-use devs_core::__private::jobs::{Layout, Load, MAX_KINDS};
+use devs_core::__private::jobs::{Layout, Load, MAX_KINDS, phase};
 use devs_core::__private::v2::{After, Batching, NO_LANE, Variable};
 use devs_core::Time;
 use devs_core::stats::Tally;
 
+use crate::evidence::events::Note;
 use crate::evidence::exits::VANISHED;
 use crate::evidence::sample_path::{Event, SamplePath, Visit};
 use crate::parallel;
-use crate::survey::Survey;
 use crate::survey::cart::{Binned, Target, cuts_of};
+use crate::survey::{Origin, Survey};
 use crate::thresholds::forest::*;
 
 #[derive(Clone, Copy)]
@@ -181,6 +182,58 @@ fn variables(layout: &Layout, knows_departures: bool) -> Vec<Variable> {
     all
 }
 
+/// Gives a [`Load`] the features of each job of a path in turn, as the machine reads them.
+pub(super) struct Entrance<'a> {
+    survey: &'a Survey,
+    layout: &'a Layout,
+    /// Those that have yet to be set.
+    levels: &'a [Note],
+}
+
+impl<'a> Entrance<'a> {
+    pub(super) fn new(
+        survey: &'a Survey,
+        path: &'a SamplePath,
+        layout: &'a Layout,
+        load: &mut Load,
+    ) -> Self {
+        load.features(layout).fill(f64::NAN);
+        Self { survey, layout, levels: &path.levels }
+    }
+
+    /// When a level is next set.
+    pub(super) fn next_change(&self) -> Time {
+        self.levels.first().map_or(Time::INFINITY, |note| note.time)
+    }
+
+    pub(super) fn set_levels(&mut self, now: Time, load: &mut Load) {
+        while let [note, later @ ..] = self.levels
+            && note.time <= now
+        {
+            let values = self
+                .survey
+                .levels
+                .iter()
+                .filter_map(|level| Some((level.feature, level.read(note)?)));
+            values.for_each(|(feature, value)| load.features(self.layout)[feature] = value);
+            self.levels = later;
+        }
+    }
+
+    #[inline]
+    pub(super) fn admit(&mut self, job: &Visit, load: &mut Load) {
+        self.set_levels(job.arrival, load);
+        for (value, coded) in load.features(self.layout).iter_mut().zip(&self.survey.features) {
+            match coded.feature.origin {
+                Origin::Phase(period) => *value = phase(job.arrival, period),
+                Origin::Level(..) => {}
+                _ => *value = coded.values[job.row as usize],
+            }
+        }
+        load.arrive(self.layout, job.arrival);
+    }
+}
+
 /// Keeps a [`Load`] as the lumped model would have, had it drawn what really happened.
 fn each_job(
     survey: &Survey,
@@ -190,16 +243,13 @@ fn each_job(
 ) {
     let (mut load, mut open) =
         (Load::new(layout), vec![Vec::<&Visit>::new(); layout.batches.len()]);
+    let mut entrance = Entrance::new(survey, path, layout, &mut load);
     let ends_batch = batch_ends(survey, path, layout);
     path.events(|now, event| match event {
         Event::Arrival(index) if index < path.usable.end => {
-            let job @ &Visit { departure, row, exit, .. } = &path.visits[index];
+            let job @ &Visit { departure, exit, .. } = &path.visits[index];
             let (kind, stays) = (survey.kind(job) as u8, exit != VANISHED);
-            load.features(layout)
-                .iter_mut()
-                .zip(&survey.features)
-                .for_each(|(value, coded)| *value = coded.values[row as usize]);
-            load.arrive(now);
+            entrance.admit(job, &mut load);
             let lane = layout.lane(kind, exit);
             let (mut entry, mut is_timed) = (now, stays);
             if let Some(&Batching::Closing(size, patience)) =

@@ -52,7 +52,7 @@ pub(super) fn jobs(evidence: &Evidence) -> Result<Jobs, Refusal> {
         };
         let port =
             |job: usize| evidence.exits.get(all[job].exit.into()).map_or(0, |exit| exit.port);
-        let path = SamplePath { visits: observation.events.jobs.clone(), usable: 0..all.len() };
+        let path = SamplePath::plain(observation.events.jobs.clone(), 0..all.len());
         path.events(|time, event| counter.count(time, event, port));
         counter.jobs.unfinished += counter.queue.len() as u64;
     }

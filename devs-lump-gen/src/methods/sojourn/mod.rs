@@ -65,7 +65,7 @@ impl Family for SojournTables {
         if task.is_automatic() && evidence.is_generator() {
             return Err(Failure::Skipped);
         }
-        evidence.check_jobs()?;
+        evidence.check_plain_jobs()?;
         if evidence.observations.iter().any(|observation| observation.matching.is_repacked) {
             let cause = "such a model hands each job on by itself, and these leave in a `Vec` or as responses";
             return Err(RefusalKind::Unsupported.with(cause, "Use `tree` or `shared`").into());

@@ -1,11 +1,12 @@
 use std::fmt;
 
 use super::jobs::{Blend, ByTrees};
+use super::signals::BySteps;
 use super::{Delay, Flow, Machine, Phase, Population};
 use crate::kernel::model::lumping::Lumping;
 use crate::kernel::model::{Behavior, Context, Inputs, Model, Next, Outputs};
 use crate::kernel::port::StorablePorts;
-use crate::lumping::lump::{Method, Unseen, v1, v2, v3};
+use crate::lumping::lump::{Method, Unseen, v1, v2, v3, v4};
 use crate::support::time::Time;
 
 /// The tables of any machine, in the form that generated source has.
@@ -15,10 +16,12 @@ pub enum AnyTables<'a> {
     Automaton(&'a v1::Automaton<'a>, usize),
     /// Of `flow` or `delay`.
     Passage(&'a v1::Passage<'a>),
-    /// Of `tree` or `shared`.
+    /// Of `tree`, `shared` or `ranked`.
     Jobs(&'a v2::Jobs<'a>),
     /// Of `tree` or `shared`, fitted on a log.
     Logged(v3::Logged<'a>),
+    /// Of `recurrent`.
+    Signals(&'a v4::Signals<'a>),
 }
 
 /// A lumped model of `B` that `devs-lump-gen` has fitted or loaded while the program runs.
@@ -39,6 +42,7 @@ enum Any<B: Model> {
     Flow(Machine<B, Flow<B>>),
     Delay(Machine<B, Delay<B>>),
     ByTrees(Machine<B, ByTrees<B>>),
+    BySteps(Machine<B, BySteps<B>>),
     #[cfg_attr(not(feature = "experiment"), expect(dead_code, reason = "only a study blends"))]
     Blend(Machine<B, Blend<B>>),
 }
@@ -52,6 +56,7 @@ macro_rules! each_method {
             Any::Flow($machine) => { $(let $wrap = Any::Flow;)? $body }
             Any::Delay($machine) => { $(let $wrap = Any::Delay;)? $body }
             Any::ByTrees($machine) => { $(let $wrap = Any::ByTrees;)? $body }
+            Any::BySteps($machine) => { $(let $wrap = Any::BySteps;)? $body }
             Any::Blend($machine) => { $(let $wrap = Any::Blend;)? $body }
         }
     };
@@ -78,6 +83,7 @@ impl<B: Model> Lumped<B> {
             (AnyTables::Passage(tables), _) => Any::Delay(Machine::new(tables)),
             (AnyTables::Jobs(tables), _) => Any::ByTrees(Machine::new(tables)),
             (AnyTables::Logged(tables), _) => Any::ByTrees(Machine::new(&v3::WithFields(tables))),
+            (AnyTables::Signals(tables), _) => Any::BySteps(Machine::new(tables)),
         })
     }
 
@@ -85,6 +91,16 @@ impl<B: Model> Lumped<B> {
     #[must_use]
     pub fn __following(self, week: &v3::Week) -> Self {
         Self(each_method!(self.0, |machine, wrap| wrap(machine.following(week))))
+    }
+
+    #[doc(hidden)]
+    #[must_use]
+    pub fn __watching(self, gauges: &v4::Gauges, hooks: v4::Hooks) -> Self
+    where
+        B::Outputs: StorablePorts,
+    {
+        let hooks = hooks.with_ports::<B::Inputs, B::Outputs>();
+        Self(each_method!(self.0, |machine, wrap| wrap(machine.watching(gauges, hooks))))
     }
 
     /// A model between others, each given with its weight and its observed rate of jobs, for jobs at

@@ -5,6 +5,7 @@ mod class_cache;
 mod delay;
 mod fitted;
 mod flow;
+mod gauges;
 pub(crate) mod jobs;
 mod members;
 mod monitor;
@@ -13,6 +14,7 @@ mod phase;
 mod population;
 mod portless;
 pub(crate) mod rows;
+pub(crate) mod signals;
 mod single_message;
 mod sojourn;
 
@@ -28,12 +30,15 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 pub use delay::Delay;
 pub use fitted::{AnyTables, Lumped};
 pub use flow::Flow;
+pub use gauges::Sampler;
 pub use phase::Phase;
 pub use population::Population;
 pub use portless::{Portless, RecordedJob, WayOut};
 pub use sojourn::MAX_INSIDE_INDEX;
 
+use super::hooks::Hooks;
 use super::v3::{Cyclic, Week};
+use super::v4::{Gauges, Watched};
 use super::{Method, Unseen, fingerprint, v1};
 use crate::kernel::model::lumping::{Lumping, Outline};
 use crate::kernel::model::{Behavior, Context, Inputs, Model, Next, Outputs};
@@ -41,6 +46,7 @@ use crate::kernel::port::{Ports, set};
 use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::random::RandomStream;
 use crate::support::time::Time;
+use gauges::Panel;
 use monitor::{Alarms, Frame, Monitor};
 
 /// The state and the transitions of one method's models, for a base model `B`.
@@ -105,6 +111,28 @@ pub trait Source<T>: fmt::Debug + Serialize {
     fn week(&self) -> Option<&Week> {
         None
     }
+    /// The gauges of the frame, and what reads the jobs for them.
+    fn gauges(&self) -> Option<(&Gauges, Hooks)> {
+        None
+    }
+}
+
+impl<T, S: Source<T>> Source<T> for Watched<'_, S> {
+    fn frame(&self) -> v1::Frame<'_> {
+        self.0.frame()
+    }
+
+    fn prepare(&self) -> Result<T> {
+        self.0.prepare()
+    }
+
+    fn outline(&self) -> Option<Outline> {
+        self.0.outline()
+    }
+
+    fn gauges(&self) -> Option<(&Gauges, Hooks)> {
+        Some((self.1, self.2.0(Hooks::default())))
+    }
 }
 
 impl<T, S: Source<T>> Source<T> for Cyclic<S> {
@@ -136,6 +164,7 @@ struct Shared<T> {
     problem: Option<Error>,
     outline: Option<Arc<Outline>>,
     week: Option<Box<Week>>,
+    panel: Option<Box<Panel>>,
 }
 
 impl<T> Shared<T> {
@@ -188,6 +217,7 @@ impl<B: Model, R: Rules<B>> Machine<B, R> {
         Shared {
             outline: has_outline.then(|| source.outline()).flatten().map(Arc::new),
             week: source.week().cloned().map(Box::new),
+            panel: source.gauges().map(|(gauges, hooks)| Box::new(Panel::new(gauges, hooks))),
             problem: prepared.as_ref().err().cloned(),
             tables: prepared.unwrap_or_default(),
             frame,
@@ -203,6 +233,14 @@ impl<B: Model, R: Rules<B>> Machine<B, R> {
     fn following(mut self, week: &Week) -> Self {
         if let Some(shared) = Arc::get_mut(&mut self.shared) {
             shared.week = Some(Box::new(week.clone()));
+        }
+        self
+    }
+
+    /// Gives a model that has just been made the gauges of its frame.
+    fn watching(mut self, gauges: &Gauges, hooks: Hooks) -> Self {
+        if let Some(shared) = Arc::get_mut(&mut self.shared) {
+            shared.panel = Some(Box::new(Panel::new(gauges, hooks)));
         }
         self
     }
@@ -249,6 +287,7 @@ impl<B: Model, R: Rules<B>> Machine<B, R> {
         if (stored != self.shared.fingerprint && stored != fingerprint::of_debug_text(source))
             || !state.revive(&self.shared.tables)
             || !monitor.fits::<B>()
+            || self.shared.panel.as_ref().is_some_and(|panel| !panel.fits(&monitor.sampler))
         {
             return Err(D::Error::custom(
                 "the lumped model was stored with other tables or code than it has now",
@@ -292,18 +331,27 @@ impl<B: Model, R: Rules<B>> Behavior for Machine<B, R> {
         let next = self.state.external(&shared.tables, input, elapsed, &mut step);
         // Counted last: after a write to the heap, the messages would have to be loaded anew.
         set::count_messages(input, &mut self.monitor.received);
+        if let Some(panel) = &shared.panel {
+            panel.watch(input, now, &mut self.monitor.sampler);
+        }
         shared.answer(next, now)
     }
 
     fn __lumping(&self, now: Time) -> Option<Lumping> {
-        let (Shared { tables, frame, outline, week, .. }, now) =
+        let (Shared { tables, frame, outline, week, panel, .. }, now) =
             (&*self.shared, self.shared.working(now));
         let counts = [self.monitor.transitions, self.monitor.unseen];
         let lumping = Lumping::__new(R::method(tables).name(), R::states(tables), counts);
         let span = (now - self.monitor.start).as_f64();
-        let mut alarms = Alarms { lumping, span, counts_working_time: week.is_some() };
+        let mut alarms = Alarms {
+            lumping,
+            span,
+            counts_working_time: week.is_some(),
+            has_gauges: panel.is_some(),
+        };
         self.monitor.check_frame(frame, &mut alarms);
         self.state.check_frame(tables, &mut alarms);
+        panel.iter().for_each(|panel| panel.check(&self.monitor.sampler, &mut alarms));
         Some(Lumping { outline: outline.clone(), ..alarms.lumping })
     }
 }

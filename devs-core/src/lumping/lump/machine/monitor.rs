@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Sampler;
 use crate::kernel::model::Model;
 use crate::kernel::model::lumping::{AlarmKind, Lumping};
 use crate::kernel::port::Ports;
@@ -30,6 +31,8 @@ pub struct Alarms {
     /// The length of the run so far.
     pub(super) span: f64,
     pub(super) counts_working_time: bool,
+    /// Whether gauges watch the means of the fields.
+    pub(super) has_gauges: bool,
 }
 
 impl Alarms {
@@ -46,7 +49,7 @@ impl Alarms {
         let expected = count.min(high * span).max(low * span);
         let allowed = (RATE_SLACK * expected).max(RATE_DEVIATIONS * expected.sqrt());
         if span > 0.0 && (count - expected).abs() > allowed {
-            let [rate, low, high] = [count / span, low, high].map(|rate| Estimate::new(rate, None));
+            let [rate, low, high] = [count / span, low, high].map(number);
             let observed = if low == high { format!("{low}") } else { format!("{low} to {high}") };
             self.raise(
                 AlarmKind::Rate,
@@ -54,6 +57,11 @@ impl Alarms {
             );
         }
     }
+}
+
+/// A number as an alarm shows it.
+pub(super) fn number(value: f64) -> Estimate {
+    Estimate::new(value, None)
 }
 
 /// Each input's name with its lowest and highest observed rate.
@@ -84,12 +92,22 @@ pub(super) struct Monitor {
     pub(super) unseen: u64,
     /// Arrivals that made more jobs inside than were ever observed, and that number.
     crowded: (u64, u64),
+    #[serde(default)]
+    pub(super) sampler: Sampler,
 }
 
 impl Monitor {
     pub(super) fn new(inputs: usize) -> Self {
         let (policy, start, received) = (Unseen::Count, Time::ZERO, vec![0; inputs]);
-        Self { policy, start, transitions: 0, received, unseen: 0, crowded: (0, 0) }
+        Self {
+            policy,
+            start,
+            transitions: 0,
+            received,
+            unseen: 0,
+            crowded: (0, 0),
+            sampler: Sampler::default(),
+        }
     }
 
     pub(super) fn fits<B: Model>(&self) -> bool {

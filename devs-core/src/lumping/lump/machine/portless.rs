@@ -56,6 +56,8 @@ pub enum WayOut {
     Port(u32),
     /// By the exit with this index.
     Exit(u8),
+    /// It has only passed the milestone with this number.
+    Milestone(u8),
 }
 
 /// A lumped model that takes [`RecordedJob`]s, and knows them by numbers that the caller gives.
@@ -96,7 +98,9 @@ impl Portless {
             }
             AnyTables::Jobs(tables) => of_trees(Trees::new(tables)?),
             AnyTables::Logged(tables) => of_trees(Trees::of_log(&tables)?),
-            AnyTables::Automaton(..) => return Err(unsound("an automaton takes no jobs")),
+            AnyTables::Automaton(..) | AnyTables::Signals(_) => {
+                return Err(unsound("they take no jobs"));
+            }
         };
         let (cache, monitor, random) =
             (ClassCache::default(), Monitor::new(0), RandomStream::from_key(0));
@@ -141,6 +145,26 @@ impl Portless {
         if inside as u64 > most { self.monitor.crowded(most) } else { Ok(()) }
     }
 
+    /// Sets the levels of an input, given the hash of each field's path and its value.
+    ///
+    /// # Errors
+    /// As a compiled model would fail.
+    pub fn set_levels(&mut self, now: Time, port: usize, fields: &[(u64, f64)]) -> Result<()> {
+        let Self { rules: AnyRules::Trees(trees, station), monitor, random, .. } = self else {
+            return Ok(());
+        };
+        let read =
+            |picker: &mut Picker<'_>| RecordedJob { port, class: (0, ""), fields }.read(picker);
+        trees.set_levels(
+            station,
+            (port, read),
+            &mut RuleContext { now, random, monitor },
+            |_, _, _| (),
+        )?;
+        self.schedule(now);
+        Ok(())
+    }
+
     /// How many arrivals have met something that was never observed.
     pub fn unseen(&self) -> u64 {
         self.monitor.unseen
@@ -166,7 +190,14 @@ impl Portless {
                 holder.release(now, tables, &mut self.random);
             }
             AnyRules::Trees(trees, station) => {
-                station.release(now, &trees.forest, |job| left(job.slot, WayOut::Exit(job.exit)));
+                station.each_leaving(|job| {
+                    let stage = trees.after_milestone(job.exit);
+                    left(
+                        job.slot,
+                        stage.map_or(WayOut::Exit(job.exit), |stage| WayOut::Milestone(stage - 1)),
+                    );
+                });
+                station.release(now, &trees.forest, drop);
             }
         }
         self.schedule(self.next);

@@ -12,19 +12,22 @@ use crate::kernel::engine::Simulator;
 use crate::kernel::model::Model;
 use crate::kernel::port::set::{self, BagVisitor};
 use crate::kernel::port::{Bag, Message, Ports, StorablePorts};
-use crate::lumping::lump::erased_job;
 use crate::lumping::lump::hooks::{Edit, Hooks};
+use crate::lumping::lump::{debug_fields, erased_job};
 use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::thread_safety::Shareable;
 use crate::support::time::Time;
 
-/// The first jobs of an observation are kept as patterns, up to this many.
+/// The first inputs of an observation are kept as patterns, up to this many.
 const MAX_PATTERNS: usize = 1 << 17;
 
 /// The base without its type.
 pub trait Explorable: Sync {
-    /// The number of jobs that it can be given: the first so many that were observed.
+    /// The number of messages that it can be given: the first so many that were observed.
     fn patterns(&self) -> usize;
+
+    /// Whether a message is a bare number, so that a copy of it can have another value.
+    fn is_number(&self, pattern: usize) -> bool;
 
     /// Whether it can be used only on the thread that observed it.
     fn is_local(&self) -> bool;
@@ -36,20 +39,25 @@ pub trait Explorable: Sync {
     /// If the model cannot be started.
     fn start(&self, seed: u64, stamps: &[String]) -> Result<(Box<dyn BaseRun + '_>, Time)>;
 
-    /// The mean seconds of a step of a copy that nothing watches, while it takes the first so many jobs.
+    /// The mean seconds of a step of a copy that nothing watches, while it takes the first inputs until `end`.
     ///
     /// # Errors
     /// If the model fails.
-    fn time_steps(&self, jobs: usize) -> Result<f64>;
+    fn time_steps(&self, end: Time) -> Result<f64>;
 }
 
 /// A running copy of the base. It reports what crosses its boundary as a trace would.
 pub trait BaseRun {
-    /// Has a copy of an observed job arrive.
+    /// Has a copy of an observed message arrive, with another value if one is given.
     ///
     /// # Errors
     /// If the time is in the past.
-    fn inject(&mut self, pattern: usize, now: Time, record: Recording<'_>) -> Result<()>;
+    fn inject(
+        &mut self,
+        copy_of: (usize, Option<f64>),
+        now: Time,
+        record: Recording<'_>,
+    ) -> Result<()>;
 
     /// Runs until something leaves, and gives that time, or else until `until`. Each step takes one
     /// from `fuel`.
@@ -108,6 +116,12 @@ impl<M: Model<Outputs: StorablePorts> + Clone> Explorable
         self.0.jobs.len()
     }
 
+    fn is_number(&self, pattern: usize) -> bool {
+        let mut copy = M::Inputs::default();
+        self.0.jobs[pattern].1.__visit(&mut Renumber { copy: &mut copy, value: 0.0 });
+        !copy.is_empty()
+    }
+
     fn is_local(&self) -> bool {
         self.0.is_local() || self.1.identities.iter().any(|identify| identify.is_local)
     }
@@ -121,11 +135,10 @@ impl<M: Model<Outputs: StorablePorts> + Clone> Explorable
         Ok((Box::new(Driven { patterns, recorder, simulator, stamps }), now))
     }
 
-    fn time_steps(&self, jobs: usize) -> Result<f64> {
-        let (mut simulator, mut end) = (self.0.simulator(0)?, Time::ZERO);
-        for (time, job) in self.0.jobs.iter().take(jobs) {
+    fn time_steps(&self, end: Time) -> Result<f64> {
+        let mut simulator = self.0.simulator(0)?;
+        for (time, job) in self.0.jobs.iter().take_while(|(time, _)| *time <= end) {
             simulator.inject(*time, |input| set::append(input, job))?;
-            end = *time;
         }
         let (began, mut steps) = (Instant::now(), 0.0);
         while simulator.next_time() <= end {
@@ -145,10 +158,17 @@ struct Driven<'a, M: Model> {
 }
 
 impl<M: Model<Outputs: StorablePorts> + Clone> BaseRun for Driven<'_, M> {
-    fn inject(&mut self, pattern: usize, now: Time, record: Recording<'_>) -> Result<()> {
-        let (observed, job) = &self.patterns.jobs[pattern];
+    fn inject(
+        &mut self,
+        copy_of: (usize, Option<f64>),
+        now: Time,
+        record: Recording<'_>,
+    ) -> Result<()> {
+        let (observed, job) = &self.patterns.jobs[copy_of.0];
         let mut copy = M::Inputs::default();
-        if self.stamps.is_empty() {
+        if let Some(value) = copy_of.1 {
+            job.__visit(&mut Renumber { copy: &mut copy, value });
+        } else if self.stamps.is_empty() {
             set::append(&mut copy, job);
         } else {
             let ticks = i128::from(now.ticks()) - i128::from(observed.ticks());
@@ -183,6 +203,22 @@ impl<M: Model<Outputs: StorablePorts> + Clone> BaseRun for Driven<'_, M> {
             }
         }
         Ok(None)
+    }
+}
+
+/// Copies a bare number with another value, and nothing else.
+struct Renumber<'a, P> {
+    copy: &'a mut P,
+    value: f64,
+}
+
+impl<P: Ports> BagVisitor for Renumber<'_, P> {
+    fn bag<T: Message>(&mut self, port: usize, bag: &Bag<T>) {
+        if let Some(mut message) = bag.first().cloned()
+            && debug_fields::set_number(&mut message, self.value)
+        {
+            erased_job::send(self.copy, port, &message);
+        }
     }
 }
 

@@ -14,6 +14,7 @@ use crate::kernel::model::Model;
 use crate::kernel::port::set::{BagVisitor, ByText};
 use crate::kernel::port::stored::StoreVisitor;
 use crate::kernel::port::{Bag, Message, Ports, StorablePorts};
+use crate::lumping::lump::debug_fields;
 use crate::lumping::lump::fields::{Leaf, Sink};
 use crate::lumping::lump::hooks::{Hooks, message_types};
 use crate::lumping::lump::message_class::{Mapped, MappedInput};
@@ -47,6 +48,8 @@ pub(super) struct JobRecorder {
     routes: Vec<Route>,
     /// For each input, whether some output can take its messages.
     has_way_out: Vec<bool>,
+    /// For each output, whether an example of its messages has been given.
+    has_example: Vec<bool>,
     class_numbers: HashMap<u64, u32>,
     classes: Vec<u32>,
     fields: Fields,
@@ -97,13 +100,14 @@ impl JobRecorder {
         Ok(Self {
             routes: outputs.iter().map(route_to).collect(),
             has_way_out: inputs.iter().map(has_way_out).collect(),
+            has_example: vec![false; outputs.len()],
             identities,
             hooks,
             ports,
             class_numbers: HashMap::new(),
             classes: Vec::new(),
             fields: Fields::default(),
-            not_jobs: None,
+            not_jobs: inputs.is_empty().then(|| NO_PORTS.to_owned()),
         })
     }
 
@@ -158,6 +162,9 @@ impl JobRecorder {
         let identity = given.unwrap_or_else(|| digest::of_value(&ByText(text))).to_le_bytes();
         self.fields.packed.clear();
         self.hooks.list(job, &mut self.fields);
+        if matches!(way, Way::In(_)) && !self.has_way_out[port] {
+            debug_fields::read((job, text), &mut self.fields);
+        }
         for (text, sort) in self.fields.new.drain(..) {
             record(sort.map_or(Record::Label(&text), |sort| Record::Field(&text, sort)))?;
         }
@@ -210,6 +217,13 @@ impl<'a, 'r, I> Crossings<'a, 'r, I> {
         Self { recorder, now, record, result: Ok(()), inputs: PhantomData }
     }
 
+    /// The name of the output, a space, and RON.
+    fn stored(&self, port: usize, message: &impl Serialize) -> Result<String, String> {
+        let mut stored = format!("{} ", self.recorder.ports.0[1][port].0);
+        text::encode(message, &mut stored).map_err(|error| error.to_string())?;
+        Ok(stored.replace('\n', "\\n"))
+    }
+
     fn write(&mut self, job: (&dyn Any, &dyn Debug), port: usize, way: Way<'_>) {
         if let Err(error) = self.recorder.write(job, (self.now, port, way), self.record) {
             self.result = Err(error);
@@ -233,26 +247,25 @@ impl<I> BagVisitor for Crossings<'_, '_, I> {
 impl<I: Ports> StoreVisitor for Crossings<'_, '_, I> {
     fn bag<T: Message + Serialize>(&mut self, port: usize, bag: &Bag<T>) {
         for message in bag {
+            if !std::mem::replace(&mut self.recorder.has_example[port], true)
+                && let Ok(stored) = self.stored(port, message)
+                && let Err(error) = (self.record)(Record::Example(&stored))
+            {
+                self.result = Err(error);
+            }
             match self.recorder.routes[port] {
                 Route::Job => self.write((message, message), port, Way::Out),
                 Route::Batch => {
                     let write = |job: (&dyn Any, &dyn Debug)| self.write(job, port, Way::InBatch);
                     I::default().__visit(&mut Items(Some(message), write));
                 }
-                Route::Response => {
-                    let mut stored = format!("{} ", self.recorder.ports.0[1][port].0);
-                    match text::encode(message, &mut stored) {
-                        Ok(()) => self.write(
-                            (message, message),
-                            port,
-                            Way::Response(&stored.replace('\n', "\\n")),
-                        ),
-                        Err(error) => {
-                            self.recorder.not_jobs =
-                                Some(format!("a response cannot be stored: {error}"))
-                        }
+                Route::Response => match self.stored(port, message) {
+                    Ok(stored) => self.write((message, message), port, Way::Response(&stored)),
+                    Err(error) => {
+                        self.recorder.not_jobs =
+                            Some(format!("a response cannot be stored: {error}"))
                     }
-                }
+                },
                 Route::Foreign => {
                     self.write((message, message), port, Way::Out);
                     self.recorder.note_no_jobs(None, Some(port));

@@ -87,9 +87,13 @@ impl<T: Observable> Session<T> {
                 &mut trace,
             )
         })?;
-        let has_ports = !T::Inputs::NAMES.is_empty() && !T::Outputs::NAMES.is_empty();
-        let jobs = Channel::open(options.method.is_none_or(Method::passes_jobs), || {
-            if has_ports { Ok(()) } else { Err(Halt::GaveUp(NO_PORTS.to_owned())) }
+        let needs_messages = |method: Method| method.passes_jobs() || method == Method::Recurrent;
+        let jobs = Channel::open(options.method.is_none_or(needs_messages), || {
+            if T::Outputs::NAMES.is_empty() {
+                Err(Halt::GaveUp(NO_PORTS.to_owned()))
+            } else {
+                Ok(())
+            }
         })?;
         let recorder = JobRecorder::new::<T>(options.identities.clone(), options.hooks.clone())?;
         let wanted = component.downcast::<T>().filter(|_| options.is_explored && jobs.0.is_ok());

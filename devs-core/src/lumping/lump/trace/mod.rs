@@ -20,7 +20,7 @@ use crate::support::error::{Error, ErrorKind};
 use crate::support::file::blocks::Format;
 use crate::support::time::Time;
 
-static FORMAT: Format = Format { name: "trace", magic: *b"DEVSTRC\n", version: 2 };
+static FORMAT: Format = Format { name: "trace", magic: *b"DEVSTRC\n", version: 3 };
 
 /// The most classes of input, of output or of job that a trace may tell apart.
 pub const MAX_CLASSES: usize = 1_000;
@@ -167,6 +167,8 @@ pub enum Record<'a> {
     Label(&'a str),
     /// A message crosses the boundary. Each job in a `Vec` counts as one.
     Message(#[serde(borrow)] Crossing<'a>),
+    /// The first message of an output: the port's name, a space, and RON. It came with version 3.
+    Example(&'a str),
 }
 
 impl Record<'_> {

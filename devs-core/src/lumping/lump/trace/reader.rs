@@ -135,7 +135,7 @@ impl Defined {
                     }
             }
             Record::Field(..) => define(&mut self.fields, MAX_FIELDS),
-            Record::Label(_) => true,
+            Record::Label(_) | Record::Example(_) => true,
             Record::Message(message) => {
                 let since = std::mem::replace(&mut self.last_job_event, message.time)
                     .max(trace.header.start);

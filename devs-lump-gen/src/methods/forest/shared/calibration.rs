@@ -33,13 +33,13 @@ pub(super) fn calibrate(
         let own = if workload.users.is_some() {
             times(
                 survey,
-                drive(&mut *model.start(seed)?, (workload, &survey.kinds.of_row), &[epoch], seed)?
+                drive(&mut *model.start(seed)?, (workload, &survey.kinds), &[epoch], seed)?
                     .usable()
                     .iter()
                     .copied(),
             )
         } else {
-            let left = replay(&*model, &observed.visits, Time::MAX, seed)?;
+            let left = replay(&*model, (&observed.visits, &[]), Time::MAX, seed)?;
             times(
                 survey,
                 observed.usable.clone().map(|index| left.of(index, &observed.visits[index])),

@@ -65,7 +65,7 @@ pub(super) fn forms(survey: &Survey, paths: &[&SamplePath]) -> Vec<(&'static str
 #[cfg(feature = "study")]
 pub(crate) fn memoryless(survey: &Survey, full: &crate::methods::Tables) -> Option<JobTables> {
     let crate::methods::Tables::Jobs(full) = full else { return None };
-    let full = Some(full).filter(|full| full.factors.is_empty())?;
+    let full = Some(full).filter(|full| full.factors.is_empty() && full.ranked.is_none())?;
     let layout = plain_layout(survey);
     let mut samples = Samples::new(survey, &survey.paths(), &layout, false);
     samples.jobs.iter_mut().for_each(|job| job.after = [job.after[0]; 3]);

@@ -70,12 +70,13 @@ impl<B: Model> Machine<B, Blend<B>> {
         parts.sort_by(|a, b| b.weight.total_cmp(&a.weight));
         for index in 1..parts.len() {
             let [before, own] =
-                [index - 1, index].map(|index| &parts[index].shared.tables.trees.features.keys);
-            parts[index].reads_as_previous = before == own;
+                [index - 1, index].map(|index| &parts[index].shared.tables.trees.features);
+            parts[index].reads_as_previous = own.picks_as(before);
         }
         let (tables, frame) = (BlendTables { parts, rate }, Frame::default());
         Some(Self::sharing(Arc::new(Shared {
             week: None,
+            panel: None,
             tables,
             frame,
             fingerprint: 0,
@@ -190,7 +191,7 @@ impl<B: Model> Admit<'_, B> {
             let values = station.features(forest);
             if !part.reads_as_previous {
                 fields.resize(values.len(), f64::NAN);
-                tables.trees.pick(&job, fields);
+                tables.trees.features.pick(&job, fields);
             }
             values.iter_mut().zip(&*fields).for_each(|(value, field)| *value = *field);
             tables.trees.encode(&job, cache, step, values, |_, _, _| ())?;

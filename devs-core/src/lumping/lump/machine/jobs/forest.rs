@@ -5,7 +5,8 @@ use rand::Rng;
 use super::super::{checked_span, pick, thresholds, unsound};
 use super::capacity::Speeds;
 use super::load::{Address, Layout, Load};
-use crate::lumping::lump::v2::{self, After, Batching, NO_LANE, Node, Timing, Values};
+use super::ranks::Pace;
+use crate::lumping::lump::v2::{self, After, Batching, NO_LANE, Node, Source, Timing, Values};
 use crate::support::error::Result;
 
 /// The most kinds, exits and features that tables may have.
@@ -21,8 +22,11 @@ pub(crate) struct Forest {
     pub(super) layout: Layout,
     /// Present for `shared`.
     pub(super) speeds: Option<Speeds>,
+    /// Present for `ranked`.
+    pub(super) pace: Option<Box<Pace>>,
     pub(super) vanishes: Vec<bool>,
-    /// For each kind, its exit tree and its time tree.
+    kind_root: u32,
+    /// For each stage and kind, its exit tree and its time tree.
     roots: Vec<[u32; 2]>,
     branches: Vec<Branch>,
     leaves: Vec<Leaf>,
@@ -65,18 +69,17 @@ impl Forest {
     pub(crate) fn new(tables: &v2::Jobs<'_>) -> Result<Self> {
         let (kinds, exits, features) =
             (tables.kinds.len(), tables.exits.len(), tables.features.len());
-        let (lanes, servers, batches, queues, speeds) = match tables.timing {
+        let (lanes, servers, batches, queues) = match tables.timing {
             Timing::OnEntry { lanes, servers, batches, queues } => {
-                (lanes.to_vec(), servers.to_vec(), batches.to_vec(), queues.to_vec(), None)
+                (lanes.to_vec(), servers.to_vec(), batches.to_vec(), queues.to_vec())
             }
-            Timing::Shared(factors) => {
-                let speeds = Speeds::new(factors, kinds, tables.band.most_inside)?;
-                (vec![NO_LANE; kinds * exits], vec![0; exits], Vec::new(), Vec::new(), Some(speeds))
-            }
+            _ => (vec![NO_LANE; kinds * exits], vec![0; exits], Vec::new(), Vec::new()),
         };
+        let is_level = |feature: &v2::Feature<'_>| matches!(feature.source, Source::Level(..));
         let is_sound = (1..=MAX_KINDS).contains(&kinds)
             && exits <= MAX_EXITS
             && features <= MAX_FEATURES
+            && tables.features.is_sorted_by_key(is_level)
             && (lanes.len(), servers.len()) == (kinds * exits, exits)
             && queues
                 .iter()
@@ -87,6 +90,23 @@ impl Forest {
         }
         let order_key =
             tables.features.iter().position(|feature| matches!(feature.values, Values::OrderKey));
+        let is_remembered =
+            |index: &usize| matches!(tables.features[*index].source, Source::Recency(_));
+        let (speeds, pace, later_trees) = match tables.timing {
+            Timing::OnEntry { .. } => (None, None, &[][..]),
+            Timing::Shared(factors) => {
+                (Some(Speeds::new(factors, kinds, tables.band.most_inside)?), None, &[][..])
+            }
+            Timing::Ranked(ranked)
+                if ranked.later_trees.len() == kinds * ranked.milestones.len() =>
+            {
+                let pace = Pace::new(ranked, features, tables.band.most_inside)?;
+                checked_span(0, kinds as u32, ranked.priorities.len())?;
+                checked_span(0, ranked.priorities.len() as u32, kinds)?;
+                (None, Some(Box::new(pace)), &ranked.later_trees[..])
+            }
+            Timing::Ranked(_) => return Err(unsound("a stage has no trees")),
+        };
         let mut forest = Self {
             layout: Layout {
                 features,
@@ -96,9 +116,11 @@ impl Forest {
                 batches,
                 queues,
                 order_key,
+                remembered: (0..features).filter(is_remembered).collect(),
                 usual_gap: tables.usual_gap,
             },
             speeds,
+            pace,
             vanishes: tables.exits.iter().map(|exit| matches!(exit, v2::Exit::Vanish)).collect(),
             values: tables.values.to_vec(),
             ..Self::default()
@@ -112,12 +134,11 @@ impl Forest {
             Some(Some((link, gives))) if *gives == wanted => Ok(*link),
             _ => Err(unsound("a tree is missing")),
         };
-        for kind in tables.kinds {
-            forest
-                .roots
-                .push([root(kind.exit_tree, Gives::Exit)?, root(kind.time_tree, Gives::Value)?]);
+        let first_trees = tables.kinds.iter().map(|kind| [kind.exit_tree, kind.time_tree]);
+        for [exit_tree, time_tree] in first_trees.chain(later_trees.iter().copied()) {
+            forest.roots.push([root(exit_tree, Gives::Exit)?, root(time_tree, Gives::Value)?]);
         }
-        forest.roots.push([root(0, Gives::Kind)?; 2]);
+        forest.kind_root = root(0, Gives::Kind)?;
         Ok(forest)
     }
 
@@ -178,12 +199,13 @@ impl Forest {
     /// Whether each job's departure is known as it enters.
     pub(super) fn settles_on_entry(&self) -> bool {
         let is_single = |batching: &Batching| matches!(batching, Batching::AtLeast(0 | 1));
-        self.speeds.is_none() && self.layout.batches.iter().all(is_single)
+        self.speeds.is_none() && self.pace.is_none() && self.layout.batches.iter().all(is_single)
     }
 
     /// Whether a job's exit and time depend on nothing but its own features.
     pub(super) fn is_memoryless(&self) -> bool {
-        self.speeds.is_none()
+        self.settles_on_entry()
+            && self.layout.remembered.is_empty()
             && self.layout.batches.is_empty()
             && self.layout.order_key.is_none()
             && self.branches.iter().all(|branch| self.layout.is_of_job(branch.variable))
@@ -205,9 +227,10 @@ impl Forest {
 
     #[inline(always)]
     pub(super) fn kind(&self, load: &Load) -> u8 {
-        self.leaf(self.roots[self.layout.kinds][0], load).first as u8
+        self.leaf(self.kind_root, load).first as u8
     }
 
+    /// For a later stage, `kind` counts on from the kinds of the stages before.
     #[inline(always)]
     pub(super) fn exit(&self, kind: u8, load: &Load, random: &mut impl Rng) -> u8 {
         let leaf = self.leaf(self.roots[usize::from(kind)][0], load);

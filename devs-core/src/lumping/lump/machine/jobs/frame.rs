@@ -2,11 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::super::monitor::{Alarms, BAND_DEVIATIONS, NEW_RECORD_SHARE, WIDER_SPREAD};
-use super::features::{Feature, Known};
+use super::super::monitor::{Alarms, BAND_DEVIATIONS, NEW_RECORD_SHARE, WIDER_SPREAD, number};
+use super::features::{Feature, Features, Known};
 use crate::kernel::model::lumping::AlarmKind;
 use crate::lumping::lump::v2::{self, Band};
-use crate::support::stats::Estimate;
 
 #[derive(Debug, Default)]
 pub(crate) struct Limits {
@@ -78,7 +77,7 @@ impl Watch {
         self.found = self.found.saturating_add(found as u64);
     }
 
-    pub(super) fn check(&self, limits: &Limits, features: &[Feature], alarms: &mut Alarms) {
+    pub(super) fn check(&self, limits: &Limits, features: &Features, alarms: &mut Alarms) {
         let (band, jobs, span) = (&limits.band, self.by_kind.iter().sum::<u64>(), alarms.span);
         if let Some(cause) = limits.rate("jobs", jobs, band.rates, span) {
             // If all come too fast or too slowly, so does each kind.
@@ -100,7 +99,19 @@ impl Watch {
             );
             alarms.raise(AlarmKind::Occupancy, cause);
         }
-        for (Feature { name, known, .. }, seen) in features.iter().zip(&self.features) {
+        let has_gauges = alarms.has_gauges;
+        let each = || features.all.iter().zip(&self.features);
+        for (Feature { name, .. }, seen) in each().skip(features.of_job) {
+            if seen.strange > 0 {
+                alarms.raise(
+                    AlarmKind::Level,
+                    format!("{name} had a value unlike any that the model was fitted on"),
+                );
+            } else if seen.present == 0 && jobs > 0 {
+                alarms.raise(AlarmKind::Level, format!("{name} was never set"));
+            }
+        }
+        for (Feature { name, known, .. }, seen) in each().take(features.of_job) {
             let (share, count) = (seen.strange as f64 / jobs as f64, seen.present as f64);
             let mut has_moved = |what: &str, [own, observed]: [f64; 2]| {
                 let cause = format!(
@@ -119,9 +130,10 @@ impl Watch {
             } else if let Known::Numbers { mean, deviation, .. } = *known {
                 let own = seen.sum / count;
                 let spread = (seen.squares / count - own * own).sqrt();
-                if (own - mean).abs()
-                    > band.slack * mean.abs().max(deviation)
-                        + BAND_DEVIATIONS * deviation / count.sqrt()
+                if !has_gauges
+                    && (own - mean).abs()
+                        > band.slack * mean.abs().max(deviation)
+                            + BAND_DEVIATIONS * deviation / count.sqrt()
                 {
                     has_moved("mean", [own, mean]);
                 } else if seen.strange > 2 && spread > WIDER_SPREAD * deviation {
@@ -130,8 +142,4 @@ impl Watch {
             }
         }
     }
-}
-
-fn number(value: f64) -> Estimate {
-    Estimate::new(value, None)
 }

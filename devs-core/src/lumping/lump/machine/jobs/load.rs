@@ -5,6 +5,7 @@ use std::collections::BinaryHeap;
 
 use serde::{Deserialize, Serialize};
 
+use super::recency::Recency;
 use crate::lumping::lump::v2::{Batching, Queue, Variable};
 use crate::support::digest;
 use crate::support::time::Time;
@@ -41,6 +42,8 @@ pub struct Layout {
     pub queues: Vec<Queue>,
     /// The feature whose equal values keep their order.
     pub order_key: Option<usize>,
+    /// The features whose values are keys, of which the trees see how recently each was used.
+    pub remembered: Vec<usize>,
     /// The mean time between arrivals, with which the moving means begin.
     pub usual_gap: f64,
 }
@@ -121,6 +124,8 @@ pub struct Load {
     /// For each exit with c > 1 servers, the c latest departures. The least is the next job's turn.
     servers: Vec<BinaryHeap<Reverse<Time>>>,
     keys: Vec<(u64, Time)>,
+    #[serde(default)]
+    stacks: Vec<Recency>,
 }
 
 /// The last departure of some jobs, and how many leave then.
@@ -158,6 +163,7 @@ impl Load {
                 .map(|servers| BinaryHeap::with_capacity(*servers as usize))
                 .collect(),
             keys: vec![(0, Time::ZERO); layout.order_key.map_or(0, |_| KEY_SLOTS)],
+            stacks: vec![Recency::default(); layout.remembered.len()],
         }
     }
 
@@ -170,6 +176,7 @@ impl Load {
                 load.exits.len(),
                 load.servers.len(),
                 load.keys.len(),
+                load.stacks.len(),
             ]
         };
         let is_known = |(kind, exit): &(u8, u8)| {
@@ -190,7 +197,7 @@ impl Load {
         &mut self.variables[layout.first_feature()..]
     }
 
-    /// Notes the exit of a job whose time depends on no other job.
+    /// Notes the exit of a job that waits for no turn.
     #[inline(always)]
     pub(super) fn take_exit(&mut self, exit: u8) {
         self.variables[EXIT] = exit.into();
@@ -202,9 +209,13 @@ impl Load {
         self.variables[INSIDE] as usize
     }
 
-    /// Notes an arrival.
+    /// Notes an arrival, whose features have been filled in.
     #[inline(always)]
-    pub fn arrive(&mut self, now: Time) {
+    pub fn arrive(&mut self, layout: &Layout, now: Time) {
+        for (feature, stack) in layout.remembered.iter().zip(&mut self.stacks) {
+            let value = &mut self.variables[layout.first_feature() + feature];
+            *value = stack.touch(value.to_bits()).into();
+        }
         let before = std::mem::replace(&mut self.now, units(now));
         if std::mem::replace(&mut self.has_had_arrival, true) {
             let gap = self.now - before;

@@ -1,4 +1,4 @@
-//! The rules of `tree` and `shared`: how jobs get from the ports to a [`Station`] and back.
+//! The rules of `tree`, `shared` and `ranked`: how jobs get from the ports to a [`Station`] and back.
 
 mod blend;
 mod capacity;
@@ -7,6 +7,8 @@ mod forest;
 mod frame;
 mod load;
 mod logged;
+mod ranks;
+mod recency;
 mod station;
 
 use std::any::Any;
@@ -16,16 +18,19 @@ use std::marker::PhantomData;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use blend::Blend;
-pub use features::source_name;
+pub use features::{Derivation, MAX_RELATIONS, field_at, phase, source_name};
 use forest::Forest;
 pub use forest::{MAX_EXITS, MAX_KINDS};
 pub use load::{Address, Layout, Load};
+pub use ranks::{MAX_CARRIED, MAX_STAGES, Pace, Ranks};
+pub use recency::Recency;
 pub(super) use station::Station;
 
 use super::class_cache::{ClassCache, ClassNumbers};
 use super::monitor::Alarms;
 use super::{RuleContext, Rules, Source, unsound};
 use crate::kernel::model::Model;
+use crate::kernel::model::lumping::AlarmKind;
 use crate::kernel::port::set::{BagVisitor, PairVisitor};
 use crate::kernel::port::{Bag, Message, Ports, StorablePorts};
 use crate::lumping::lump::erased_job::{self, ErasedJob};
@@ -39,11 +44,11 @@ use crate::support::time::Time;
 use features::{Features, Known};
 use frame::{Limits, Watch};
 
-/// The rules of `tree` and `shared` for the base model `B`.
+/// The rules of `tree`, `shared` and `ranked` for the base model `B`.
 pub type ByTrees<B> = Inside<<B as Model>::Inputs>;
 
 /// A job inside a [`Station`].
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Held {
     /// The number that it was given.
     pub(super) slot: u32,
@@ -123,17 +128,39 @@ impl Trees {
         values: &mut [f64],
         note: impl FnMut(usize, f64, bool),
     ) -> Result<()> {
-        self.pick(job, values);
+        self.features.pick(job, values);
         self.encode(job, cache, step, values, note)
     }
 
-    /// The first half of [`Trees::read`]: the fields as the job has them.
-    #[inline(always)]
-    fn pick(&self, job: &impl Entering, values: &mut [f64]) {
-        if self.features.reads_fields {
-            values.iter_mut().for_each(|value| *value = f64::NAN);
-            job.read(&mut Picker { keys: &self.features.keys, values });
+    pub(super) fn takes_levels(&self, port: usize) -> bool {
+        self.forest.pace.as_ref().is_some_and(|pace| pace.takes_levels(port))
+    }
+
+    /// The stage that follows a milestone with this exit, if it is one.
+    pub(super) fn after_milestone(&self, exit: u8) -> Option<u8> {
+        self.forest.pace.as_ref()?.after(0, exit)
+    }
+
+    /// Takes the message that `read` reads as the new levels of an input. `note` is as for [`Trees::read`].
+    pub(super) fn set_levels(
+        &self,
+        station: &mut Station,
+        (port, read): (usize, impl Fn(&mut Picker<'_>)),
+        step: &mut RuleContext,
+        mut note: impl FnMut(usize, f64, bool),
+    ) -> Result<()> {
+        let (Features { all, keys, .. }, values) = (&self.features, station.features(&self.forest));
+        for (index, feature) in all.iter().enumerate().filter(|(_, it)| it.is_level_at(port)) {
+            values[index] = f64::NAN;
+            read(&mut Picker { keys: &keys[index..=index], values: &mut values[index..=index] });
+            let was_observed = feature.encode(&mut values[index], (port, None), step.now);
+            note(index, 0.0, was_observed);
+            if !was_observed {
+                step.monitor.unseen(|| format!("this value of {}", feature.name))?;
+            }
         }
+        station.follow_levels(step.now, &self.forest);
+        Ok(())
     }
 
     #[inline(always)]
@@ -150,7 +177,8 @@ impl Trees {
         if let Some(logged) = &self.features.logged {
             logged.complete(&mut class, (all, values), job, step)?;
         }
-        for (index, (feature, value)) in all.iter().zip(values).enumerate() {
+        for (index, (feature, value)) in all[..self.features.of_job].iter().zip(values).enumerate()
+        {
             let was_observed = feature.encode(value, (job.port(), class), step.now);
             note(index, *value, was_observed);
             if !was_observed && matches!(feature.known, Known::Codes(..)) {
@@ -291,12 +319,20 @@ impl<B: Model> Rules<B> for Inside<B::Inputs> {
     type Tables = JobTables<B::Inputs, B::Outputs>;
 
     fn method(tables: &Self::Tables) -> Method {
-        if tables.trees.forest.speeds.is_some() { Method::Shared } else { Method::Tree }
+        match &tables.trees.forest {
+            Forest { speeds: Some(_), .. } => Method::Shared,
+            Forest { pace: Some(_), .. } => Method::Ranked,
+            _ => Method::Tree,
+        }
     }
 
-    fn start(&mut self, tables: &Self::Tables, _: &mut RuleContext) -> Result<Time> {
+    fn start(&mut self, tables: &Self::Tables, step: &mut RuleContext) -> Result<Time> {
         let watch = Watch::new(&tables.trees.limits, tables.trees.features.all.len());
-        *self = Self { station: Station::new(&tables.trees.forest), watch, ..Self::default() };
+        *self = Self {
+            station: Station::starting_at(step.now, &tables.trees.forest),
+            watch,
+            ..Self::default()
+        };
         Ok(Time::INFINITY)
     }
 
@@ -332,7 +368,9 @@ impl<B: Model> Rules<B> for Inside<B::Inputs> {
     }
 
     fn check_frame(&self, tables: &Self::Tables, alarms: &mut Alarms) {
-        self.watch.check(&tables.trees.limits, &tables.trees.features.all, alarms);
+        self.watch.check(&tables.trees.limits, &tables.trees.features, alarms);
+        let cause = self.station.beyond_horizon(&tables.trees.forest);
+        cause.into_iter().for_each(|cause| alarms.raise(AlarmKind::Horizon, cause));
     }
 
     fn kept(&self) -> Vec<u32> {
@@ -357,8 +395,13 @@ impl<B: Model> BagVisitor for Admit<'_, B> {
     #[inline(always)]
     fn bag<T: Message>(&mut self, port: usize, bag: &Bag<T>) {
         for job in bag {
-            let slot = self.rules.slots.keep(port, job);
-            if let Err(error) = self.admit(port, slot, job) {
+            let result = if self.tables.trees.takes_levels(port) {
+                self.set_levels(port, (job, job))
+            } else {
+                let slot = self.rules.slots.keep(port, job);
+                self.admit(port, slot, job)
+            };
+            if let Err(error) = result {
                 self.result = Err(error);
             }
         }
@@ -366,6 +409,16 @@ impl<B: Model> BagVisitor for Admit<'_, B> {
 }
 
 impl<B: Model> Admit<'_, B> {
+    #[inline(never)]
+    fn set_levels(&mut self, port: usize, message: (&dyn Any, &dyn fmt::Debug)) -> Result<()> {
+        let (Inside { station, watch, .. }, JobTables { trees, hooks, .. }) =
+            (&mut *self.rules, self.tables);
+        let read = |picker: &mut Picker<'_>| hooks.pick_any(message, picker);
+        trees.set_levels(station, (port, read), &mut self.step, |index, value, was_observed| {
+            watch.value(index, value, was_observed)
+        })
+    }
+
     fn admit(&mut self, port: usize, slot: u32, job: &dyn Any) -> Result<()> {
         let (Inside { station, slots, watch, cache }, tables, step) =
             (&mut *self.rules, self.tables, &mut self.step);

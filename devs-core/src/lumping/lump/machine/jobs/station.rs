@@ -7,11 +7,12 @@ use super::Held;
 use super::capacity::Capacity;
 use super::forest::Forest;
 use super::load::Load;
+use super::ranks::{MAX_STAGES, Pace, Ranks, Route};
 use crate::lumping::lump::v2::{After, Batching};
 use crate::modelling::blocks::timers::{Timer, Timers};
 use crate::support::time::Time;
 
-/// The jobs inside a model of `tree` or `shared`.
+/// The jobs inside a model of `tree`, `shared` or `ranked`.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Station {
     load: Load,
@@ -24,6 +25,9 @@ pub(crate) struct Station {
     /// Used by `shared`.
     capacity: Option<Capacity>,
     admitted: u64,
+    /// Used by `ranked`.
+    #[serde(default)]
+    ranks: Option<Box<Ranks>>,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -37,9 +41,19 @@ struct Open {
 impl Station {
     /// An empty one.
     pub(crate) fn new(forest: &Forest) -> Self {
-        let capacity = forest.speeds.as_ref().map(Capacity::new);
+        Self::starting_at(Time::ZERO, forest)
+    }
+
+    pub(crate) fn starting_at(now: Time, forest: &Forest) -> Self {
+        let (capacity, mut load) =
+            (forest.speeds.as_ref().map(Capacity::new), Load::new(&forest.layout));
+        if forest.pace.is_some() {
+            // No level has been set.
+            load.features(&forest.layout).fill(f64::NAN);
+        }
         Self {
-            load: Load::new(&forest.layout),
+            load,
+            ranks: forest.pace.as_ref().map(|pace| Box::new(Ranks::new(pace, now))),
             gathering: vec![Vec::new(); forest.layout.batches.len()],
             capacity,
             ..Self::default()
@@ -62,7 +76,12 @@ impl Station {
             (Some(capacity), Some(speeds)) => capacity.fits(speeds),
             (capacity, speeds) => capacity.is_none() && speeds.is_none(),
         };
+        let has_ranks = match (&self.ranks, &forest.pace) {
+            (Some(ranks), Some(pace)) => ranks.fits(pace, is_known),
+            (ranks, pace) => ranks.is_none() && pace.is_none(),
+        };
         has_capacity
+            && has_ranks
             && self.open.iter().all(|open| open.lane < self.gathering.len())
             && self.gathering.len() == forest.layout.batches.len()
             && self.load.fits(&forest.layout)
@@ -102,8 +121,11 @@ impl Station {
         forest: &Forest,
         random: &mut impl Rng,
     ) -> (Held, Option<Time>) {
-        self.load.arrive(now);
+        self.load.arrive(&forest.layout, now);
         let kind = forest.kind(&self.load);
+        if let Some(pace) = &forest.pace {
+            return (self.line_up(slot, kind, now, (forest, pace), random), None);
+        }
         let exit = forest.exit(kind, &self.load, random);
         let random = random.next_u64();
         // The lowest bits have no say in the value, so they can choose the drawn response.
@@ -142,6 +164,58 @@ impl Station {
         }
         self.load.count(kind, 1.0);
         (job, settled)
+    }
+
+    /// Draws the exit and the work of each of a job's stages. A job that vanishes after a milestone does so
+    /// at once.
+    #[inline(never)]
+    fn line_up(
+        &mut self,
+        slot: u32,
+        kind: u8,
+        now: Time,
+        (forest, pace): (&Forest, &Pace),
+        random: &mut impl Rng,
+    ) -> Held {
+        let (mut route, mut stage) = (Route::default(), Some(0));
+        let mut job = Held { slot, kind, exit: 0, example: 0 };
+        while let Some(own) = stage.filter(|stage| usize::from(*stage) < MAX_STAGES) {
+            let trees = own * forest.layout.kinds as u8 + kind;
+            job.exit = forest.exit(trees, &self.load, random);
+            self.load.take_exit(job.exit);
+            let random = random.next_u64();
+            let work = if forest.vanishes[usize::from(job.exit)] {
+                0
+            } else {
+                forest.value(trees, &self.load, random).0.max(0)
+            };
+            let work = work as f64 * pace.scale(own, self.load.features(&forest.layout));
+            (route[usize::from(own)], job.example) = ((job.exit, work as f32), random as u16);
+            stage = pace.after(own, job.exit);
+        }
+        if let Some(ranks) = &mut self.ranks
+            && !forest.vanishes[usize::from(route[0].0)]
+        {
+            ranks.advance(now);
+            ranks.admit(job, route, self.load.features(&forest.layout), pace);
+            ranks.reschedule(pace);
+            self.load.count(kind, 1.0);
+        }
+        Held { exit: route[0].0, ..job }
+    }
+
+    /// Lets the jobs inside feel the levels among the features.
+    pub(crate) fn follow_levels(&mut self, now: Time, forest: &Forest) {
+        if let (Some(ranks), Some(pace)) = (&mut self.ranks, &forest.pace) {
+            ranks.advance(now);
+            ranks.set_levels(self.load.features(&forest.layout), pace);
+            ranks.reschedule(pace);
+        }
+    }
+
+    /// Why the model no longer knows how the base has worn, if so.
+    pub(super) fn beyond_horizon(&self, forest: &Forest) -> Option<String> {
+        self.ranks.as_ref()?.beyond_horizon(forest.pace.as_ref()?)
     }
 
     /// For a memoryless forest: a job's exit, and the ticks that it would stay. It is not taken in.
@@ -220,21 +294,23 @@ impl Station {
         }
     }
 
-    /// When the next jobs leave.
+    /// When the next jobs leave or pass a milestone, or the speeds change by the clock.
     #[inline(always)]
     pub(crate) fn next_departure(&self) -> Time {
-        match &self.capacity {
-            Some(capacity) => capacity.next_departure(),
-            None => self.open.iter().fold(self.timers.due(), |due, open| due.min(open.due)),
+        match (&self.capacity, &self.ranks) {
+            (Some(capacity), _) => capacity.next_departure(),
+            (_, Some(ranks)) => ranks.next(),
+            _ => self.open.iter().fold(self.timers.due(), |due, open| due.min(open.due)),
         }
     }
 
     /// Visits the jobs that leave then.
     #[inline(always)]
-    pub(super) fn each_leaving(&self, mut visit: impl FnMut(&Held)) {
-        match &self.capacity {
-            Some(capacity) => capacity.each_leaving(visit),
-            None => {
+    pub(crate) fn each_leaving(&self, mut visit: impl FnMut(&Held)) {
+        match (&self.capacity, &self.ranks) {
+            (Some(capacity), _) => capacity.each_leaving(visit),
+            (_, Some(ranks)) => ranks.finishing().iter().for_each(visit),
+            _ => {
                 let now = self.next_departure();
                 if self.timers.due() == now {
                     self.timers.each_earliest(&mut visit);
@@ -246,7 +322,7 @@ impl Station {
         }
     }
 
-    /// Lets them leave.
+    /// Lets them leave. `left` does not get those that only pass a milestone.
     #[inline(always)]
     pub(crate) fn release(&mut self, now: Time, forest: &Forest, mut left: impl FnMut(Held)) {
         if !self.open.is_empty() {
@@ -256,8 +332,9 @@ impl Station {
             self.load.count(job.kind, -1.0);
             left(job);
         };
-        match (&mut self.capacity, &forest.speeds) {
-            (Some(capacity), Some(speeds)) => capacity.release(now, speeds, leave),
+        match ((&mut self.capacity, &forest.speeds), (&mut self.ranks, &forest.pace)) {
+            ((Some(capacity), Some(speeds)), _) => capacity.release(now, speeds, leave),
+            (_, (Some(ranks), Some(pace))) => ranks.release(now, pace).into_iter().for_each(leave),
             _ => self.timers.pop_earliest(|timer| leave(timer.item)),
         }
     }

@@ -1,0 +1,250 @@
+//! The method `ranked`: a job's speed depends on its place in line, the levels and the clock.
+//!
+//! The speeds are chosen and fitted by likelihood. What each job did at those speeds is its work, which trees
+//! then learn to draw. Last, the model is driven as the base was, and its speeds are corrected.
+
+mod axes;
+mod balance;
+mod emit;
+mod likelihood;
+mod minimise;
+mod search;
+mod walk;
+mod work;
+
+use devs_core::__private::jobs::Pace;
+use devs_core::__private::v2::Variable;
+use devs_core::__private::v4::{Peers, Quantity, Ranked};
+use devs_core::stats::Tally;
+
+pub(super) use emit::items;
+
+use super::samples::{Sample, Samples};
+use super::{JobTables, plain_layout};
+use crate::diagnostics::{Refusal, RefusalKind};
+use crate::evidence::Evidence;
+use crate::evidence::exits::VANISHED;
+use crate::evidence::roles::Role;
+use crate::evidence::sample_path::{Event, SamplePath};
+use crate::methods::Task;
+use crate::parallel;
+use crate::survey::{Origin, Survey};
+use crate::thresholds::ranked::*;
+use crate::wording::listed;
+use search::Search;
+
+/// Whether the base does something that the other methods cannot, however well they pass the trials.
+pub(super) fn is_needed(
+    Task { evidence, .. }: &Task<'_>,
+    survey: &Survey,
+) -> Result<bool, Refusal> {
+    if evidence.logged.is_some() {
+        return Err(RefusalKind::NotApplicable
+            .with("it is fitted on a component, not on a log", "Use `tree` or `shared`"));
+    }
+    survey.no_level.clone().map_or(Ok(()), Err)?;
+    Ok(evidence.check_plain_jobs().is_err()
+        || survey.period().is_some()
+        || survey.contended().next().is_some())
+}
+
+/// Each form with its name. There is none if a stage has no jobs.
+pub(super) fn forms(
+    evidence: &Evidence,
+    survey: &Survey,
+    paths: &[&SamplePath],
+    has_overload: bool,
+) -> Vec<(&'static str, JobTables)> {
+    let exit_of = |port: &u32| survey.exits.by_port(*port).unwrap_or(VANISHED);
+    let most = survey.workloads.iter().map(|workload| workload.occupancy.most).max().unwrap_or(0);
+    let in_order = Ranked {
+        milestones: evidence.milestones.iter().map(exit_of).collect(),
+        level_ports: evidence.roles.ports(Role::Level).collect(),
+        priorities: vec![0; survey.kinds.names.len()].into(),
+        front: (FRONT_ROOM * (most + 1)).min(MOST_FRONT) as u32,
+        ..Ranked::default()
+    };
+    let by_priority = Ranked { priorities: priorities(survey, paths).into(), ..in_order.clone() };
+    let orders =
+        [Some(&in_order), Some(&by_priority).filter(|it| it.priorities != in_order.priorities)];
+    let mut searches: Vec<_> = orders
+        .into_iter()
+        .flatten()
+        .filter_map(|order| Search::begin(survey, paths, order))
+        .collect();
+    if searches.len() > 1 {
+        searches.iter_mut().for_each(|search| search.extend(ORDER_ROUNDS));
+    }
+    let Some(mut search) =
+        searches.into_iter().max_by(|a, b| a.likelihood().total_cmp(&b.likelihood()))
+    else {
+        return Vec::new();
+    };
+    search.extend(MOST_TABLES);
+    let ranked = search.finish();
+    let Some(stages) = samples(survey, paths, &ranked) else { return Vec::new() };
+    let layout = plain_layout(survey);
+    let forms = [("", false), (", with work that depends on what a job finds", true)];
+    let grown = parallel::map(forms, |(name, asks_load)| {
+        let is_own = |feature: u8| {
+            !matches!(
+                survey.features[usize::from(feature)].feature.origin,
+                Origin::Level(..) | Origin::Phase(_)
+            )
+        };
+        let may_ask = |variable| match variable {
+            Variable::Field(feature) => asks_load || is_own(feature),
+            Variable::Inside | Variable::InsideOf(_) => asks_load,
+            _ => variable == Variable::ExitTaken,
+        };
+        let mut tables = JobTables::grow(survey, &layout, &stages[0], may_ask);
+        let later_trees = stages[1..]
+            .iter()
+            .flat_map(|stage| tables.add_trees(survey, &layout, stage, may_ask))
+            .collect();
+        tables.ranked = Some(Ranked { later_trees, ..ranked.clone() });
+        (name, tables)
+    });
+    let names = [", balanced", ", balanced, with work that depends on what a job finds"];
+    let balanced =
+        parallel::map(grown.iter().zip(names).filter(|_| has_overload), |((_, tables), name)| {
+            Some((name, balance::balanced(tables.clone(), evidence, survey)?))
+        });
+    grown.into_iter().chain(balanced.into_iter().flatten()).collect()
+}
+
+/// For each stage, what each job found as it entered, with its work and its exit there.
+fn samples(survey: &Survey, paths: &[&SamplePath], ranked: &Ranked) -> Option<Vec<Samples>> {
+    let (layout, pace) =
+        (plain_layout(survey), Pace::new(ranked, survey.features.len(), u64::MAX).ok()?);
+    let (all, works) = parallel::join(
+        || Samples::new(survey, paths, &layout, false),
+        || parallel::map(paths, |path| walk::works(survey, path, (ranked, &pace))),
+    );
+    let exit_column =
+        all.data.variables.iter().position(|variable| *variable == Variable::ExitTaken)?;
+    let mut stages = vec![
+        Samples {
+            data: all.data.without_rows(),
+            jobs: Vec::new(),
+            most_inside: all.most_inside
+        };
+        ranked.milestones.len() + 1
+    ];
+    let mut first = 0;
+    for (path, works) in paths.iter().zip(works) {
+        for walk::Work { job, stage, exit, ticks } in works {
+            let (item, own) =
+                (first + job as usize - path.usable.start, &mut stages[usize::from(stage)]);
+            let start = own.data.bins.len();
+            own.data.bins.extend(all.data.row(item as u32));
+            own.data.bins[start + exit_column] = exit;
+            own.jobs.push(Sample {
+                exit,
+                is_timed: exit != VANISHED || stage > 0,
+                after: [ticks.ceil() as i64; 3],
+                ..all.jobs[item]
+            });
+        }
+        first += path.usable.len();
+    }
+    stages.iter().all(|stage| stage.jobs.iter().any(|job| job.is_timed)).then_some(stages)
+}
+
+/// Under priorities, the kinds differ in how much longer a job takes for each that it finds inside.
+fn priorities(survey: &Survey, paths: &[&SamplePath]) -> Vec<u8> {
+    let mut sums = vec![[(); 3].map(|()| Tally::new()); survey.kinds.names.len()];
+    for path in paths {
+        let mut inside = 0.0;
+        path.events(|_, event| match event {
+            Event::Arrival(index) if path.visits[index].exit != VANISHED => {
+                if let Some(time) = path.visits[index].sojourn() {
+                    let own = &mut sums[survey.kind(&path.visits[index])];
+                    own.iter_mut()
+                        .zip([inside, time, inside * time])
+                        .for_each(|(tally, value)| tally.record(value));
+                }
+                inside += 1.0;
+            }
+            Event::Arrival(_) => {}
+            Event::Departure(_) => inside -= 1.0,
+        });
+    }
+    let slope = |[found, time, both]: &[Tally; 3]| {
+        ((both.mean() - found.mean() * time.mean()) / found.variance()).max(0.0)
+    };
+    let mut slopes: Vec<(f64, usize)> = sums.iter().map(slope).zip(0..).collect();
+    slopes.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let (mut priorities, mut priority, mut steepest) = (vec![0; sums.len()], 0, slopes[0].0);
+    for (slope, kind) in slopes {
+        if slope * PRIORITY_RATIO < steepest {
+            (priority, steepest) = (priority + 1, slope);
+        }
+        priorities[kind] = priority;
+    }
+    priorities.iter().map(|own| priority - own).collect()
+}
+
+/// What the speeds depend on, in words.
+pub(super) fn findings(ranked: &Ranked, evidence: &Evidence, survey: &Survey) -> Vec<String> {
+    let name = |feature: u8| survey.features[usize::from(feature)].feature.origin.name();
+    let amount = |weight: Option<u8>| {
+        weight.map_or("the number of".to_owned(), |weight| {
+            format!("the sum of {} over the", name(weight))
+        })
+    };
+    let among = |peers: Peers| match peers {
+        Peers::All => String::new(),
+        Peers::Stage => " in its stage".to_owned(),
+        Peers::Kind => " of its kind".to_owned(),
+        Peers::Key(key) => format!(" with its {}", name(key)),
+    };
+    let milestone = |index: usize| &evidence.ports.0[1][evidence.milestones[index] as usize].0;
+    let words = |quantity: Quantity| match quantity {
+        Quantity::Ahead(peers, weight) => {
+            format!("{} jobs ahead of it{}", amount(weight), among(peers))
+        }
+        Quantity::Around(peers) => format!("the number of jobs inside{}", among(peers)),
+        Quantity::Inside(None, weight) => format!("{} jobs inside", amount(weight)),
+        Quantity::Inside(Some(0), weight) => {
+            format!("{} jobs before `{}`", amount(weight), milestone(0))
+        }
+        Quantity::Inside(Some(stage), weight) => {
+            format!("{} jobs past `{}`", amount(weight), milestone(usize::from(stage) - 1))
+        }
+        Quantity::Own(feature) => name(feature),
+        Quantity::Level(feature) => listed(
+            survey
+                .levels
+                .iter()
+                .filter(|it| it.feature == usize::from(feature))
+                .map(|it| it.name.clone()),
+        ),
+        Quantity::Phase(_) => "the clock".to_owned(),
+        Quantity::Age => "the time since the start".to_owned(),
+        Quantity::Admitted => "the number of jobs since the start".to_owned(),
+    };
+    let all: indexmap::IndexSet<String> = ranked
+        .speeds
+        .iter()
+        .flat_map(|table| table.axes.iter())
+        .map(|axis| words(axis.quantity))
+        .collect();
+    let speed = if all.is_empty() { "nothing".to_owned() } else { listed(all.into_iter()) };
+    let of_priority = |priority: u8| {
+        let kinds = survey
+            .kinds
+            .names
+            .iter()
+            .zip(ranked.priorities.iter())
+            .filter(|(_, own)| **own == priority);
+        kinds.map(|(name, _)| name.as_str()).collect::<Vec<_>>().join(" or ")
+    };
+    let order = ranked.priorities.iter().max().filter(|last| **last > 0).map(|last| {
+        crate::wording::abridged(&format!(
+            "first in line come the jobs with {}",
+            (0..=*last).map(of_priority).collect::<Vec<_>>().join("; then ")
+        ))
+    });
+    [format!("a job's speed depends on {speed}")].into_iter().chain(order).collect()
+}

@@ -1,0 +1,320 @@
+//! Chooses the tables of the speeds, one after another, as long as each makes the sampled stays clearly likelier.
+
+use devs_core::__private::jobs::Pace;
+use devs_core::__private::v4::{Axis, Quantity, Ranked, SpeedTable};
+
+use super::axes::{self, Offer};
+use super::likelihood::{Grid, Likelihood, Page, RANGE};
+use super::minimise::climb;
+use super::walk;
+use super::work::WorkLaw;
+use crate::evidence::sample_path::SamplePath;
+use crate::parallel;
+use crate::survey::Survey;
+use crate::thresholds::ranked::*;
+
+/// The sample is kept in so many parts, which are worked on side by side.
+const PAGES: usize = 8;
+
+/// A table: whether it is by kind, and the indices of its offers.
+type Choice = (bool, Vec<usize>);
+
+pub(super) struct Search<'a> {
+    survey: &'a Survey,
+    order: Ranked,
+    offers: Vec<Offer>,
+    likelihood: Likelihood,
+    chosen: Vec<Choice>,
+    /// Those that promised much and gave little.
+    rejected: Vec<Choice>,
+    /// Those of the speeds of all tables, one after another.
+    logarithms: Vec<f64>,
+    value: f64,
+    stays: usize,
+}
+
+impl<'a> Search<'a> {
+    /// The first paths are the observed ones. There is no search if no job took any time.
+    pub(super) fn begin(survey: &'a Survey, paths: &[&SamplePath], order: &Ranked) -> Option<Self> {
+        let (offers, stages) = (axes::offers(survey, paths, order), order.milestones.len() + 1);
+        let flat = |offer: &Offer| SpeedTable {
+            by_kind: false,
+            axes: vec![offer.fine.clone()].into(),
+            values: vec![1.0; stages * (offer.fine.cuts.len() + 1)].into(),
+        };
+        let measured = Ranked { speeds: offers.iter().map(flat).collect(), ..order.clone() };
+        let pace = Pace::new(&measured, survey.features.len(), u64::MAX).ok()?;
+        let jobs: usize = paths.iter().map(|path| path.usable.len()).sum();
+        let budget = (ROWS_PER_OBSERVED * survey.observed_exits.len()).clamp(ROWS[0], ROWS[1]);
+        let page = |page: usize| {
+            let own: Vec<_> = paths
+                .iter()
+                .enumerate()
+                .skip(page)
+                .step_by(PAGES)
+                .map(|(index, path)| (*path, index < survey.observed.len()))
+                .collect();
+            let share =
+                own.iter().map(|(path, _)| path.usable.len()).sum::<usize>() as f64 / jobs as f64;
+            let sheet =
+                walk::sheet(survey, &own, (&measured, &pace), (share * budget as f64) as usize);
+            Page {
+                sheet,
+                cells: Vec::new(),
+                shares: Vec::new(),
+                works: Vec::new(),
+                slopes: Vec::new(),
+            }
+        };
+        let pages = parallel::map(0..PAGES, page);
+        let stays = pages.iter().map(|page| page.sheet.stays.len()).sum();
+        let likelihood = Likelihood { pages, law: WorkLaw::default(), neighbours: Vec::new() };
+        let (chosen, rejected, logarithms) = Default::default();
+        let mut search = Self {
+            survey,
+            order: order.clone(),
+            offers,
+            likelihood,
+            chosen,
+            rejected,
+            logarithms,
+            value: 0.0,
+            stays,
+        };
+        (stays > 0).then(|| search.regroup())?;
+        Some(search)
+    }
+
+    /// For each stay.
+    pub(super) fn likelihood(&self) -> f64 {
+        self.value / self.stays as f64
+    }
+
+    fn axes(&self, (_, offers): &Choice) -> Vec<&Axis> {
+        offers
+            .iter()
+            .map(|index| {
+                if offers.len() == 1 {
+                    &self.offers[*index].fine
+                } else {
+                    &self.offers[*index].coarse
+                }
+            })
+            .collect()
+    }
+
+    fn grid(&self, choice @ (by_kind, offers): &Choice) -> Grid {
+        let axis = |(index, axis): (&usize, &Axis)| {
+            let range = |cut: &f64| axis.cuts.partition_point(|own| own <= cut) as u16;
+            (
+                *index,
+                [0].into_iter().chain(self.offers[*index].fine.cuts.iter().map(range)).collect(),
+                axis.cuts.len() + 1,
+            )
+        };
+        let (axes, kinds): (Vec<_>, _) =
+            (offers.iter().zip(self.axes(choice)).map(axis).collect(), self.order.priorities.len());
+        let lines = (self.order.milestones.len() + 1) * if *by_kind { kinds } else { 1 };
+        Grid {
+            by_kind: *by_kind,
+            kinds,
+            cells: axes.iter().fold(lines, |cells, axis| cells * axis.2),
+            axes,
+        }
+    }
+
+    fn climb(&mut self, calls: usize) {
+        let enough = LEAST_GAIN * self.stays as f64 / 10.0;
+        self.value = climb(&mut self.logarithms, (calls, enough), |point, gradient, curvature| {
+            self.likelihood.evaluate(point, gradient, curvature)
+        });
+    }
+
+    /// Fits the law of the work anew, and then the speeds to it.
+    fn regroup(&mut self) {
+        self.likelihood.integrate(&self.logarithms);
+        let pages = || self.likelihood.pages.iter();
+        let (stays, works): (Vec<_>, Vec<_>) = (
+            pages().flat_map(|page| &page.sheet.stays).collect(),
+            pages().flat_map(|page| page.works.iter().copied()).collect(),
+        );
+        self.likelihood.law = WorkLaw::fit(self.survey, &stays, &works);
+        self.climb(if self.chosen.is_empty() { 1 } else { CALLS[0] });
+    }
+
+    /// Adds tables until there are so many, or none helps.
+    pub(super) fn extend(&mut self, tables: usize) {
+        while self.chosen.len() < tables
+            && self.rejected.len() < MOST_REJECTED
+            && let Some(choice) = self.most_promising()
+        {
+            let (grid, before, neighbours) = (
+                self.grid(&choice),
+                (self.logarithms.clone(), self.value),
+                self.likelihood.neighbours.len(),
+            );
+            let first = self.logarithms.len();
+            parallel::map(&mut self.likelihood.pages, |page| {
+                let mut cells = Vec::with_capacity(page.sheet.spans.len());
+                page.sheet.stays.iter().for_each(|stay| {
+                    grid.each_cell(&page.sheet, stay, |cell| cells.push((first + cell) as u32))
+                });
+                page.cells.push(cells);
+            });
+            self.likelihood
+                .neighbours
+                .extend(grid.neighbours().map(|pair| pair.map(|cell| first + cell)));
+            self.logarithms.resize(first + grid.cells, 0.0);
+            self.climb(CALLS[1]);
+            let chance = self.promise(&choice).1 / 2.0;
+            if std::env::var_os("DBG").is_some() {
+                eprintln!(
+                    "DBG {:?} {} cells {} gain {:.4} chance {:.4} stays {} rows {}",
+                    self.axes(&choice).iter().map(|a| a.quantity).collect::<Vec<_>>(),
+                    choice.0,
+                    grid.cells,
+                    (self.value - before.1) / self.stays as f64,
+                    chance / self.stays as f64,
+                    self.stays,
+                    self.likelihood.pages.iter().map(|p| p.shares.len()).sum::<usize>()
+                );
+            }
+            if self.value - before.1 > LEAST_GAIN * self.stays as f64 + chance {
+                self.chosen.push(choice);
+                self.regroup();
+            } else {
+                self.rejected.push(choice);
+                self.likelihood.pages.iter_mut().for_each(|page| drop(page.cells.pop()));
+                self.likelihood.neighbours.truncate(neighbours);
+                self.logarithms = before.0;
+                self.climb(1);
+            }
+        }
+    }
+
+    /// Pairs are made of the quantities that promise most by themselves, or are in use.
+    fn most_promising(&self) -> Option<Choice> {
+        let ranked = |choices: Vec<Vec<usize>>| {
+            let ways = [false, true].into_iter().take(self.order.priorities.len().min(2));
+            let mut choices: Vec<Choice> = choices
+                .into_iter()
+                .flat_map(|offers| ways.clone().map(move |by_kind| (by_kind, offers.clone())))
+                .collect();
+            choices.retain(|choice| self.grid(choice).cells <= MOST_CELLS);
+            let mut all = parallel::map(choices, |choice| (self.promise(&choice).0, choice));
+            all.sort_by(|a, b| b.0.total_cmp(&a.0));
+            all
+        };
+        let singles = ranked((0..self.offers.len()).map(|index| vec![index]).collect());
+        let is_wear = |index: &usize| {
+            matches!(self.offers[*index].fine.quantity, Quantity::Age | Quantity::Admitted)
+        };
+        let mut parts: indexmap::IndexSet<usize> =
+            singles.iter().map(|(_, choice)| choice.1[0]).filter(|index| !is_wear(index)).collect();
+        parts.truncate(PAIRED);
+        // These may matter only together with another.
+        let is_setting = |index: &usize| {
+            matches!(
+                self.offers[*index].fine.quantity,
+                Quantity::Level(_) | Quantity::Phase(_) | Quantity::Own(_)
+            )
+        };
+        parts.extend(
+            self.chosen
+                .iter()
+                .flat_map(|choice| choice.1.iter().copied())
+                .chain((0..self.offers.len()).filter(is_setting)),
+        );
+        parts.sort();
+        let pairs =
+            (0..parts.len()).flat_map(|second| (0..second).map(move |first| (first, second)));
+        let pairs =
+            ranked(pairs.map(|(first, second)| vec![parts[first], parts[second]]).collect());
+        let open = singles
+            .into_iter()
+            .chain(pairs)
+            .filter(|(_, choice)| !self.chosen.contains(choice) && !self.rejected.contains(choice));
+        open.filter(|(promise, _)| *promise > 0.0)
+            .max_by(|a, b| a.0.total_cmp(&b.0))
+            .map(|(_, choice)| choice)
+    }
+
+    /// What a table should gain by Rao's score test beyond chance, and its degrees of freedom. Explored runs
+    /// are all young and differ in other ways too, so only the observations can show wear.
+    fn promise(&self, choice: &Choice) -> (f64, f64) {
+        let grid = self.grid(choice);
+        let is_wear = self
+            .axes(choice)
+            .iter()
+            .any(|axis| matches!(axis.quantity, Quantity::Age | Quantity::Admitted));
+        let (mut sums, mut own, mut met) =
+            (vec![[0.0_f32; 2]; grid.cells], vec![0.0_f32; grid.cells], Vec::new());
+        for Page { sheet, shares, slopes, .. } in &self.likelihood.pages {
+            for (stay, slope) in
+                sheet.stays.iter().zip(slopes).filter(|(stay, _)| stay.is_observed || !is_wear)
+            {
+                let (mut shares, mut last) = (shares[stay.rows.clone()].iter(), usize::MAX);
+                grid.each_cell(sheet, stay, |cell| {
+                    met.extend((std::mem::replace(&mut last, cell) != cell).then_some(cell));
+                    own[cell] += *slope as f32 * shares.next().unwrap_or(&0.0);
+                });
+                own[last] += 1.0;
+                for cell in met.drain(..) {
+                    let score = std::mem::take(&mut own[cell]);
+                    sums[cell] = [sums[cell][0] + score, sums[cell][1] + score * score];
+                }
+            }
+        }
+        let terms = sums.iter().map(|[score, variance]| {
+            [score * score, *variance].map(|it| f64::from(it / (variance + SCORE_DAMPING)))
+        });
+        let [gain, freedom] =
+            terms.fold([0.0; 2], |sum, term| [sum[0] + term[0], sum[1] + term[1]]);
+        (gain / 2.0 - freedom, freedom)
+    }
+
+    pub(super) fn finish(mut self) -> Ranked {
+        self.climb(CALLS[1]);
+        let (mut first, mut speeds) = (0, Vec::new());
+        for (table, choice) in self.chosen.iter().enumerate() {
+            let grid = self.grid(choice);
+            let mut values = vec![None; grid.cells];
+            for cell in self.likelihood.pages.iter().flat_map(|page| &page.cells[table]) {
+                values[*cell as usize - first] = Some(self.logarithms[*cell as usize]);
+            }
+            // A cell that no job was in goes as the nearest that one was in.
+            let neighbours: Vec<_> = grid.neighbours().collect();
+            while let filled @ [_, ..] = &neighbours
+                .iter()
+                .flat_map(|&[a, b]| [[a, b], [b, a]])
+                .filter(|[to, from]| values[*to].is_none() && values[*from].is_some())
+                .collect::<Vec<_>>()[..]
+            {
+                filled.iter().for_each(|[to, from]| values[*to] = values[*to].or(values[*from]));
+            }
+            let values = values
+                .into_iter()
+                .map(|value| rounded(value.unwrap_or(0.0).clamp(RANGE[0], RANGE[1]).exp()))
+                .collect();
+            speeds.push(SpeedTable {
+                by_kind: choice.0,
+                axes: self.axes(choice).into_iter().cloned().collect(),
+                values,
+            });
+            first += grid.cells;
+        }
+        let needs_front =
+            speeds.iter().flat_map(|table| table.axes.iter()).any(|axis| axis.quantity.is_of_job());
+        Ranked {
+            speeds: speeds.into(),
+            powers: self.likelihood.law.powers.into(),
+            front: if needs_front { self.order.front } else { 0 },
+            ..self.order
+        }
+    }
+}
+
+/// To four digits, so that the source reads well.
+pub(super) fn rounded(speed: f64) -> f32 {
+    format!("{speed:.3e}").parse().unwrap_or(1.0)
+}
