@@ -191,8 +191,8 @@ pub(crate) mod explore {
     pub(crate) const FASTEST_MIX: f64 = 1.5;
     /// With more tilts, each would get too few epochs.
     pub(crate) const MOST_TILTS: usize = 6;
-    /// One applies in at most this share of the epochs, so that most jobs are like the observed ones.
-    pub(crate) const TILTED_SHARE: f64 = 0.35;
+    /// Tilted runs get this part of the budget on top, so that most jobs are like the observed ones.
+    pub(crate) const TILTED_PART: usize = 3;
     /// It moves a quantity by up to so many standard deviations, which doubles a typical log-normal size.
     pub(crate) const TILT_STRENGTH: f32 = 1.1;
     /// Jobs that are further out are favoured no more, or nearly none would be taken.
@@ -400,6 +400,8 @@ pub(crate) mod servers {
 pub(crate) mod batches {
     /// Fewer batches show no rule.
     pub(crate) const FEWEST_BATCHES: usize = 20;
+    /// Batches are worth the order of their jobs if this share of the jobs follows another in one.
+    pub(crate) const MOSTLY_TOGETHER: f64 = 0.5;
     /// A timeout must explain whether this share of the jobs joined the batch before them.
     pub(crate) const LEAST_EXPLAINED: f64 = 0.85;
 }
@@ -539,6 +541,8 @@ pub(crate) mod recurrent {
     pub(crate) const LEARNING_RATES: [f32; 2] = [8e-3, 1e-4];
     /// An error of more standard deviations counts linearly, so that a first bad guess does not decide.
     pub(crate) const OUTLIER: f32 = 4.0;
+    /// An extreme that this share of the values has is a bound. By chance only a few have it.
+    pub(crate) const AT_A_BOUND: f64 = 0.001;
     /// Events are explored at between these multiples of their observed rate.
     pub(crate) const EVENT_RATES: [f64; 2] = [0.3, 2.5];
     /// The base runs so many times in a trial, and the model the second many times as often.

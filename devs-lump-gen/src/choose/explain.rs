@@ -54,7 +54,7 @@ pub(super) fn report(
             ". Chosen: it is within {:.0} points of the best, and simpler",
             100.0 * PREFERENCE
         ),
-        _ => ". Chosen: those that do better ignore a field that matters".to_owned(),
+        _ => ". Chosen: those that do better ignore a field that matters, or are not valid where observed".to_owned(),
     };
     let line = |(index, Candidate { fit, assessment, .. }): (usize, &Candidate)| {
         format!(

@@ -5,6 +5,7 @@ mod explain;
 use devs_core::__private::Progress;
 use devs_core::Result;
 use devs_core::lump::Method;
+use devs_core::validation::Verdict;
 
 use crate::diagnostics::{Refusal, WarningKind};
 use crate::evidence::Evidence;
@@ -117,6 +118,12 @@ fn choose(candidates: &[Candidate], evidence: &Evidence, tolerance: f64) -> Opti
         .enumerate()
         .filter(|(_, it)| !ignores_a_field(it) || is_excused(it))
         .collect();
+    // No gain elsewhere makes up for being refuted where the base was observed and tried.
+    let is_refuted = |it: &Candidate| it.assessment.verdict == Verdict::NotValid;
+    let has_sound = evidence.logged.is_none()
+        && eligible.iter().any(|(_, it)| it.fit.uses_explored && holds(it) && !is_refuted(it));
+    let eligible: Vec<_> =
+        eligible.into_iter().filter(|(_, it)| !(has_sound && is_refuted(it))).collect();
     let by_score = |a: &&(usize, &Candidate), b: &&(usize, &Candidate)| {
         a.1.assessment.score.total_cmp(&b.1.assessment.score)
     };

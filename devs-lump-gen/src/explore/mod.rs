@@ -193,18 +193,21 @@ impl Explorer<'_> {
         shares
     }
 
-    /// Drives about `jobs` jobs in epochs, each with a rate, a mix and a limit inside of its own.
+    /// Drives about `jobs` jobs in epochs, each with a rate, a mix and a limit inside of its own, and
+    /// if wanted a tilt.
     pub(crate) fn explore(
         &self,
         jobs: usize,
-        capacity: f64,
+        (capacity, is_tilted): (f64, bool),
         (site, seed): (usize, u64),
         found: &mut Discoveries,
     ) -> Vec<Explored> {
         let (mut random, shares) = (Xoshiro256PlusPlus::seed_from_u64(seed), self.shares());
         let plan = |_| {
             (
-                (0..EPOCHS_PER_RUN).map(|_| self.epoch(capacity, &shares, &mut random)).collect(),
+                (0..EPOCHS_PER_RUN)
+                    .map(|_| self.epoch((capacity, is_tilted), &shares, &mut random))
+                    .collect(),
                 random.random(),
             )
         };
@@ -222,7 +225,12 @@ impl Explorer<'_> {
         [shortest, (self.short_run() as f64 / rate).max(2.0 * shortest)]
     }
 
-    fn epoch(&self, capacity: f64, shares: &[f64], random: &mut Xoshiro256PlusPlus) -> Epoch {
+    fn epoch(
+        &self,
+        (capacity, is_tilted): (f64, bool),
+        shares: &[f64],
+        random: &mut Xoshiro256PlusPlus,
+    ) -> Epoch {
         let jobs = self.short_run();
         let mut between = |[low, high]: [f64; 2]| low + (high - low) * random.random::<f64>();
         let (choice, spread, tilt) =
@@ -257,13 +265,13 @@ impl Explorer<'_> {
                 .for_each(|(weight, value)| *weight *= factors[first(value)]);
         }
         let rate = if users.is_some() { 1.0 } else { rate };
-        let share = (1.0 / self.kinds.tilts.len() as f64).min(TILTED_SHARE);
-        let tilt = |index| {
-            random
-                .random_bool(share)
-                .then(|| (index, random.random_range(-TILT_STRENGTH..TILT_STRENGTH)))
+        let tilt = |_| {
+            (
+                random.random_range(0..self.kinds.tilts.len()),
+                random.random_range(-TILT_STRENGTH / 2.0..TILT_STRENGTH),
+            )
         };
-        let tilts = (0..self.kinds.tilts.len()).filter_map(tilt).take(2).collect();
+        let tilts = (0..usize::from(is_tilted)).map(tilt).collect();
         let is_held = !self.workload.levels.dials.is_empty() && random.random_bool(HELD_SHARE);
         Epoch {
             tilts,

@@ -45,21 +45,21 @@ pub(super) fn period(observed: &SamplePath, explored: &[&SamplePath]) -> Option<
         .map(|[_, frequency, window]| refined(&points, *frequency, [*window, span]));
     let found = refined.into_iter().find(|frequency| holds(*frequency))?;
     // The strongest line may be a harmonic, as that of a day is of a week.
-    let mut frequency = found;
+    let (mut frequency, mut has_weeks) = (found, false);
     while let Some(multiple) = [2, 3, 5, 7].into_iter().find(|multiple| {
         let lower = frequency / f64::from(*multiple);
         lower * span >= FEWEST_CYCLES
             && found / lower <= MOST_MULTIPLE
             && (1..*multiple + 2).any(|line| line != *multiple && holds(lower * f64::from(line)))
     }) {
-        frequency /= f64::from(multiple);
+        (frequency, has_weeks) = (frequency / f64::from(multiple), has_weeks || multiple == 7);
     }
     // A period is most likely a round number, and a run may be far longer than the observation.
     let doubt = PHASE_DOUBT / (found * span);
     let period = Time::new(short_between((1.0 - doubt) / frequency, (1.0 + doubt) / frequency))
         .ok()
         .filter(|period| *period > Time::ZERO)?;
-    Some((period, holds(7.0 * frequency)))
+    Some((period, has_weeks))
 }
 
 /// At each event: 1 for a departure, less the departures that were to be expected since the last.

@@ -68,8 +68,9 @@ pub(super) fn divisors(field: &Plain<'_>) -> impl Iterator<Item = u32> {
         .filter(move |it| f64::from(*it) <= most)
 }
 
-/// For each field the best remainder, and for each pair the best relations, if they tell anything by themselves.
-pub(super) fn relations(fields: &[Plain<'_>], cases: &[Case]) -> Vec<Column> {
+/// For each field the best remainder, and for each pair the best relations, if they tell anything by themselves
+/// or beside the most telling of the `plain` columns.
+pub(super) fn relations(fields: &[Plain<'_>], plain: &[Column], cases: &[Case]) -> Vec<Column> {
     let mut families: Vec<([&Plain<'_>; 2], Vec<Origin>)> = Vec::new();
     for (index, first) in fields.iter().enumerate() {
         let path = || first.path.to_owned();
@@ -90,11 +91,21 @@ pub(super) fn relations(fields: &[Plain<'_>], cases: &[Case]) -> Vec<Column> {
         }
     }
     let cases = &cases[..cases.len().min(MOST_CASES)];
-    let (rows, screens) = (
-        cases.last().map_or(0, |case| case.row as usize + 1),
-        [Selection::for_exit(cases), Selection::for_time(cases)],
-    );
+    let rows = cases.last().map_or(0, |case| case.row as usize + 1);
     let best = |(fields, origins): &([&Plain<'_>; 2], Vec<Origin>)| {
+        // A few popular values would make any remainder seem to matter, so each value counts once for one.
+        let (mut seen, is_remainder) =
+            (FxHashSet::default(), matches!(origins.first()?, Origin::Remainder(..)));
+        let is_new = |case: &Case| {
+            !is_remainder
+                || seen.insert(fields[0].values[case.row as usize].to_bits().rotate_left(32))
+        };
+        let cases: Vec<Case> = cases.iter().copied().filter(is_new).collect();
+        let screens = [
+            Selection::for_exit(&cases),
+            Selection::for_time(&cases).up_to(1, plain),
+            Selection::for_time(&cases),
+        ];
         let [first, second] = fields.map(|field| Plain { values: &field.values[..rows], ..*field });
         let worths: Vec<_> = origins
             .iter()
@@ -108,7 +119,7 @@ pub(super) fn relations(fields: &[Plain<'_>], cases: &[Case]) -> Vec<Column> {
             let most = worths.iter().map(|worth| worth[target]).fold(0.0, f64::max);
             worths.iter().position(|worth| most > 0.0 && worth[target] >= NEARLY_BEST * most)
         };
-        first_best(0).or(first_best(1)).map(|index| column(&origins[index], *fields))
+        (0..screens.len()).find_map(first_best).map(|index| column(&origins[index], *fields))
     };
     parallel::map(&families, best).into_iter().flatten().take(MAX_RELATIONS).collect()
 }

@@ -14,7 +14,7 @@ use crate::explore::levels::Plan;
 use crate::explore::{Discoveries, Explorer};
 use crate::parallel;
 use crate::thresholds::explore::{
-    FIRST_ROUND_PART, JOBS_PER_OBSERVED, MOST_JOBS, MOST_TRANSITIONS,
+    FIRST_ROUND_PART, JOBS_PER_OBSERVED, MOST_JOBS, MOST_TRANSITIONS, TILTED_PART,
 };
 use crate::wording::listed;
 
@@ -156,7 +156,7 @@ impl Survey {
             for site in &sites {
                 let seed = (2 * site.index + round) as u64;
                 let paths = self.with_explorer(site, setting, |explorer| {
-                    explorer.explore(jobs, site.capacity, (site.index, seed), &mut found)
+                    explorer.explore(jobs, (site.capacity, false), (site.index, seed), &mut found)
                 });
                 self.explored.extend(paths);
                 self.exits = found.exits.clone();
@@ -164,6 +164,14 @@ impl Survey {
             if round == 0 {
                 self.find_kinds(columns);
             }
+        }
+        for site in sites.iter().filter(|_| !self.kinds.tilts.is_empty()).collect::<Vec<_>>() {
+            let (jobs, seed) = (share / TILTED_PART, u64::MAX - site.index as u64);
+            let runs = self.with_explorer(site, setting, |explorer| {
+                explorer.explore(jobs, (site.capacity, true), (site.index, seed), &mut found)
+            });
+            self.tilted.extend(runs);
+            self.exits = found.exits.clone();
         }
         sites.sort_by(|a, b| self.workloads[a.index].rate.total_cmp(&self.workloads[b.index].rate));
         let central = &sites[sites.len() / 2];

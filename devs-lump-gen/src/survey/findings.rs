@@ -58,11 +58,12 @@ pub(super) fn write(survey: &mut Survey, evidence: &Evidence, failures: &[String
             )
         ));
     }
-    let explored: usize = survey.explored.iter().map(|run| run.path.visits.len()).sum();
+    let explored: usize =
+        survey.explored.iter().chain(&survey.tilted).map(|run| run.path.visits.len()).sum();
     notes.push(match explored {
         0 if evidence.is_stored => "a stored trace cannot be explored, so the model knows only the observed load; give the run to `observe` for more".to_owned(),
         0 => "nothing was explored, so the model knows only the observed load".to_owned(),
-        _ => format!("{explored} jobs were explored, in {} runs of the base alone", survey.explored.len()),
+        _ => format!("{explored} jobs were explored, in {} runs of the base alone", survey.explored.len() + survey.tilted.len()),
     });
     if let Some(first) = failures.first() {
         notes.push(format!(

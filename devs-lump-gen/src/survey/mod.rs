@@ -48,6 +48,8 @@ pub(crate) struct Survey {
     pub(crate) held_out: Vec<usize>,
     pub(crate) workloads: Vec<Workload>,
     pub(crate) explored: Vec<Explored>,
+    /// Runs with other sizes and keys. Only speeds can follow what those do to other jobs, and they blur trees.
+    pub(crate) tilted: Vec<Explored>,
     /// They are made from the workload with the index `central`. Empty if nothing was explored.
     pub(crate) trials: Vec<Trial>,
     pub(crate) central: usize,
@@ -237,8 +239,13 @@ impl Survey {
     }
 
     pub(crate) fn lane(&self, job: &Visit) -> u8 {
+        self.lane_among(&self.lanes, job)
+    }
+
+    /// `lanes` has that of each kind and exit.
+    pub(crate) fn lane_among(&self, lanes: &[u8], job: &Visit) -> u8 {
         if job.departure.is_finite() {
-            self.lanes[self.kind(job) * self.exits.count() + usize::from(job.exit)]
+            lanes[self.kind(job) * self.exits.count() + usize::from(job.exit)]
         } else {
             NO_LANE
         }
@@ -275,17 +282,27 @@ impl Survey {
             derived::plain_fields(evidence, columns, rows),
             screening::cases(&self.observed, &[], rows),
         );
-        columns.candidates.extend(derived::relations(&fields, &cases));
+        let relations = derived::relations(&fields, &columns.candidates, &cases);
+        columns.candidates.extend(relations);
         let memory = derived::remembered(&fields, columns, (&cases, rows));
         self.find_kinds(columns);
-        // Speeds may depend on the number of each kind anyway.
-        let tells_kinds = |path: &str| {
-            self.features
-                .iter()
-                .any(|it| it.names_classes && it.feature.origin == Origin::Field(path.to_owned()))
+        // Speeds may depend on the number of each kind anyway, and on the sum of a quantity.
+        let is_read = |path: &str| {
+            self.features.iter().any(|it| {
+                it.feature.origin == Origin::Field(path.to_owned())
+                    && !matches!(it.feature.known, Known::Codes(_))
+            })
         };
-        let others: Vec<_> =
-            fields.iter().filter(|it| it.sort != Sort::Real && !tells_kinds(it.path)).collect();
+        let follows_kind = |values: &[f64]| {
+            let mut first = vec![None; self.kinds.names.len()];
+            values.iter().zip(&self.kinds.of_row).all(|(value, kind)| {
+                *first[usize::from(*kind)].get_or_insert(value.to_bits()) == value.to_bits()
+            })
+        };
+        let others: Vec<_> = fields
+            .iter()
+            .filter(|it| it.sort != Sort::Real && !is_read(it.path) && !follows_kind(it.values))
+            .collect();
         let contended = contention::keys(&others, &self.observed, &memory.residuals);
         self.keys = memory.features.into_iter().chain(contended).collect();
     }

@@ -155,8 +155,12 @@ impl<'a> Selection<'a> {
     }
 
     /// Takes the best of the columns, again and again.
-    pub(super) fn among<C: Borrow<Column> + Sync>(mut self, columns: &[C]) -> Self {
-        while self.columns.len() < MOST_CHOSEN {
+    pub(super) fn among<C: Borrow<Column> + Sync>(self, columns: &[C]) -> Self {
+        self.up_to(MOST_CHOSEN, columns)
+    }
+
+    pub(super) fn up_to<C: Borrow<Column> + Sync>(mut self, most: usize, columns: &[C]) -> Self {
+        while self.columns.len() < most {
             let is_open = |column: &Column| {
                 self.columns.iter().all(|other| columns[*other].borrow().origin != column.origin)
             };

@@ -184,6 +184,8 @@ pub struct Draw {
     pub scale: f64,
     /// The least and the greatest that it was fitted on.
     pub range: (f64, f64),
+    /// The least and the greatest that it may be, so that it cannot run away.
+    pub limits: (f64, f64),
 }
 
 /// The messages of one output.

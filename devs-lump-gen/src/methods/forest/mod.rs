@@ -76,6 +76,9 @@ impl Family for JobTables {
             return Err(Failure::Skipped);
         }
         let survey = task.survey()?;
+        if method == Method::Ranked && task.avoids_overload {
+            return Err(Failure::Skipped);
+        }
         let needs_ranks = if method == Method::Ranked {
             ranked::is_needed(task, survey)?
         } else {
@@ -96,7 +99,7 @@ impl Family for JobTables {
             let mut forms = match method {
                 Method::Tree => tree::forms(survey, &paths),
                 Method::Shared => shared::forms(evidence, survey, &paths),
-                _ => ranked::forms(evidence, survey, &paths, !task.avoids_overload),
+                _ => ranked::forms(evidence, survey, &paths),
             };
             forms.iter_mut().for_each(|(_, tables)| tables.note_what_jobs_told(evidence, survey));
             forms
@@ -104,7 +107,9 @@ impl Family for JobTables {
         let all = if task.avoids_overload {
             survey.near()
         } else {
-            survey.paths().into_iter().cloned().collect()
+            let tilted =
+                survey.tilted.iter().filter(|_| method == Method::Ranked).map(|run| &run.path);
+            survey.paths().into_iter().chain(tilted).cloned().collect()
         };
         let (all, trained) = parallel::join(
             || forms(all),
@@ -128,11 +133,7 @@ impl Family for JobTables {
             // Neither `tree` nor `shared` is the simpler, and `ranked` is slower than both.
             Fit {
                 is_simple: false,
-                handicap: match method {
-                    Method::Ranked if needs_ranks => -PREFERENCE,
-                    Method::Ranked => PREFERENCE,
-                    _ => 0.0,
-                },
+                handicap: if method == Method::Ranked && !needs_ranks { PREFERENCE } else { 0.0 },
                 findings: Findings { notes, ..Findings::default() },
                 uses_explored: true,
                 warnings: collapse.iter().cloned().collect(),

@@ -297,7 +297,10 @@ fn batch_ends(survey: &Survey, path: &SamplePath, layout: &Layout) -> Vec<bool> 
     }
     let mut next = [Time::INFINITY; 1 << 8];
     let ends = |job: &Visit| {
-        std::mem::replace(&mut next[usize::from(survey.lane(job))], job.departure) != job.departure
+        std::mem::replace(
+            &mut next[usize::from(survey.lane_among(&layout.lanes, job))],
+            job.departure,
+        ) != job.departure
     };
     let mut ends: Vec<bool> = path.visits.iter().rev().map(ends).collect();
     ends.reverse();

@@ -281,16 +281,26 @@ fn numerals(text: &str) -> usize {
         .count()
 }
 
-/// A number that is never negative and varies by a large factor, as in growth, is drawn as a count.
+/// A whole number that is never negative is drawn as a count.
 fn draw(values: impl Iterator<Item = f64> + Clone, is_whole: bool) -> Draw {
     let values = values.filter(|value| value.is_finite());
     let all: Tally = values.clone().collect();
-    let is_count = is_whole && all.min() >= 0.0;
+    let (is_count, margin) = (is_whole && all.min() >= 0.0, (all.max() - all.min()) / 2.0);
+    // An extreme that comes again and again is a bound, such as a capacity, and what never changed its sign keeps it.
+    let is_bound = |extreme: f64| {
+        values.clone().filter(|value| *value == extreme).count() as f64
+            > AT_A_BOUND * all.count() as f64
+    };
+    let lowest = if all.min() >= 0.0 { (all.min() - margin).max(0.0) } else { all.min() - margin };
+    let limits = (
+        if is_bound(all.min()) { all.min() } else { lowest },
+        all.max() + if is_bound(all.max()) { 0.0 } else { margin },
+    );
     let scaled: Tally = if is_count {
         values.map(|value| (value.sqrt() + 0.5).ln()).collect()
     } else {
         all.clone()
     };
     let scale = Some(scaled.variance().sqrt()).filter(|scale| *scale > 0.0).unwrap_or(1.0);
-    Draw { is_count, is_whole, centre: scaled.mean(), scale, range: (all.min(), all.max()) }
+    Draw { is_count, is_whole, centre: scaled.mean(), scale, range: (all.min(), all.max()), limits }
 }

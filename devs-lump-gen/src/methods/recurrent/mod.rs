@@ -153,9 +153,17 @@ impl Family for Recurrent {
         let naive = trials.compare(&running::Naive(&observation.events.signals, controls.span))?.0;
         let forms = [(", fed the inputs alone", false), (", fed its own outputs too", true)];
         let fit = |(variant, is_fed): (&str, bool)| {
-            let cell = training::trained(Self { is_fed, ..layout.clone() }, &tracks, &targets);
-            let (own, spread) =
-                trials.compare(&running::Cell::new(cell.clone(), controls.start))?;
+            let mut cell = training::trained(Self { is_fed, ..layout.clone() }, &tracks, &targets);
+            let compare =
+                |cell: &Self| trials.compare(&running::Cell::new(cell.clone(), controls.start));
+            let (mut own, mut spread) = compare(&cell)?;
+            // Training takes what the cell cannot foretell for chance, and the base may have far less of that.
+            if let Some(excess) = spread.excess().filter(|_| {
+                !is_fed && cell.draws.iter().all(|draw| !draw.is_count || draw.range.0 > 0.0)
+            }) {
+                training::narrow(&mut cell, excess);
+                (own, spread) = compare(&cell)?;
+            }
             let findings = Findings {
                 notes: notes.iter().cloned().chain(spread.note()).collect(),
                 ..Findings::default()

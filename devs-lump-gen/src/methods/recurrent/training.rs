@@ -93,6 +93,16 @@ pub(super) fn trained(cell: Recurrent, tracks: &[Track], targets: &[Targets]) ->
     }
 }
 
+/// Divides the deviation of each draw by a factor.
+pub(super) fn narrow(cell: &mut Recurrent, factor: f64) {
+    let biases = cell.weights.len() - cell.shape().outputs;
+    cell.weights.to_mut()[biases..]
+        .iter_mut()
+        .skip(1)
+        .step_by(2)
+        .for_each(|bias| *bias -= factor.ln() as f32);
+}
+
 fn first_weights(shape: Shape, random: &mut Xoshiro256PlusPlus) -> Vec<f32> {
     let (of_gates, reach) = (shape.rows() * 3 * shape.size, (shape.rows() as f32).sqrt().recip());
     let mut weights: Vec<f32> = (0..shape.weights())
@@ -239,6 +249,7 @@ mod tests {
             centre: 0.5,
             scale: 0.7,
             range: (0.0, 9.0),
+            limits: (0.0, 9.0),
         };
         let cell = Recurrent {
             draws: vec![draw(true), draw(false)].into(),

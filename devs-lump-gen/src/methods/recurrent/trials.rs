@@ -171,6 +171,10 @@ impl<'a> Trials<'a> {
 }
 
 impl Spread {
+    pub(super) fn excess(&self) -> Option<f64> {
+        self.0.filter(|ratio| *ratio > 1.0)
+    }
+
     pub(super) fn handicap(&self) -> f64 {
         self.0.map_or(0.0, |ratio| SPREAD_WEIGHT * ratio.ln().abs().min(2.0))
     }

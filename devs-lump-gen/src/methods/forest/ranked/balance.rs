@@ -25,7 +25,8 @@ pub(super) fn balanced(
     survey: &Survey,
 ) -> Option<JobTables> {
     let each = survey.explored.first()?.path.visits.len();
-    let runs: Vec<_> = survey.explored.iter().rev().take(BALANCED_JOBS.div_ceil(each)).collect();
+    let stride = ((survey.explored.len() + survey.tilted.len()) * each).div_ceil(BALANCED_JOBS);
+    let runs: Vec<_> = survey.explored.iter().chain(&survey.tilted).step_by(stride).collect();
     let ranked = tables.ranked.as_mut()?;
     let (kinds, stages) = (ranked.priorities.len(), ranked.milestones.len() + 1);
     let quantity = if kinds * stages > 1 {

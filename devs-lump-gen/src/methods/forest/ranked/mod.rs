@@ -53,7 +53,6 @@ pub(super) fn forms(
     evidence: &Evidence,
     survey: &Survey,
     paths: &[&SamplePath],
-    has_overload: bool,
 ) -> Vec<(&'static str, JobTables)> {
     let exit_of = |port: &u32| survey.exits.by_port(*port).unwrap_or(VANISHED);
     let most = survey.workloads.iter().map(|workload| workload.occupancy.most).max().unwrap_or(0);
@@ -106,11 +105,12 @@ pub(super) fn forms(
         (name, tables)
     });
     let names = [", balanced", ", balanced, with work that depends on what a job finds"];
-    let balanced =
-        parallel::map(grown.iter().zip(names).filter(|_| has_overload), |((_, tables), name)| {
-            Some((name, balance::balanced(tables.clone(), evidence, survey)?))
-        });
-    grown.into_iter().chain(balanced.into_iter().flatten()).collect()
+    let balanced = parallel::map(grown.iter().zip(names), |((_, tables), name)| {
+        Some((name, balance::balanced(tables.clone(), evidence, survey)?))
+    });
+    // Work that knows nothing of the load is right only once it is balanced.
+    let unbalanced = grown.into_iter().skip(usize::from(balanced[0].is_some()));
+    unbalanced.chain(balanced.into_iter().flatten()).collect()
 }
 
 /// For each stage, what each job found as it entered, with its work and its exit there.

@@ -167,18 +167,6 @@ impl<'a> Search<'a> {
             self.logarithms.resize(first + grid.cells, 0.0);
             self.climb(CALLS[1]);
             let chance = self.promise(&choice).1 / 2.0;
-            if std::env::var_os("DBG").is_some() {
-                eprintln!(
-                    "DBG {:?} {} cells {} gain {:.4} chance {:.4} stays {} rows {}",
-                    self.axes(&choice).iter().map(|a| a.quantity).collect::<Vec<_>>(),
-                    choice.0,
-                    grid.cells,
-                    (self.value - before.1) / self.stays as f64,
-                    chance / self.stays as f64,
-                    self.stays,
-                    self.likelihood.pages.iter().map(|p| p.shares.len()).sum::<usize>()
-                );
-            }
             if self.value - before.1 > LEAST_GAIN * self.stays as f64 + chance {
                 self.chosen.push(choice);
                 self.regroup();
@@ -230,11 +218,16 @@ impl<'a> Search<'a> {
             (0..parts.len()).flat_map(|second| (0..second).map(move |first| (first, second)));
         let pairs =
             ranked(pairs.map(|(first, second)| vec![parts[first], parts[second]]).collect());
+        // Before the order is known, the jobs that gather behind a slow one would seem to have slowed it.
+        let is_of_order = |choice: &Choice| {
+            self.axes(choice).iter().any(|axis| matches!(axis.quantity, Quantity::Ahead(..)))
+        };
+        let is_first = self.chosen.is_empty() && self.rejected.is_empty();
         let open = singles
             .into_iter()
             .chain(pairs)
             .filter(|(_, choice)| !self.chosen.contains(choice) && !self.rejected.contains(choice));
-        open.filter(|(promise, _)| *promise > 0.0)
+        open.filter(|(promise, choice)| *promise > 0.0 && (!is_first || is_of_order(choice)))
             .max_by(|a, b| a.0.total_cmp(&b.0))
             .map(|(_, choice)| choice)
     }

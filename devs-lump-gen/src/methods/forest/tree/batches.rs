@@ -1,5 +1,7 @@
 //! Finds the rule by which the jobs of each lane form batches.
 
+use std::sync::Arc;
+
 use devs_core::__private::v2::{Batching, NO_LANE};
 
 use crate::evidence::sample_path::{SamplePath, Visit};
@@ -7,14 +9,17 @@ use crate::survey::Survey;
 use crate::thresholds::batches::*;
 
 /// For each lane its least batch, and the same with any rule of closing that fits in its place.
-pub(super) fn find(survey: &Survey, paths: &[&SamplePath]) -> (Vec<Batching>, Vec<Batching>) {
-    let lanes =
-        survey.lanes.iter().filter(|lane| **lane != NO_LANE).max().map_or(0, |last| last + 1);
+pub(super) fn find(
+    survey: &Survey,
+    lanes: &[u8],
+    paths: &[&SamplePath],
+) -> (Vec<Batching>, Vec<Batching>) {
+    let count = lanes.iter().filter(|lane| **lane != NO_LANE).max().map_or(0, |last| last + 1);
     let of_lane = |lane: u8| {
         let jobs_in = |path: &SamplePath| {
             path.usable()
                 .iter()
-                .filter(|job| survey.lane(job) == lane)
+                .filter(|job| survey.lane_among(lanes, job) == lane)
                 .copied()
                 .collect::<Vec<Visit>>()
         };
@@ -34,7 +39,47 @@ pub(super) fn find(survey: &Survey, paths: &[&SamplePath]) -> (Vec<Batching>, Ve
         let least = Batching::AtLeast(least.unwrap_or(1) as u32);
         (least, closing(&pairs).unwrap_or(least))
     };
-    (0..lanes).map(of_lane).unzip()
+    (0..count).map(of_lane).unzip()
+}
+
+/// Jobs may overtake each other on their way into a batch. If most leave together and in no lane, this gives a
+/// lane for each exit, and the paths as if jobs had kept their order there. That keeps the batches and the mean.
+pub(super) fn as_if_in_order(
+    survey: &Survey,
+    paths: &[&SamplePath],
+) -> Option<(Vec<u8>, Vec<SamplePath>)> {
+    let departures = |jobs: &mut dyn Iterator<Item = &Visit>| {
+        let mut left: Vec<_> = jobs
+            .filter(|job| job.departure.is_finite())
+            .map(|job| (job.exit, job.departure))
+            .collect();
+        left.sort_unstable();
+        left
+    };
+    let loose = departures(&mut paths[0].usable().iter().filter(|job| survey.lane(job) == NO_LANE));
+    let together: usize = loose.chunk_by(|a, b| a == b).map(|batch| batch.len() - 1).sum();
+    if (together as f64) < MOSTLY_TOGETHER * paths[0].usable.len() as f64 {
+        return None;
+    }
+    let in_order = |path: &&SamplePath| {
+        let (left, mut path) = (departures(&mut path.visits.iter()), SamplePath::clone(path));
+        let mut next: Vec<usize> = (0..survey.exits.count())
+            .map(|exit| left.partition_point(|(own, _)| usize::from(*own) < exit))
+            .collect();
+        for job in
+            Arc::make_mut(&mut path.visits).iter_mut().filter(|job| job.departure.is_finite())
+        {
+            job.departure = left[next[usize::from(job.exit)]].1;
+            next[usize::from(job.exit)] += 1;
+        }
+        path
+    };
+    let of_exits =
+        || (0..survey.exits.count() as u8).map(|exit| exit.checked_sub(1).unwrap_or(NO_LANE));
+    Some((
+        survey.kinds.names.iter().flat_map(|_| of_exits()).collect(),
+        paths.iter().map(in_order).collect(),
+    ))
 }
 
 /// The greatest size, and the age that best parts the jobs that joined a batch with room from those

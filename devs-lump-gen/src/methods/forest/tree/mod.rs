@@ -19,7 +19,7 @@ use crate::thresholds::servers::*;
 
 /// Each form with its name.
 pub(super) fn forms(survey: &Survey, paths: &[&SamplePath]) -> Vec<(&'static str, JobTables)> {
-    let (gathering, closing) = batches::find(survey, paths);
+    let (gathering, closing) = batches::find(survey, &survey.lanes, paths);
     let in_lanes =
         Layout { lanes: survey.lanes.clone(), batches: gathering, ..plain_layout(survey) };
     // If all jobs are in one lane, that is the queue.
@@ -43,7 +43,25 @@ pub(super) fn forms(survey: &Survey, paths: &[&SamplePath]) -> Vec<(&'static str
         (!queues.is_empty())
             .then_some((", with queues that follow the arrivals", Layout { queues, ..in_lanes })),
     ];
-    parallel::map(&forms.into_iter().flatten().collect::<Vec<_>>(), |(name, layout)| {
+    let mut forms: Vec<_> =
+        forms.into_iter().flatten().map(|(name, layout)| (name, layout, paths.to_vec())).collect();
+    let in_order = batches::as_if_in_order(survey, paths);
+    if let Some((lanes, paths)) = &in_order {
+        let paths: Vec<_> = paths.iter().collect();
+        let (gathering, closing) = batches::find(survey, lanes, &paths);
+        let closing = (closing != gathering)
+            .then_some((", with batches that close, and are filled in order", closing));
+        for (name, batches) in
+            [(", with batches that are filled in order", gathering)].into_iter().chain(closing)
+        {
+            forms.push((
+                name,
+                Layout { lanes: lanes.clone(), batches, ..plain_layout(survey) },
+                paths.clone(),
+            ));
+        }
+    }
+    parallel::map(&forms, |(name, layout, paths)| {
         // Beside queues that follow the arrivals, asking what the model itself has drawn would let its noise pile up.
         let may_ask = |variable| {
             use Variable::{Backlog, BacklogOf, Inside, InsideOf, Together, WaitAt};

@@ -128,18 +128,12 @@ impl Draw {
         }
     }
 
-    /// A value, which may be somewhat outside the range that was fitted on, but cannot run away.
+    /// A value within the limits.
     pub fn sample(&self, outputs: [f32; 2], random: &mut impl Rng) -> f64 {
-        let ([mean, deviation], (low, high)) = (self.normal(outputs), self.range);
+        let [mean, deviation] = self.normal(outputs);
         let value = mean + deviation * random.sample::<f64, _>(StandardNormal);
         let value = if self.is_count { value * value } else { value };
-        let margin = (high - low) / 2.0;
-        // What never changed its sign keeps it.
-        let value = value.min(high + margin).max(if low >= 0.0 {
-            (low - margin).max(0.0)
-        } else {
-            low - margin
-        });
+        let value = value.min(self.limits.1).max(self.limits.0);
         // Rounding up by chance keeps the mean.
         if self.is_whole { (value + random.random::<f64>()).floor() } else { value }
     }
