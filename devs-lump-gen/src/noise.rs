@@ -6,7 +6,7 @@ use devs_core::stats::Tally;
 use devs_core::validation::{Agreement, Verdict};
 use distrs::StudentsT;
 
-use crate::thresholds::judge::{BATCHES, FEWEST_BATCHES};
+use crate::thresholds::judge::{BATCHES, FAR_TAIL_TOLERANCE, FEWEST_BATCHES};
 
 /// A measure of a whole run, and of each of its batches. NaN where it is undefined.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -44,6 +44,8 @@ pub(crate) enum Standing {
     Headline,
     /// It is of a subset, or of a finer point.
     Detail,
+    /// It is a 99th percentile, which has a wider tolerance.
+    FarTail,
     /// It is a share of the jobs, of which a small one counts for little in a ranking.
     Share,
     /// A share of the jobs too, but its error counts in points and not relative to its size.
@@ -52,6 +54,13 @@ pub(crate) enum Standing {
     Downstream,
     /// It is only shown.
     Shown,
+}
+
+impl Standing {
+    /// The multiple of the tolerance that applies.
+    pub(crate) fn leeway(self) -> f64 {
+        if self == Self::FarTail { FAR_TAIL_TOLERANCE } else { 1.0 }
+    }
 }
 
 /// One measure in the base and in a model.
@@ -140,7 +149,8 @@ impl Paired {
     }
 
     pub(crate) fn tolerance(&self, share: f64) -> Tolerance {
-        let is_in_points = self.standing == Standing::Points;
+        let (is_in_points, share) =
+            (self.standing == Standing::Points, share * self.standing.leeway());
         Tolerance {
             measure: self.names[0].clone(),
             relative: (!is_in_points).then_some(share),

@@ -448,6 +448,8 @@ pub(crate) mod ranked {
     pub(crate) const MOST_FRONT: usize = 512;
     /// Kinds are of two priorities if the one is slowed this many times as much by each job inside.
     pub(crate) const PRIORITY_RATIO: f64 = 1.6;
+    /// With more kinds, a priority for each is unlikely.
+    pub(crate) const MOST_STRICT_PRIORITIES: usize = 5;
     /// So many tables show whether the line goes by priority.
     pub(crate) const ORDER_ROUNDS: usize = 2;
     /// Each table costs time for every job inside, in every event.
@@ -625,6 +627,10 @@ pub(crate) mod judge {
     /// The jobs that give the mean of all an interval, that of a subset, and a 95th percentile, which needs 20 in a
     /// batch.
     pub(crate) const FEWEST_TIMES: [u64; 3] = [10, 30, 200];
+    /// A 99th percentile is judged from so many jobs on, which puts ten beyond it in each batch.
+    pub(crate) const FEWEST_FOR_FAR_TAIL: u64 = 10_000;
+    /// It may be off by this multiple of the tolerance, as it rests on rare events.
+    pub(crate) const FAR_TAIL_TOLERANCE: f64 = 2.0;
     /// Of fewer explorable jobs, no judgement is better than a bad one.
     pub(crate) const FEWEST_DRIVEN: usize = 50;
     /// A short record is replayed until about so many jobs have passed, so that the model's own noise is small.

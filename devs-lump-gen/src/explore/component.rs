@@ -91,7 +91,8 @@ impl Run for Running<'_> {
     fn send(&mut self, now: Time, note: &Note) -> Result<()> {
         self.fuel += self.fuel_per_message;
         self.run.inject((note.pattern as usize, note.value), now, &mut |record| {
-            Ok(self.schema.note(&record))
+            self.schema.note(&record);
+            Ok(())
         })
     }
 
@@ -120,7 +121,10 @@ impl Run for Running<'_> {
                         .map(|index| index as u8),
                 ),
                 Role::Ignored => return Ok(()),
-                _ => return Ok(sent.signals.push(Note::new(&message, &self.schema, 0))),
+                _ => {
+                    sent.signals.push(Note::new(&message, &self.schema, 0));
+                    return Ok(());
+                }
             };
             match (job, way) {
                 (Some(job), Some(way)) => list.push((job, way)),

@@ -188,10 +188,9 @@ impl Controls<'_> {
             let (gap, mut now) =
                 (self.span.ticks() as f64 / observed.len() as f64 / hand.position, from);
             loop {
-                now = now
-                    + Time::from_ticks(
-                        (gap * random.sample::<f64, _>(devs_core::rand_distr::Exp1)) as u64,
-                    );
+                now += Time::from_ticks(
+                    (gap * random.sample::<f64, _>(devs_core::rand_distr::Exp1)) as u64,
+                );
                 let Some(note) = observed.choose(random).filter(|_| now < to) else { break };
                 inputs.push(Note { time: now, ..(*note).clone() });
             }

@@ -38,9 +38,9 @@ pub(crate) fn findings(
 }
 
 impl Finding {
-    /// What is left of the error after this part of the interval.
+    /// What is left of the error after this part of the interval, on the scale of the usual tolerance.
     fn beyond(&self, part: f64) -> f64 {
-        (self.error.abs() - part * self.noise).max(0.0)
+        (self.error.abs() - part * self.noise).max(0.0) / self.measure.standing.leeway()
     }
 
     fn weight(&self) -> f64 {
@@ -224,7 +224,10 @@ impl Assessment {
             )
         };
         let (verdict, doubt) = if weakest.verdict == Verdict::NotValid {
-            let cause = format!("not valid: {miss}, and the tolerance is {}", percent(tolerance));
+            let cause = format!(
+                "not valid: {miss}, and the tolerance is {}",
+                percent(tolerance * weakest.measure.standing.leeway())
+            );
             (
                 Verdict::NotValid,
                 Some(WarningKind::NotValid.with(

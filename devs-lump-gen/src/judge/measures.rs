@@ -11,7 +11,9 @@ use crate::evidence::sample_path::Visit;
 use crate::noise::{Batched, Paired, Standing};
 use crate::survey::Survey;
 use crate::survey::order::overtakers;
-use crate::thresholds::judge::{BATCHES, FEWEST_TIMES, GAPS_IN_A_ROW, LOAD_DOWNSTREAM};
+use crate::thresholds::judge::{
+    BATCHES, FEWEST_FOR_FAR_TAIL, FEWEST_TIMES, GAPS_IN_A_ROW, LOAD_DOWNSTREAM,
+};
 use crate::wording::{abridged, one_line};
 
 /// A group is a kind of job where there is a survey of a base, and else a class.
@@ -26,6 +28,7 @@ enum Subset {
 enum Measure {
     Mean(Subset),
     Tail(Subset),
+    FarTail(Subset),
     /// Of the jobs of a subset that take an exit.
     Share(Subset, usize),
     /// The share of the jobs that take the exit which they took when observed.
@@ -76,6 +79,7 @@ impl<'a> Scheme<'a> {
             timed.flat_map(|subset| [Measure::Mean(subset), Measure::Tail(subset)]).collect();
         measures.extend(outputs().map(|exit| Measure::Share(Subset::All, exit)));
         if survey.is_some() {
+            measures.extend(of_groups().chain([Subset::All]).map(Measure::FarTail));
             let shared = of_groups().chain((groups == 1).then_some(Subset::All));
             measures.extend(
                 shared.flat_map(|subset| (0..exits).map(move |exit| Measure::Share(subset, exit))),
@@ -94,7 +98,10 @@ impl<'a> Scheme<'a> {
     /// One for each milestone, which measures the jobs as if they left there.
     pub(super) fn of_milestones(&self) -> Vec<Self> {
         let is_kept = |measure: &Measure| {
-            matches!(measure, Measure::Mean(_) | Measure::Tail(_) | Measure::Share(_, 1))
+            matches!(
+                measure,
+                Measure::Mean(_) | Measure::Tail(_) | Measure::FarTail(_) | Measure::Share(_, 1)
+            )
         };
         let of = |port: &u32| Self {
             measures: self.measures.iter().copied().filter(is_kept).collect(),
@@ -208,6 +215,10 @@ impl<'a> Scheme<'a> {
                     times.count(),
                 )
             }
+            Measure::FarTail(subset) => {
+                let (_, times) = self.times(subset, sums);
+                (times.quantile(0.99), times.count())
+            }
             Measure::Share(subset, exit) => {
                 let rows = || {
                     self.groups_of(subset).map(|group| &sums.1[group * self.exits..][..self.exits])
@@ -264,6 +275,7 @@ impl<'a> Scheme<'a> {
                 Measure::Mean(Subset::All) => (Standing::Headline, FEWEST_TIMES[0]),
                 Measure::Tail(Subset::All) => (Standing::Headline, FEWEST_TIMES[2]),
                 Measure::Tail(_) => (Standing::Detail, FEWEST_TIMES[2]),
+                Measure::FarTail(_) => (Standing::FarTail, FEWEST_FOR_FAR_TAIL),
                 Measure::Mean(_) | Measure::Together => (Standing::Detail, FEWEST_TIMES[1]),
                 Measure::Share(..) => (Standing::Share, FEWEST_TIMES[1]),
                 Measure::SameExit | Measure::Overtaking => (Standing::Points, FEWEST_TIMES[1]),
@@ -318,6 +330,10 @@ impl<'a> Scheme<'a> {
             Measure::Tail(subset) => [
                 format!("{key}_p95{}", of(subset)[0]),
                 format!("the 95th percentile of the {time}{}", of(subset)[1]),
+            ],
+            Measure::FarTail(subset) => [
+                format!("{key}_p99{}", of(subset)[0]),
+                format!("the 99th percentile of the {time}{}", of(subset)[1]),
             ],
             Measure::Share(subset, exit) => {
                 let way = match exits.get(exit) {

@@ -52,22 +52,13 @@ fn an_exit_that_no_field_explains_is_warned_of_and_a_feature_mends_it() {
 }
 
 #[test]
-fn a_field_that_the_base_remembers_is_warned_of_and_other_unread_ones_are_named() {
-    // A hit if the customer was served within the last 100 units of time.
-    let caching = Sorter::new(|order, clocks, cx| {
-        let now = cx.now().as_f64();
-        let last = std::mem::replace(&mut clocks[order.customer as usize], now);
-        Some((now + if now - last < 100.0 { 0.1 } else { 1.2 }, true))
-    });
-    let fitted = lump_of(caching, 1.0).fit().unwrap();
-    assert_says(fitted.report(), &["how recently a job had the same `customer`"]);
-
+fn unread_fields_are_named() {
     let report = lump_of(Sorter::delaying(|order| 1.0 + order.size, is_red), 1.0)
         .fit()
         .unwrap()
         .report()
         .to_string();
-    assert_says(&report, &["a run does not watch `customer` (", "`visits` (always 0)"]);
+    assert_says(&report, &["`customer` (", "`visits` (always 0) made no difference"]);
     assert!(!report.contains("how recently"), "{report}");
 }
 

@@ -11,6 +11,7 @@ mod kept;
 #[cfg(feature = "cli")]
 mod logs;
 mod maps;
+mod memory;
 mod observing;
 mod orders;
 mod parts;
@@ -18,7 +19,9 @@ mod phase;
 mod population;
 mod processes;
 mod settings;
+mod signals;
 mod sojourn;
+mod stages;
 mod states;
 mod studies;
 mod traces;

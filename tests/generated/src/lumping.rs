@@ -4,12 +4,14 @@ use devs_core::Result;
 use devs_core::lump::Observable;
 use devs_lump_gen::{Lump, Method, code};
 
-use crate::models::{Answer, Babbler, Desk, END, Fed, Lamp, Lamps, Question, Server, Vault, fed};
+use crate::models::{
+    Answer, Babbler, Boiler, Desk, Dock, END, Fed, Lamp, Lamps, Question, Server, Vault, fed,
+};
 
 /// It is checked in, to show that later releases read it. If it is missing, `build.rs` records it.
 pub(crate) const STORED_TRACE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/server.trace");
 
-pub(crate) const NAMES: [&str; 14] = [
+pub(crate) const NAMES: [&str; 16] = [
     "PhaseServer",
     "FlowServer",
     "DelayServer",
@@ -24,6 +26,8 @@ pub(crate) const NAMES: [&str; 14] = [
     "SharedServer",
     "TreeDesk",
     "SharedDesk",
+    "RankedDock",
+    "RecurrentBoiler",
 ];
 
 pub(crate) fn lump(name: &str) -> Result<Lump> {
@@ -45,6 +49,8 @@ pub(crate) fn lump(name: &str) -> Result<Lump> {
         "SharedServer" => observe(by(Method::Shared).explore(2_000), Server::default()),
         "TreeDesk" => observe(answering(by(Method::Tree)), Desk::default()),
         "SharedDesk" => observe(answering(by(Method::Shared)), Desk::default()),
+        "RankedDock" => observe(by(Method::Ranked).explore(2_000), Dock::default()),
+        "RecurrentBoiler" => observe(by(Method::Recurrent).explore(1), Boiler::default()),
         _ => panic!("there is no lumped model `{name}`"),
     }
 }

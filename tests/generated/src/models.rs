@@ -271,3 +271,90 @@ impl Fed for Desk {
         input.question.send(Question { number, topic: TEXTS[number as usize % 5].to_owned() });
     }
 }
+
+/// Ships berth in turn, at a pace that is a level, and quickly if they come from the last port again. They
+/// leave 2 later.
+#[derive(Atomic, Clone, Debug, Default)]
+#[devs(input(ship: (u32, u8), pace: Option<f32>), output(berthed: (u32, u8), left: (u32, u8)))]
+pub struct Dock {
+    pace: f32,
+    last: (u8, Time),
+    due: BTreeMap<(Time, bool), (u32, u8)>,
+}
+
+impl Dock {
+    fn next(&self) -> Next {
+        self.due.keys().next().map_or(Next::never(), |(time, _)| Next::at(*time))
+    }
+}
+
+impl Behavior for Dock {
+    fn output(&self, out: &mut Outputs<Self>) {
+        if let Some(((_, leaves), ship)) = self.due.first_key_value() {
+            if *leaves { out.left.send(*ship) } else { out.berthed.send(*ship) }
+        }
+    }
+
+    fn internal(&mut self, _: &mut Context) -> Next {
+        self.due.pop_first();
+        self.next()
+    }
+
+    fn external(&mut self, input: &Inputs<Self>, cx: &mut Context) -> Next {
+        self.pace = input.pace.iter().flatten().last().copied().unwrap_or(self.pace);
+        for ship in &input.ship {
+            let work =
+                (1.0 + cx.rng().random::<f64>()) * if ship.1 == self.last.0 { 0.1 } else { 1.0 };
+            let berths = self.last.1.max(cx.now()).as_f64() + work / f64::from(self.pace);
+            let [berths, leaves] =
+                [berths, berths + 2.0].map(|time| Time::new(time).unwrap_or(Time::MAX));
+            self.due.extend([((berths, false), *ship), ((leaves, true), *ship)]);
+            self.last = (ship.1, berths);
+        }
+        self.next()
+    }
+}
+
+impl Fed for Dock {
+    fn feed(input: &mut Inputs<Self>, number: u32) {
+        if number.is_multiple_of(9) {
+            input.pace.send(Some([1.0, 2.5][number as usize / 9 % 2]));
+        } else {
+            input.ship.send((number, (number * number / 7 % 3) as u8));
+        }
+    }
+}
+
+/// Its temperature follows the heat, and is read every 4.
+#[derive(Atomic, Clone, Debug, Default)]
+#[devs(input(heat: u8), output(reading: (String, f64)))]
+pub struct Boiler {
+    heat: f64,
+    degrees: f64,
+}
+
+impl Behavior for Boiler {
+    fn start(&mut self, _: &mut Context) -> Next {
+        Next::after(4)
+    }
+
+    fn output(&self, out: &mut Outputs<Self>) {
+        out.reading.send((TEXTS[1].to_owned(), self.degrees));
+    }
+
+    fn internal(&mut self, cx: &mut Context) -> Next {
+        self.degrees = 0.7 * self.degrees + self.heat + cx.rng().random::<f64>();
+        Next::after(4)
+    }
+
+    fn external(&mut self, input: &Inputs<Self>, _: &mut Context) -> Next {
+        self.heat = input.heat.iter().last().map_or(self.heat, |heat| (*heat).into());
+        Next::unchanged()
+    }
+}
+
+impl Fed for Boiler {
+    fn feed(input: &mut Inputs<Self>, number: u32) {
+        input.heat.send((number / 20 % 4) as u8);
+    }
+}

@@ -41,8 +41,11 @@ where
             in_trial.sort();
             in_trial.dedup();
             let times = in_trial.iter().take_while(|time| time.as_f64() <= END.into());
-            let mut in_source: Vec<_> =
-                expected.iter().filter_map(|it| it.split(' ').next()).collect();
+            let mut in_source: Vec<_> = expected
+                .iter()
+                .filter(|it| !it.contains("berthed: [("))
+                .filter_map(|it| it.split(' ').next())
+                .collect();
             in_source.dedup();
             assert_eq!(times.map(Time::to_string).collect::<Vec<_>>(), in_source);
         }
@@ -89,6 +92,8 @@ as_fitted! {
     shared_runs_and_resumes_as_fitted: SharedServer of Server;
     tree_with_the_modellers_code_runs_and_resumes_as_fitted: TreeDesk of Desk;
     shared_with_the_modellers_code_runs_and_resumes_as_fitted: SharedDesk of Desk;
+    ranked_runs_and_resumes_as_fitted: RankedDock of Dock;
+    recurrent_runs_and_resumes_as_fitted: RecurrentBoiler of Boiler;
 }
 
 #[test]

@@ -85,7 +85,11 @@ impl Family for JobTables {
             evidence.check_plain_jobs().map(|()| false)?
         };
         let is_near = earlier.job_error.is_some_and(|error| error <= 2.0 * options.tolerance);
-        if method == Method::Shared && is_near && survey.share_in_lanes() > MOSTLY_IN_ORDER {
+        if method != Method::Tree
+            && !needs_ranks
+            && is_near
+            && survey.share_in_lanes() > MOSTLY_IN_ORDER
+        {
             return Err(superseded(
                 "jobs of one kind keep their order, which they would not in such a model",
             ));

@@ -63,22 +63,26 @@ pub(super) fn forms(
         front: (FRONT_ROOM * (most + 1)).min(MOST_FRONT) as u32,
         ..Ranked::default()
     };
-    let by_priority = Ranked { priorities: priorities(survey, paths).into(), ..in_order.clone() };
-    let orders =
-        [Some(&in_order), Some(&by_priority).filter(|it| it.priorities != in_order.priorities)];
-    let mut searches: Vec<_> = orders
-        .into_iter()
-        .flatten()
-        .filter_map(|order| Search::begin(survey, paths, order))
-        .collect();
-    if searches.len() > 1 {
-        searches.iter_mut().for_each(|search| search.extend(ORDER_ROUNDS));
+    let orders: indexmap::IndexSet<Vec<u8>> =
+        [in_order.priorities.to_vec(), priorities(survey, paths)]
+            .into_iter()
+            .chain(strict_priorities(survey, paths))
+            .collect();
+    let mut best = None::<Search<'_>>;
+    for priorities in &orders {
+        let Some(mut search) = Search::begin(
+            survey,
+            paths,
+            &Ranked { priorities: priorities.clone().into(), ..in_order.clone() },
+        ) else {
+            return Vec::new();
+        };
+        search.extend(if orders.len() > 1 { ORDER_ROUNDS } else { 0 });
+        best = best
+            .filter(|best| best.likelihood() + LEAST_GAIN >= search.likelihood())
+            .or(Some(search));
     }
-    let Some(mut search) =
-        searches.into_iter().max_by(|a, b| a.likelihood().total_cmp(&b.likelihood()))
-    else {
-        return Vec::new();
-    };
+    let Some(mut search) = best else { return Vec::new() };
     search.extend(MOST_TABLES);
     let ranked = search.finish();
     let Some(stages) = samples(survey, paths, &ranked) else { return Vec::new() };
@@ -183,6 +187,23 @@ fn priorities(survey: &Survey, paths: &[&SamplePath]) -> Vec<u8> {
         priorities[kind] = priority;
     }
     priorities.iter().map(|own| priority - own).collect()
+}
+
+/// For a few kinds, a priority for each. The longer a kind waits, the more alike are the times of its successive jobs.
+fn strict_priorities(survey: &Survey, paths: &[&SamplePath]) -> Option<Vec<u8>> {
+    let kinds = Some(survey.kinds.names.len()).filter(|kinds| *kinds <= MOST_STRICT_PRIORITIES)?;
+    let mut sums = vec![(None, Tally::new(), Tally::new()); kinds];
+    for job in paths.iter().flat_map(|path| path.usable()) {
+        let (last, times, steps) = &mut sums[survey.kind(job)];
+        let Some(time) = job.sojourn().filter(|time| *time > 0.0).map(f64::ln) else { continue };
+        times.record(time);
+        steps.extend(last.replace(time).map(|last: f64| time - last));
+    }
+    let unlike: Vec<f64> =
+        sums.iter().map(|(_, times, steps)| steps.variance() / times.variance()).collect();
+    Some(
+        unlike.iter().map(|own| unlike.iter().filter(|other| *other > own).count() as u8).collect(),
+    )
 }
 
 /// What the speeds depend on, in words.

@@ -1,7 +1,7 @@
 //! Chooses the tables of the speeds, one after another, as long as each makes the sampled stays clearly likelier.
 
 use devs_core::__private::jobs::Pace;
-use devs_core::__private::v4::{Axis, Quantity, Ranked, SpeedTable};
+use devs_core::__private::v4::{Axis, Peers, Quantity, Ranked, SpeedTable};
 
 use super::axes::{self, Offer};
 use super::likelihood::{Grid, Likelihood, Page, RANGE};
@@ -144,44 +144,68 @@ impl<'a> Search<'a> {
 
     /// Adds tables until there are so many, or none helps.
     pub(super) fn extend(&mut self, tables: usize) {
-        while self.chosen.len() < tables
-            && self.rejected.len() < MOST_REJECTED
-            && let Some(choice) = self.most_promising()
-        {
-            let (grid, before, neighbours) = (
-                self.grid(&choice),
-                (self.logarithms.clone(), self.value),
-                self.likelihood.neighbours.len(),
-            );
-            let first = self.logarithms.len();
-            parallel::map(&mut self.likelihood.pages, |page| {
-                let mut cells = Vec::with_capacity(page.sheet.spans.len());
-                page.sheet.stays.iter().for_each(|stay| {
-                    grid.each_cell(&page.sheet, stay, |cell| cells.push((first + cell) as u32))
-                });
-                page.cells.push(cells);
-            });
-            self.likelihood
-                .neighbours
-                .extend(grid.neighbours().map(|pair| pair.map(|cell| first + cell)));
-            self.logarithms.resize(first + grid.cells, 0.0);
-            self.climb(CALLS[1]);
-            let chance = self.promise(&choice).1 / 2.0;
-            if self.value - before.1 > LEAST_GAIN * self.stays as f64 + chance {
+        while self.chosen.len() < tables && self.rejected.len() < MOST_REJECTED {
+            let mut offers = self.most_promising();
+            // Far from the best speeds, the score test misleads. So the first table is chosen by trying.
+            if offers.len() > 1 {
+                let gain = |choice: Choice| {
+                    let before = self.add(&choice, CALLS[0]);
+                    let value = self.value;
+                    self.take_back(before);
+                    (value, choice)
+                };
+                offers = offers
+                    .into_iter()
+                    .map(gain)
+                    .max_by(|a, b| a.0.total_cmp(&b.0))
+                    .into_iter()
+                    .map(|(_, choice)| choice)
+                    .collect();
+            }
+            let (Some(choice), value) = (offers.pop(), self.value) else { return };
+            let before = self.add(&choice, CALLS[1]);
+            if self.value - value > LEAST_GAIN * self.stays as f64 + self.promise(&choice).1 / 2.0 {
                 self.chosen.push(choice);
                 self.regroup();
             } else {
                 self.rejected.push(choice);
-                self.likelihood.pages.iter_mut().for_each(|page| drop(page.cells.pop()));
-                self.likelihood.neighbours.truncate(neighbours);
-                self.logarithms = before.0;
-                self.climb(1);
+                self.take_back(before);
             }
         }
     }
 
-    /// Pairs are made of the quantities that promise most by themselves, or are in use.
-    fn most_promising(&self) -> Option<Choice> {
+    /// Adds a table and climbs. Gives the logarithms and the number of neighbours as they were.
+    fn add(&mut self, choice: &Choice, calls: usize) -> (Vec<f64>, usize) {
+        let (grid, first, before) = (
+            self.grid(choice),
+            self.logarithms.len(),
+            (self.logarithms.clone(), self.likelihood.neighbours.len()),
+        );
+        parallel::map(&mut self.likelihood.pages, |page| {
+            let mut cells = Vec::with_capacity(page.sheet.spans.len());
+            page.sheet.stays.iter().for_each(|stay| {
+                grid.each_cell(&page.sheet, stay, |cell| cells.push((first + cell) as u32))
+            });
+            page.cells.push(cells);
+        });
+        self.likelihood
+            .neighbours
+            .extend(grid.neighbours().map(|pair| pair.map(|cell| first + cell)));
+        self.logarithms.resize(first + grid.cells, 0.0);
+        self.climb(calls);
+        before
+    }
+
+    fn take_back(&mut self, (logarithms, neighbours): (Vec<f64>, usize)) {
+        self.likelihood.pages.iter_mut().for_each(|page| drop(page.cells.pop()));
+        self.likelihood.neighbours.truncate(neighbours);
+        self.logarithms = logarithms;
+        self.climb(1);
+    }
+
+    /// The most promising table, or at first that for each way to count the jobs ahead. Pairs are made of the
+    /// quantities that promise most by themselves, or are in use.
+    fn most_promising(&self) -> Vec<Choice> {
         let ranked = |choices: Vec<Vec<usize>>| {
             let ways = [false, true].into_iter().take(self.order.priorities.len().min(2));
             let mut choices: Vec<Choice> = choices
@@ -213,23 +237,45 @@ impl<'a> Search<'a> {
                 .flat_map(|choice| choice.1.iter().copied())
                 .chain((0..self.offers.len()).filter(is_setting)),
         );
+        let peers = |index: &usize| {
+            if let Quantity::Ahead(peers, _) = self.offers[*index].fine.quantity {
+                Some(peers)
+            } else {
+                None
+            }
+        };
+        parts.extend(
+            (0..self.offers.len()).filter(|index| matches!(peers(index), Some(Peers::Key(_)))),
+        );
         parts.sort();
         let pairs =
             (0..parts.len()).flat_map(|second| (0..second).map(move |first| (first, second)));
         let pairs =
             ranked(pairs.map(|(first, second)| vec![parts[first], parts[second]]).collect());
-        // Before the order is known, the jobs that gather behind a slow one would seem to have slowed it.
-        let is_of_order = |choice: &Choice| {
-            self.axes(choice).iter().any(|axis| matches!(axis.quantity, Quantity::Ahead(..)))
+        let is_open = |choice: &Choice| {
+            !self.chosen.contains(choice) && self.rejected.iter().all(|other| other.1 != choice.1)
         };
-        let is_first = self.chosen.is_empty() && self.rejected.is_empty();
-        let open = singles
+        let mut open: Vec<_> = singles
             .into_iter()
             .chain(pairs)
-            .filter(|(_, choice)| !self.chosen.contains(choice) && !self.rejected.contains(choice));
-        open.filter(|(promise, choice)| *promise > 0.0 && (!is_first || is_of_order(choice)))
-            .max_by(|a, b| a.0.total_cmp(&b.0))
-            .map(|(_, choice)| choice)
+            .filter(|(promise, choice)| *promise > 0.0 && is_open(choice))
+            .collect();
+        open.sort_by(|a, b| b.0.total_cmp(&a.0));
+        if !self.chosen.is_empty() || !self.rejected.is_empty() {
+            return open.into_iter().map(|(_, choice)| choice).take(1).collect();
+        }
+        // Before the order is known, the jobs that gather behind a slow one would seem to have slowed it.
+        let (best, mut known) = (open.first().map(|(_, choice)| choice.clone()), Vec::new());
+        let is_new = |choice: &Choice| {
+            choice.1.iter().rev().find_map(peers).is_some_and(|own| {
+                !known.contains(&own) && {
+                    known.push(own);
+                    true
+                }
+            })
+        };
+        let of_orders: Vec<_> = open.into_iter().map(|(_, choice)| choice).filter(is_new).collect();
+        if of_orders.is_empty() { best.into_iter().collect() } else { of_orders }
     }
 
     /// What a table should gain by Rao's score test beyond chance, and its degrees of freedom. Explored runs

@@ -8,10 +8,11 @@ use crate::evidence::sample_path::{SamplePath, Visit};
 use crate::survey::Survey;
 use crate::thresholds::batches::*;
 
-/// For each lane its least batch, and the same with any rule of closing that fits in its place.
+/// For each lane its least batch, and the same with any rule of closing that fits in its place. With
+/// `least_explained` at 0, the best rule is taken however little it explains.
 pub(super) fn find(
     survey: &Survey,
-    lanes: &[u8],
+    (lanes, least_explained): (&[u8], f64),
     paths: &[&SamplePath],
 ) -> (Vec<Batching>, Vec<Batching>) {
     let count = lanes.iter().filter(|lane| **lane != NO_LANE).max().map_or(0, |last| last + 1);
@@ -37,7 +38,7 @@ pub(super) fn find(
         let least =
             pairs.iter().map(|pair| pair[0].len()).min().filter(|_| pairs.len() >= FEWEST_BATCHES);
         let least = Batching::AtLeast(least.unwrap_or(1) as u32);
-        (least, closing(&pairs).unwrap_or(least))
+        (least, closing(&pairs, least_explained).unwrap_or(least))
     };
     (0..count).map(of_lane).unzip()
 }
@@ -84,7 +85,7 @@ pub(super) fn as_if_in_order(
 
 /// The greatest size, and the age that best parts the jobs that joined a batch with room from those
 /// that did not.
-fn closing(pairs: &[&[&[Visit]]]) -> Option<Batching> {
+fn closing(pairs: &[&[&[Visit]]], least_explained: f64) -> Option<Batching> {
     let size = pairs.iter().map(|pair| pair[0].len()).max()?;
     let mut ages: Vec<(u64, bool)> = Vec::new();
     for pair in pairs {
@@ -100,7 +101,8 @@ fn closing(pairs: &[&[&[Visit]]]) -> Option<Batching> {
     });
     let (right, patience) = right.max()?;
     let joined = ages.len() - late;
-    let explains = right as f64 > LEAST_EXPLAINED * ages.len() as f64 && right > joined + late / 2;
+    let explains = right as f64 > least_explained * ages.len() as f64
+        && (least_explained == 0.0 || right > joined + late / 2);
     (late >= FEWEST_BATCHES && joined >= late / 4 && explains)
         .then_some(Batching::Closing(size as u32, patience))
 }

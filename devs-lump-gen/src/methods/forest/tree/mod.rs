@@ -19,7 +19,8 @@ use crate::thresholds::servers::*;
 
 /// Each form with its name.
 pub(super) fn forms(survey: &Survey, paths: &[&SamplePath]) -> Vec<(&'static str, JobTables)> {
-    let (gathering, closing) = batches::find(survey, &survey.lanes, paths);
+    let (gathering, closing) =
+        batches::find(survey, (&survey.lanes, crate::thresholds::batches::LEAST_EXPLAINED), paths);
     let in_lanes =
         Layout { lanes: survey.lanes.clone(), batches: gathering, ..plain_layout(survey) };
     // If all jobs are in one lane, that is the queue.
@@ -48,7 +49,8 @@ pub(super) fn forms(survey: &Survey, paths: &[&SamplePath]) -> Vec<(&'static str
     let in_order = batches::as_if_in_order(survey, paths);
     if let Some((lanes, paths)) = &in_order {
         let paths: Vec<_> = paths.iter().collect();
-        let (gathering, closing) = batches::find(survey, lanes, &paths);
+        // A timeout starts when a job reaches the batch, so arrivals tell it only roughly, and the trials decide.
+        let (gathering, closing) = batches::find(survey, (lanes, 0.0), &paths);
         let closing = (closing != gathering)
             .then_some((", with batches that close, and are filled in order", closing));
         for (name, batches) in

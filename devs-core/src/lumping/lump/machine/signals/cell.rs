@@ -78,13 +78,7 @@ impl Shape {
 #[inline(always)]
 pub fn tanh(value: f32) -> f32 {
     // At this bound the fraction is just below 1.
-    let value = if value > 4.9 {
-        4.9
-    } else if value < -4.9 {
-        -4.9
-    } else {
-        value
-    };
+    let value = value.clamp(-4.9, 4.9);
     let square = value * value;
     value * (135_135.0 + square * (17_325.0 + square * (378.0 + square)))
         / (135_135.0 + square * (62_370.0 + square * (3_150.0 + square * 28.0)))
@@ -120,7 +114,7 @@ impl Draw {
     /// The mean and the deviation of the normal distribution, from the cell's two outputs.
     pub fn normal(&self, [location, spread]: [f32; 2]) -> [f64; 2] {
         let mean = self.centre + self.scale * f64::from(location);
-        let deviation = f64::from(spread).min(8.0).exp() + 1e-3;
+        let deviation = f64::from(spread).min(8.0).exp() + 1e-4;
         if self.is_count {
             [mean.min(50.0).exp(), deviation]
         } else {
