@@ -65,8 +65,8 @@ fn a_trace_with_any_byte_changed_or_added_is_refused() {
 fn a_newer_version_and_other_files_are_refused() {
     let (folder, file) = stored(10);
     let mut bytes = fs::read(&file).unwrap();
-    bytes[8] = 3;
-    assert_refused(fit_bytes(&file, &bytes), ErrorKind::Format, &["version 3", "update"]);
+    bytes[8] = 4;
+    assert_refused(fit_bytes(&file, &bytes), ErrorKind::Format, &["version 4", "update"]);
     assert_refused(fit_bytes(&file, b"time,job\n1,2\n"), ErrorKind::Format, &["not a trace"]);
     assert_refused(fit(&folder.path().join("absent.trace")), ErrorKind::Io, &["absent.trace"]);
 }

@@ -136,6 +136,12 @@ impl Family for AutomatonTables {
     }
 }
 
+/// Whether `phase` gives the very behaviour of the base, which no other method could better.
+pub(super) fn is_exact(task: &Task<'_>) -> bool {
+    task.evidence.identities.is_empty()
+        && fit(task, Method::Phase).is_ok_and(|(fit, _)| fit.findings.is_homomorphism == Some(true))
+}
+
 /// Also gives the number of different outputs.
 fn fit(Task { evidence, options, .. }: &Task<'_>, method: Method) -> Result<(Fit, usize), Failure> {
     // The crowd of a population has no clocks, so it knows no elapsed time.

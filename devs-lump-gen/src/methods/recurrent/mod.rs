@@ -51,7 +51,9 @@ impl Family for Recurrent {
         _: &[Method],
     ) -> Result<Vec<Fit>, Failure> {
         let index = evidence.observations.iter().position(|it| !it.events.signals.is_empty());
-        let Some(index) = index.filter(|_| !task.is_automatic() || is_for_signals(evidence)) else {
+        let Some(index) = index.filter(|_| {
+            !task.is_automatic() || is_for_signals(evidence) && !super::automaton::is_exact(task)
+        }) else {
             let refusal = RefusalKind::NotApplicable.with(
                 "it is for a component that sends counts or readings, and no jobs",
                 "Use another method",
