@@ -207,6 +207,11 @@ impl Observed {
         let gauges = watched.map(|survey| {
             gauges::of(evidence, survey, &agreed, fit.tables.family().describe().takes_code)
         });
+        let gauges = gauges::with_settings(
+            gauges,
+            (evidence, components),
+            &fit.tables.family().describe().levels,
+        );
         let (fingerprint, frame, logged) =
             (fingerprint.of(&fit.tables), evidence.frame(), evidence.logged.clone());
         let blueprint = Blueprint {

@@ -1,6 +1,6 @@
 //! The gauges of a frame as Rust.
 
-use devs_core::__private::v4::{Gauge, Gauges, Statistic};
+use devs_core::__private::v4::{Gauge, Gauges, Settings, Statistic};
 use proc_macro2::Literal;
 use syn::Ident;
 
@@ -24,7 +24,7 @@ fn {name}(hooks: {core}::__private::v2::Hooks) -> {core}::__private::v2::Hooks {
 
 /// `WATCHED`, which wraps the item with this name and type.
 pub(super) fn items(
-    Gauges { other_ports, all }: &Gauges,
+    Gauges { other_ports, all, settings }: &Gauges,
     model: &Ident,
     (root, kind): (&str, &str),
     core: &str,
@@ -42,6 +42,19 @@ pub(super) fn items(
             "v4::Gauge {{ name: v4::Borrowed({name}), field: {field}, statistic: v4::Statistic::{statistic}, range: {range:?}, deviation: {deviation:?} }}"
         )
     };
+    let mut fields = String::new();
+    let level = |Settings { port, fields: paths, values }: &Settings| {
+        let paths = paths.iter().map(|path| format!("v4::Borrowed({})", Literal::string(path)));
+        fields += &table("The fields of a level.", &format!("LEVEL_{port}: &[v4::Text]"), paths);
+        format!(
+            "v4::Settings {{ port: {port}, fields: v4::Borrowed(LEVEL_{port}), values: v4::Borrowed(&{values:?}) }}"
+        )
+    };
+    let settings = table(
+        "The messages that levels are known at.",
+        "SETTINGS: &[v4::Settings]",
+        settings.iter().map(level),
+    );
     let (all, readers) = (
         table(
             "What a run compares with the runs that the model was found valid in.",
@@ -56,10 +69,14 @@ pub(super) fn items(
     pub(super) static WATCHED: v4::Watched<'static, {kind}<'static>> =
         v4::Watched(&{root}, &GAUGES, v4::Given(&super::{readers}));
 
-    static GAUGES: v4::Gauges =
-        v4::Gauges {{ other_ports: v4::Borrowed(&{other_ports:?}), all: v4::Borrowed(ALL_GAUGES) }};
+    static GAUGES: v4::Gauges = v4::Gauges {{
+        other_ports: v4::Borrowed(&{other_ports:?}),
+        all: v4::Borrowed(ALL_GAUGES),
+        settings: v4::Borrowed(SETTINGS),
+    }};
 
 {all}
+{settings}{fields}
 "
     )
 }

@@ -151,7 +151,11 @@ impl Explorer<'_> {
             levels,
             ..self.workload.epoch(jobs, 1.0)
         };
-        self.run(&[epoch(LOWEST_RATE), epoch(SATURATING_RATE)], 0).map(|(path, _)| path)
+        // It takes more jobs than that to fill it so far.
+        let filling =
+            (2 * most_inside).min(self.workload.patterns.usable.len() / PROBED_PART).max(jobs);
+        self.run(&[epoch(LOWEST_RATE), Epoch { jobs: filling, ..epoch(SATURATING_RATE) }], 0)
+            .map(|(path, _)| path)
     }
 
     /// For the jobs and levels of each epoch, the rate at which the base takes jobs when it is kept full, as a multiple of the

@@ -232,7 +232,7 @@ impl Assessment {
                 Verdict::NotValid,
                 Some(WarningKind::NotValid.with(
                     cause,
-                    "Give it a feature that decides, lump a smaller part, or keep the base",
+                    "Explore more, give its jobs a feature that decides, lump a smaller part, or keep the base",
                 )),
             )
         } else if error > tolerance {

@@ -1,16 +1,21 @@
 //! The gauges of a frame: what the jobs were like in the runs in which a model was found valid.
 
 use devs_core::__private::Sampler;
-use devs_core::__private::v4::{Gauge, Gauges, Statistic};
+use devs_core::__private::jobs::label_value;
+use devs_core::__private::v4::{ABSENT, Gauge, Gauges, List, Settings, Statistic};
 use devs_core::stats::Tally;
 
 use crate::evidence::Evidence;
+use crate::evidence::events::Note;
 use crate::evidence::roles::Role;
 use crate::evidence::sample_path::SamplePath;
+use crate::evidence::sources::Components;
+use crate::explore::levels::{Dial, telling_fields};
 use crate::parallel;
 use crate::survey::Survey;
 use crate::survey::watched::{Sort, Watched};
 use crate::thresholds::band::{DEVIATIONS, GAUGE_SLACK, GAUGED_JOBS, REPEATS_SLACK, STRETCHES};
+use crate::thresholds::levels::MOST_SETTINGS;
 
 /// `reads_jobs` tells whether the model reads the features, and so has its own watch on kinds and new values.
 pub(crate) fn of(
@@ -79,7 +84,59 @@ pub(crate) fn of(
     gauges.retain(|gauge| {
         [gauge.range.0, gauge.range.1, gauge.deviation].iter().all(|it| it.is_finite())
     });
-    Gauges { other_ports: evidence.roles.ports(Role::Level).collect(), all: gauges.into() }
+    Gauges {
+        other_ports: evidence.roles.ports(Role::Level).collect(),
+        all: gauges.into(),
+        ..Gauges::default()
+    }
+}
+
+/// Adds the settings of these inputs, where those are few and no bare numbers. Without jobs, only the first
+/// observation is fitted on, and no input takes jobs.
+pub(crate) fn with_settings(
+    gauges: Option<Gauges>,
+    (evidence, components): (&Evidence, &Components),
+    levels: &[u32],
+) -> Option<Gauges> {
+    let observations = evidence.observations.iter().zip(components).take(if gauges.is_some() {
+        usize::MAX
+    } else {
+        1
+    });
+    let dials: Vec<Dial> = observations
+        .flat_map(|(observation, copy)| Dial::all(evidence, observation, copy.as_deref()))
+        .collect();
+    let of_port = |port: &u32| {
+        let own = || dials.iter().filter(|dial| dial.port == *port);
+        let keys = evidence
+            .observations
+            .iter()
+            .map(|it| telling_fields(&it.events.inputs, *port))
+            .find(|keys| !keys.is_empty())?;
+        let value = |note: &Note, key: &u64| {
+            Some(note.get(*key)).filter(|value| !value.is_nan()).unwrap_or(label_value(ABSENT))
+        };
+        let values: List<f64> = own()
+            .flat_map(|dial| &dial.settings)
+            .flat_map(|note| keys.iter().map(|key| value(note, key)))
+            .collect();
+        let fields = keys
+            .iter()
+            .map(|key| Some(evidence.fields.paths.get(key)?.0.clone().into()))
+            .collect::<Option<_>>()?;
+        let is_listed = own()
+            .all(|dial| !dial.is_continuous && 2 * dial.settings.len() <= MOST_SETTINGS)
+            && values.iter().all(|it| it.is_finite());
+        is_listed.then_some(Settings { port: *port, fields, values })
+    };
+    let settings: List<Settings> = levels.iter().filter_map(of_port).collect();
+    let without_jobs = || Gauges {
+        other_ports: (0..evidence.ports.0[0].len() as u32).collect(),
+        ..Gauges::default()
+    };
+    gauges
+        .or_else(|| (!settings.is_empty()).then(without_jobs))
+        .map(|gauges| Gauges { settings, ..gauges })
 }
 
 fn statistics(Watched { name, sort, .. }: &Watched, has_watch: bool) -> Vec<(String, Statistic)> {

@@ -134,6 +134,8 @@ pub(crate) struct Description<'a> {
     pub(crate) fields: Vec<(&'a str, f64)>,
     /// Whether the modeller's closures are called.
     pub(crate) takes_code: bool,
+    /// The inputs that it takes as levels.
+    pub(crate) levels: Vec<u32>,
     /// For an automaton, the number of members that were observed.
     pub(crate) members: Option<usize>,
 }

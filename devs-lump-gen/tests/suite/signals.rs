@@ -113,3 +113,48 @@ fn levels_and_events_become_readings_with_their_stamps_and_totals() {
     assert!(run(12.0, 2.0, 400).1.contains(&AlarmKind::Level));
     assert!(run(5.0, 2.0, 4_000).1.contains(&AlarmKind::Horizon));
 }
+
+#[test]
+fn a_level_that_is_no_bare_number_is_known_only_as_it_was_observed() {
+    #[derive(Atomic, Clone, Default)]
+    #[devs(input(mode: (bool, u8)), output(watts: f64))]
+    struct Heater(f64, f64);
+    impl Behavior for Heater {
+        fn start(&mut self, _: &mut Context) -> Next {
+            Next::after(1)
+        }
+
+        fn external(&mut self, input: &Inputs<Self>, _: &mut Context) -> Next {
+            input
+                .mode
+                .iter()
+                .for_each(|(is_on, power)| self.0 = f64::from(u8::from(*is_on) * power));
+            Next::unchanged()
+        }
+
+        fn output(&self, out: &mut Outputs<Self>) {
+            out.watts.send(self.0 + self.1);
+        }
+
+        fn internal(&mut self, cx: &mut Context) -> Next {
+            self.1 = cx.rng().random();
+            Next::after(1)
+        }
+    }
+    let mut observed = seeded(Heater::default(), 0);
+    observed.inject(0, |input| input.mode.send((false, 5))).unwrap();
+    observed.inject(12, |input| input.mode.send((true, 15))).unwrap();
+    let fitted = Lump::new("Twin").explore(1).observe::<Heater>(observed, "", 25).fit().unwrap();
+    for (mode, is_known) in
+        [((false, 5), true), ((true, 15), true), ((false, 15), false), ((true, 10), false)]
+    {
+        let mut simulator = seeded(fitted.model::<Heater>().unwrap(), 1);
+        simulator.inject(0, |input| input.mode.send(mode)).unwrap();
+        simulator.run_to(20).unwrap();
+        assert_eq!(
+            simulator.lumping()[0].1.alarms.iter().all(|it| it.kind != AlarmKind::Level),
+            is_known,
+            "{mode:?}"
+        );
+    }
+}

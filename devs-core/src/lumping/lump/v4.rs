@@ -234,6 +234,19 @@ pub struct Gauges {
     pub other_ports: List<u32>,
     #[allow(missing_docs)]
     pub all: List<Gauge>,
+    /// Those of the levels that could be tried only as they were observed.
+    pub settings: List<Settings>,
+}
+
+/// The messages that a level is known at. Another may mix their values, and mean something else.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Settings {
+    /// The index of the input.
+    pub port: u32,
+    /// The paths of the fields.
+    pub fields: List<Text>,
+    /// A row for each message. A field that it lacks has the value of the label [`ABSENT`].
+    pub values: List<f64>,
 }
 
 /// A statistic of the jobs that enter.

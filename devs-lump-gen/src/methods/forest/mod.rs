@@ -219,7 +219,9 @@ impl Family for JobTables {
     fn describe(&self) -> Description<'_> {
         let states = self.nodes.iter().filter(|node| !matches!(node, Node::Above(..))).count();
         let fields = self.features.iter().flat_map(|feature| feature.origin.fields()).collect();
-        Description { states, fields, takes_code: true, members: None }
+        let levels =
+            self.ranked.iter().flat_map(|ranked| ranked.level_ports.iter().copied()).collect();
+        Description { states, fields, takes_code: true, levels, members: None }
     }
 
     fn set_frame(

@@ -11,7 +11,7 @@ mod trials;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use devs_core::__private::trace::View;
-use devs_core::__private::v4::{Hooks, Recurrent, Signals};
+use devs_core::__private::v4::{Channel, Hooks, Pace, Recurrent, Signals, Summary};
 use devs_core::__private::{AnyTables, v1};
 use devs_core::Result;
 use devs_core::lump::Method;
@@ -195,7 +195,13 @@ impl Family for Recurrent {
     }
 
     fn describe(&self) -> Description<'_> {
-        Description { states: self.size as usize, ..Description::default() }
+        let levels = self
+            .senses
+            .iter()
+            .filter(|sense| sense.summary == Summary::IsSet)
+            .map(|sense| sense.port)
+            .collect();
+        Description { states: self.size as usize, levels, ..Description::default() }
     }
 
     fn is_sound(&self, frame: &Frame, _: Method) -> bool {
@@ -232,7 +238,6 @@ fn is_for_signals(evidence: &Evidence) -> bool {
 }
 
 fn findings(evidence: &Evidence, cell: &Recurrent) -> Vec<String> {
-    use devs_core::__private::v4::{Pace, Summary};
     let name = |side: usize, port: u32| format!("`{}`", evidence.ports.0[side][port as usize].0);
     let role = |port: u32| {
         let is_level = cell
@@ -251,7 +256,7 @@ fn findings(evidence: &Evidence, cell: &Recurrent) -> Vec<String> {
         )
     };
     let period = |steps: u32| devs_core::Time::from_ticks(cell.period * u64::from(steps));
-    let signal = |channel: &devs_core::__private::v4::Channel| match channel.pace {
+    let signal = |channel: &Channel| match channel.pace {
         Pace::Every(_, steps) => {
             format!("{} is a signal that comes every {}", name(1, channel.port), period(steps))
         }

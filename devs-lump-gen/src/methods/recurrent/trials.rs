@@ -153,15 +153,25 @@ impl<'a> Trials<'a> {
                         [of_base, &own].map(|runs| tally(runs, index, None).variance());
                     ratios.extend(Some((own / base).ln() / 2.0).filter(|it| it.is_finite()));
                 }
+                // A part may be near zero, so it counts as a share of the mean part.
+                let total = self.measures[..=index]
+                    .iter()
+                    .rposition(|it| it.0 == Measure::Total)
+                    .filter(|_| matches!(measure, Measure::Part(_)));
+                let unit = total
+                    .map(|total| tally(of_base, total, None).mean() / PARTS as f64)
+                    .filter(|unit| *unit > 0.0)
+                    .unwrap_or(1.0);
                 Paired {
                     names: [words.clone(), words.clone()],
                     standing: match measure {
                         Measure::Total | Measure::Peak | Measure::Messages => Standing::Headline,
-                        Measure::Part(_) => Standing::Detail,
+                        Measure::Part(_) => Standing::Points,
                     },
                     is_time: *measure != Measure::Messages,
-                    sides: [of_base, &own]
-                        .map(|runs| Batched::from_fn(|batch| tally(runs, index, batch).mean())),
+                    sides: [of_base, &own].map(|runs| {
+                        Batched::from_fn(|batch| tally(runs, index, batch).mean() / unit)
+                    }),
                 }
             };
             all.push(((*name).to_owned(), self.measures.iter().enumerate().map(pair).collect()));

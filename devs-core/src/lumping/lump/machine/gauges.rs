@@ -3,6 +3,7 @@
 //! They are taken on a sample of the jobs, in blocks, so that patterns show and a job costs little.
 
 use std::any::Any;
+use std::fmt::Debug;
 
 use serde::{Deserialize, Serialize};
 
@@ -10,9 +11,9 @@ use super::monitor::{Alarms, BAND_DEVIATIONS, number};
 use crate::kernel::model::lumping::AlarmKind;
 use crate::kernel::port::set::BagVisitor;
 use crate::kernel::port::{Bag, Message, Ports};
-use crate::lumping::lump::fields::{Picker, key_of};
+use crate::lumping::lump::fields::{Picker, key_of, label_value};
 use crate::lumping::lump::hooks::Hooks;
-use crate::lumping::lump::v4::{Gauge, Gauges, Statistic};
+use crate::lumping::lump::v4::{ABSENT, Gauge, Gauges, Settings, Statistic};
 use crate::support::digest;
 use crate::support::time::Time;
 
@@ -37,6 +38,8 @@ pub struct Sampler {
     /// The last arrival, the gap before it, the first arrival of the block, and what the block before took.
     times: [f64; 4],
     readings: Vec<Reading>,
+    /// The inputs at which a level has come that is none of its settings.
+    strange_levels: Vec<u32>,
     #[serde(skip)]
     fields: Vec<f64>,
 }
@@ -131,9 +134,11 @@ impl Panel {
         impl BagVisitor for Watch<'_> {
             #[inline(always)]
             fn bag<T: Message>(&mut self, port: usize, bag: &Bag<T>) {
-                for job in
-                    bag.iter().filter(|_| !self.0.gauges.other_ports.contains(&(port as u32)))
-                {
+                for job in bag {
+                    if self.0.gauges.other_ports.contains(&(port as u32)) {
+                        self.0.compare(port as u32, (job, job), self.2);
+                        continue;
+                    }
                     if (self.2.jobs as usize / Sampler::BLOCK).is_multiple_of(Sampler::STRIDE) {
                         self.0.sample(port, job, self.1, self.2);
                     }
@@ -142,6 +147,27 @@ impl Panel {
             }
         }
         input.__visit(&mut Watch(self, now, sampler));
+    }
+
+    #[inline(never)]
+    fn compare(&self, port: u32, level: (&dyn Any, &dyn Debug), sampler: &mut Sampler) {
+        let Some(Settings { fields, values, .. }) =
+            self.gauges.settings.iter().find(|it| it.port == port)
+        else {
+            return;
+        };
+        let read = |path: &str| {
+            let mut value = [label_value(ABSENT)];
+            self.hooks.pick_any(level, &mut Picker { keys: &[key_of(path)], values: &mut value });
+            value[0]
+        };
+        sampler.fields.clear();
+        sampler.fields.extend(fields.iter().map(|path| &**path).map(read));
+        if values.chunks(fields.len().max(1)).all(|known| *known != sampler.fields[..])
+            && !sampler.strange_levels.contains(&port)
+        {
+            sampler.strange_levels.push(port);
+        }
     }
 
     #[inline(never)]
@@ -157,7 +183,14 @@ impl Panel {
         sampler.fields = values;
     }
 
-    pub(super) fn check(&self, sampler: &Sampler, alarms: &mut Alarms) {
+    /// `inputs` has the names of the ports.
+    pub(super) fn check(&self, sampler: &Sampler, inputs: &[&str], alarms: &mut Alarms) {
+        for name in sampler.strange_levels.iter().filter_map(|port| inputs.get(*port as usize)) {
+            alarms.raise(
+                AlarmKind::Level,
+                format!("a message came at `{name}` that is none of those observed"),
+            );
+        }
         let mut told = Vec::new();
         for (Gauge { name, field, statistic, range, deviation }, reading) in
             self.gauges.all.iter().zip(&sampler.readings)

@@ -351,7 +351,9 @@ impl<B: Model, R: Rules<B>> Behavior for Machine<B, R> {
         };
         self.monitor.check_frame(frame, &mut alarms);
         self.state.check_frame(tables, &mut alarms);
-        panel.iter().for_each(|panel| panel.check(&self.monitor.sampler, &mut alarms));
+        panel
+            .iter()
+            .for_each(|panel| panel.check(&self.monitor.sampler, B::Inputs::NAMES, &mut alarms));
         Some(Lumping { outline: outline.clone(), ..alarms.lumping })
     }
 }
