@@ -213,3 +213,20 @@ fn the_pool_agrees_with_erlang_c_at_each_size() -> Result<()> {
     }
     Ok(())
 }
+
+#[test]
+fn the_thermostats_take_out_the_heat_that_comes_in() -> Result<()> {
+    use models::thermostats::{COOLING, HEAT, HOUSES, POWER};
+    // A tenth of the run is before the first shift of the set points.
+    let runs =
+        models::thermostats::specimen().run_base("precooling", &Options { scale: 0.1, seed: 1 })?;
+    assert_near(&runs, "total", 60.0 * HOUSES as f64 * POWER * HEAT / COOLING, 0.03);
+    Ok(())
+}
+
+#[test]
+fn a_load_of_a_quiet_kiln_has_the_pieces_of_one_timeout() -> Result<()> {
+    let runs = quick(&models::kiln::specimen(), "load-35")?;
+    assert_near(&runs, "load_size_mean", 1.0 + 0.28 * models::kiln::LOAD.1, 0.03);
+    Ok(())
+}
