@@ -469,7 +469,7 @@ pub(crate) mod ranked {
     /// The evaluations of the likelihood after the work is regrouped, and after a table is added.
     pub(crate) const CALLS: [usize; 2] = [12, 40];
     /// The rows that are sampled for each observed job, so that a small model is fitted quickly.
-    pub(crate) const ROWS_PER_OBSERVED: usize = 25;
+    pub(crate) const ROWS_PER_OBSERVED: usize = 100;
     /// And the least and the most in all. Each is read some hundreds of times.
     pub(crate) const ROWS: [usize; 2] = [200_000, 2_500_000];
     /// So many jobs in a row are sampled.

@@ -69,20 +69,17 @@ pub(crate) fn best(
 
 fn earlier(candidates: &[Candidate], tolerance: f64) -> Earlier {
     let of_jobs = || candidates.iter().filter(|candidate| candidate.fit.method.passes_jobs());
-    let does_well = |score: f64| {
-        of_jobs().any(|it| {
-            !ignores_a_field(it)
-                && it.assessment.is_within(tolerance)
-                && it.assessment.score <= score
-        })
+    let does_well = |it: &Candidate| {
+        !ignores_a_field(it)
+            && it.assessment.is_within(tolerance)
+            && it.assessment.score <= tolerance / 2.0
     };
     let error = |candidate: &Candidate| candidate.assessment.error.unwrap_or(f64::INFINITY);
     let of_signals =
         candidates.iter().filter(|candidate| candidate.fit.method == Method::Recurrent);
     Earlier {
         job_error: of_jobs().map(error).reduce(f64::min),
-        is_settled: does_well(tolerance / 2.0),
-        is_fair: does_well(tolerance),
+        is_settled: of_jobs().any(does_well),
         signal_error: of_signals.map(error).reduce(f64::min),
     }
 }
@@ -118,10 +115,11 @@ fn choose(candidates: &[Candidate], evidence: &Evidence, tolerance: f64) -> Opti
         .enumerate()
         .filter(|(_, it)| !ignores_a_field(it) || is_excused(it))
         .collect();
-    // No gain elsewhere makes up for being refuted where the base was observed and tried.
-    let is_refuted = |it: &Candidate| it.assessment.verdict == Verdict::NotValid;
-    let has_sound = evidence.logged.is_none()
-        && eligible.iter().any(|(_, it)| it.fit.uses_explored && holds(it) && !is_refuted(it));
+    // `ranked` is often better far from the observation, which does not make up for being refuted there.
+    let is_refuted = |it: &Candidate| {
+        it.fit.method == Method::Ranked && it.assessment.verdict == Verdict::NotValid
+    };
+    let has_sound = eligible.iter().any(|(_, it)| holds(it) && !is_refuted(it));
     let eligible: Vec<_> =
         eligible.into_iter().filter(|(_, it)| !(has_sound && is_refuted(it))).collect();
     let by_score = |a: &&(usize, &Candidate), b: &&(usize, &Candidate)| {

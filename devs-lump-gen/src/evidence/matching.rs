@@ -186,6 +186,15 @@ impl Sample {
         }))
     }
 
+    /// Whether an input is of no output's type, so that its fields were read from its text.
+    pub(super) fn cannot_leave(&self, message: &Sampled) -> bool {
+        message.enters
+            && message
+                .fields
+                .last()
+                .is_some_and(|(field, _)| self.schema.fields[*field].0.starts_with('#'))
+    }
+
     /// The messages by which jobs enter and leave for good.
     pub(super) fn of_jobs(&self, roles: &Roles) -> Self {
         let role = |it: &Sampled| {

@@ -102,14 +102,23 @@ pub(super) enum Relation {
 impl Sample {
     /// The roles by what most messages at each port do, if jobs are known by this key. There are none unless
     /// some jobs enter and leave.
-    pub(super) fn roles(&self, key: &[usize], ports: &PortList) -> Option<Roles> {
+    pub(super) fn roles(&self, key: &[usize], ports: &PortList, given: &Given) -> Option<Roles> {
         // For each port: its messages, those that are answered or answer, and those that another output follows.
         let mut counts = ports.0.each_ref().map(|side| vec![[0_usize; 3]; side.len()]);
         let (mut inside, mut entered, mut latest) =
             (Inside::default(), Vec::new(), FxHashMap::<u64, usize>::default());
         for message @ &Sampled { port, enters, .. } in &self.messages {
             let identity = message.identity(key);
-            counts[usize::from(!enters)][port][0] += 1;
+            let side = usize::from(!enters);
+            counts[side][port][0] += 1;
+            // A level may well print as a job does.
+            if self.cannot_leave(message)
+                || given.iter().any(|it| {
+                    (it.0, it.1) == (side, port) && matches!(it.2, Role::Level | Role::Ignored)
+                })
+            {
+                continue;
+            }
             if enters {
                 inside.enter(identity);
                 entered.push(port);

@@ -73,7 +73,8 @@ impl Evidence {
             return Ok(Default::default());
         }
         // A port keeps the role that it had in an earlier observation.
-        let settled = self.roles.special().chain(self.given_roles.iter().copied()).collect();
+        let settled: Vec<_> =
+            self.roles.special().chain(self.given_roles.iter().copied()).collect();
         let keys = if effort.is_identified { vec![Vec::new()] } else { sample.keys() };
         let plain = Roles::default().overruled(&settled);
         let is_plain = stored.is_none() && plain.special().next().is_none();
@@ -81,7 +82,7 @@ impl Evidence {
             keys.iter().filter(|_| is_plain).map(|key| (key, plain.clone())).collect();
         let mut found: Vec<_> = keys
             .iter()
-            .filter_map(|key| Some((key, sample.roles(key, ports)?.overruled(&settled))))
+            .filter_map(|key| Some((key, sample.roles(key, ports, &settled)?.overruled(&settled))))
             .collect();
         found.sort_by_key(|(_, roles)| roles.ports(Role::Signal).count());
         let has_jobs = !found.is_empty()

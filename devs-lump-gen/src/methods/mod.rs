@@ -160,8 +160,6 @@ pub(crate) struct Earlier {
     pub(crate) job_error: Option<f64>,
     /// Whether one does well in all trials.
     pub(crate) is_settled: bool,
-    /// Whether one does well enough that a much slower one is not worth trying.
-    pub(crate) is_fair: bool,
     /// The least error of a model without jobs that has been tried against the base, if there is one.
     pub(crate) signal_error: Option<f64>,
 }

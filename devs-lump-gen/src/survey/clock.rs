@@ -50,7 +50,11 @@ pub(super) fn period(observed: &SamplePath, explored: &[&SamplePath]) -> Option<
         let lower = frequency / f64::from(*multiple);
         lower * span >= FEWEST_CYCLES
             && found / lower <= MOST_MULTIPLE
-            && (1..*multiple + 2).any(|line| line != *multiple && holds(lower * f64::from(line)))
+            && (1..*multiple + 2).any(|line| {
+                line != *multiple
+                    && holds(lower * f64::from(line))
+                    && coherence(&points, lower * f64::from(line)) > COHERENT
+            })
     }) {
         (frequency, has_weeks) = (frequency / f64::from(multiple), has_weeks || multiple == 7);
     }

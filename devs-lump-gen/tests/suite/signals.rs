@@ -75,7 +75,7 @@ fn fed<M: Like<Tank>>(model: M, inflows: &[f64], gap: f64) -> Simulator<M> {
 #[test]
 fn levels_and_events_become_readings_with_their_stamps_and_totals() {
     let fitted = Lump::new("Twin")
-        .explore(12_000)
+        .explore(30_000)
         .observe::<Tank>(fed(Tank::default(), &[2.0, 10.0], 2.0), "", 400)
         .fit()
         .unwrap();

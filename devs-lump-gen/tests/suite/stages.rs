@@ -242,7 +242,11 @@ fn pieces_and_signals_beside_the_jobs_are_refused_with_a_remedy_that_works() {
         made.done.extend(job);
     };
     let counted = || pressed(counting, 1, false);
-    assert_refusal(counted(), RefusalKind::Signal, &[r#".role("count", Role::Ignored)"#]);
+    assert_refusal(
+        counted().method(Method::Tree),
+        RefusalKind::Signal,
+        &[r#".role("count", Role::Ignored)"#],
+    );
     assert_says(
         counted().role("count", Role::Ignored).fit().unwrap().report(),
         &["sends nothing by `count`"],

@@ -93,9 +93,13 @@ impl Family for JobTables {
             return Err(superseded(
                 "jobs of one kind keep their order, which they would not in such a model",
             ));
-        } else if earlier.is_settled && !needs_ranks
-            || method == Method::Ranked && earlier.is_fair && !needs_ranks
+        } else if method == Method::Ranked
+            && !needs_ranks
+            && !earlier.is_settled
+            && earlier.job_error.is_some_and(|error| error <= options.tolerance)
         {
+            return Err(superseded("a faster method holds at the observed load"));
+        } else if earlier.is_settled && !needs_ranks {
             return Err(superseded("an earlier method does well in all trials"));
         }
         let forms = |paths: Vec<_>| {

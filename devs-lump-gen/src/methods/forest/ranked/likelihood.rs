@@ -272,7 +272,10 @@ impl Density {
         let squares = squares.map(|(gains, weights)| {
             weights[0].midpoint(weights[1]) * ((gains[1] - gains[0]) / self.step).powi(2)
         });
-        self.information = (squares.sum::<f64>() / total).max(1.0);
+        // Where many values are equal there is no slope, but any step away costs dearly.
+        let heaviest = weights.windows(2).map(|pair| pair[0] + pair[1]).fold(0.0, f64::max) / total;
+        self.information =
+            (squares.sum::<f64>() / total).max((heaviest / self.step).powi(2) / 2.0).max(1.0);
     }
 
     fn slope(&self, value: f64) -> f64 {

@@ -164,7 +164,7 @@ impl<'a> Search<'a> {
             }
             let (Some(choice), value) = (offers.pop(), self.value) else { return };
             let before = self.add(&choice, CALLS[1]);
-            if self.value - value > LEAST_GAIN * self.stays as f64 + self.promise(&choice).1 / 2.0 {
+            if self.value - value > self.least_gain(&choice) + self.promise(&choice).1 / 2.0 {
                 self.chosen.push(choice);
                 self.regroup();
             } else {
@@ -172,6 +172,23 @@ impl<'a> Search<'a> {
                 self.take_back(before);
             }
         }
+    }
+
+    fn is_of_wear(&self, choice: &Choice) -> bool {
+        self.axes(choice)
+            .iter()
+            .any(|axis| matches!(axis.quantity, Quantity::Age | Quantity::Admitted))
+    }
+
+    /// A table may be of use to one stage alone, and wear shows only in the observations.
+    fn least_gain(&self, choice: &Choice) -> f64 {
+        let (stays, is_of_wear) = (
+            self.likelihood.pages.iter().flat_map(|page| &page.sheet.stays),
+            self.is_of_wear(choice),
+        );
+        LEAST_GAIN
+            * stays.filter(|stay| stay.stage == 0 && (stay.is_observed || !is_of_wear)).count()
+                as f64
     }
 
     /// Adds a table and climbs. Gives the logarithms and the number of neighbours as they were.
@@ -274,18 +291,26 @@ impl<'a> Search<'a> {
                 }
             })
         };
-        let of_orders: Vec<_> = open.into_iter().map(|(_, choice)| choice).filter(is_new).collect();
-        if of_orders.is_empty() { best.into_iter().collect() } else { of_orders }
+        // And the number inside would stand in for the clock.
+        let is_of_clock = |choice: &Choice| {
+            self.is_of_wear(choice)
+                || self.axes(choice).iter().any(|axis| matches!(axis.quantity, Quantity::Phase(_)))
+        };
+        let of_clock = open
+            .iter()
+            .map(|(_, choice)| choice)
+            .find(|choice| choice.1.len() == 1 && is_of_clock(choice))
+            .cloned();
+        let offers: Vec<_> =
+            open.into_iter().map(|(_, choice)| choice).filter(is_new).chain(of_clock).collect();
+        if offers.is_empty() { best.into_iter().collect() } else { offers }
     }
 
     /// What a table should gain by Rao's score test beyond chance, and its degrees of freedom. Explored runs
     /// are all young and differ in other ways too, so only the observations can show wear.
     fn promise(&self, choice: &Choice) -> (f64, f64) {
         let grid = self.grid(choice);
-        let is_wear = self
-            .axes(choice)
-            .iter()
-            .any(|axis| matches!(axis.quantity, Quantity::Age | Quantity::Admitted));
+        let is_wear = self.is_of_wear(choice);
         let (mut sums, mut own, mut met) =
             (vec![[0.0_f32; 2]; grid.cells], vec![0.0_f32; grid.cells], Vec::new());
         for Page { sheet, shares, slopes, .. } in &self.likelihood.pages {
