@@ -148,6 +148,8 @@ pub(crate) mod explore {
     pub(crate) const OVERLOAD: f64 = 1.4;
     /// Arrivals pause at up to 8 times the most jobs inside, which bounds the cost of overload.
     pub(crate) const MOST_CROWDING_DOUBLINGS: f64 = 3.0;
+    /// A probe fills the base with at most this part of the observed jobs, which adds little to observing it.
+    pub(crate) const PROBED_PART: usize = 8;
     /// The multiples of a closed system's users, which span those of the trials.
     pub(crate) const USERS: [f64; 2] = [0.3, 2.5];
     /// Only this share of a closed system's epochs is closed, since it may be used in an open one.

@@ -124,7 +124,11 @@ impl Explorer<'_> {
         );
         let epoch =
             |rate| Epoch { rate, users: None, most_inside, ..self.workload.epoch(jobs, 1.0) };
-        self.run(&[epoch(LOWEST_RATE), epoch(SATURATING_RATE)], 0).map(|(path, _)| path)
+        // It takes more jobs than that to fill it so far.
+        let filling =
+            (2 * most_inside).min(self.workload.patterns.usable.len() / PROBED_PART).max(jobs);
+        self.run(&[epoch(LOWEST_RATE), Epoch { jobs: filling, ..epoch(SATURATING_RATE) }], 0)
+            .map(|(path, _)| path)
     }
 
     /// For each mix, the rate at which the base takes jobs when it is kept full, as a multiple of the

@@ -136,3 +136,25 @@ fn any_number_of_threads_gives_the_same_file_also_for_a_base_that_is_not_send() 
         assert!(bytes(1, is_send) == bytes(5, is_send));
     }
 }
+
+#[test]
+fn a_change_that_shows_only_in_a_long_queue_makes_a_model_stale() {
+    use crate::orders::{Sorter, depot, order};
+    // The backlog stays below 12 as observed.
+    let lump = |slows_above: f64| {
+        let server = Sorter::new(move |order, clocks, cx| {
+            let backlog = (clocks[0] - cx.now().as_f64()).max(0.0);
+            clocks[0] = cx.now().as_f64()
+                + backlog
+                + order.size * if backlog > slows_above { 1.5 } else { 1.0 };
+            Some((clocks[0], true))
+        });
+        let observed = crate::parts::seeded(depot(0.4, order, server), 0);
+        devs_lump_gen::Lump::new("Twin").explore(2_000).observe::<Sorter>(observed, "sorter", 2_500)
+    };
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("server.lump");
+    lump(f64::INFINITY).fit().unwrap().save(&file).unwrap();
+    lump(f64::INFINITY).verify(&file).unwrap();
+    assert_eq!(lump(30.0).verify(&file).unwrap_err().kind(), devs_core::ErrorKind::Mismatch);
+}
