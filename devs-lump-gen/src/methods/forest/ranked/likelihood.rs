@@ -183,7 +183,8 @@ impl Likelihood {
     }
 }
 
-/// The smoothed density of one group's values, on a grid of half a bandwidth.
+/// The smoothed density of one group's values, on a grid of half a bandwidth. Each value is spread over three
+/// points by a quadratic spline. With two points, the likelihood of equal values would have a kink that stops the climb.
 struct Density {
     step: f64,
     first: f64,
@@ -204,11 +205,11 @@ impl Density {
         });
         let empty = |([low, high], bandwidth): (&[f64; 2], &f64)| {
             let step = bandwidth / 2.0;
-            let first = (low / step).floor();
+            let first = (low / step).floor() - 1.0;
             Self {
                 step,
                 first,
-                gains: vec![0.0; (high / step - first).max(0.0) as usize + 2],
+                gains: vec![0.0; (high / step - first).max(0.0) as usize + 3],
                 value: 0.0,
                 information: 1.0,
             }
@@ -216,15 +217,16 @@ impl Density {
         let mut all: Vec<Self> = ranges.iter().zip(bandwidths).map(empty).collect();
         for (value, group) in values {
             let (point, part) = all[*group].place(*value);
-            all[*group].gains[point] += 1.0 - part;
-            all[*group].gains[point + 1] += part;
+            let weights = [(1.0 - part).powi(2), 1.0 + 2.0 * part * (1.0 - part), part * part];
+            all[*group].gains[point..].iter_mut().zip(weights).for_each(|(sum, it)| *sum += it / 2.0);
         }
         all.iter_mut().for_each(Self::smooth);
         all
     }
 
+    /// The first of a value's three points, and how far it is on its way to the next three.
     fn place(&self, value: f64) -> (usize, f64) {
-        let place = (value / self.step - self.first).max(0.0);
+        let place = (value / self.step - self.first - 0.5).max(0.0);
         (place as usize, place - (place as usize) as f64)
     }
 
@@ -279,8 +281,9 @@ impl Density {
     }
 
     fn slope(&self, value: f64) -> f64 {
-        let (point, _) = self.place(value);
-        (self.gains[point + 1] - self.gains[point]) / self.step
+        let (point, part) = self.place(value);
+        let rise = |point: usize| self.gains[point + 1] - self.gains[point];
+        ((1.0 - part) * rise(point) + part * rise(point + 1)) / self.step
     }
 }
 
@@ -303,5 +306,13 @@ mod tests {
         assert!((density.value / 2e5 + entropy).abs() < 0.01);
         assert!((density.information / 4.0 - 1.0).abs() < 0.1);
         assert!((density.slope(3.5) + 2.0).abs() < 0.3);
+    }
+
+    #[test]
+    fn equal_values_are_as_likely_wherever_they_lie_on_the_grid() {
+        for value in [1.0, 1.004, 1.0075, 1.011] {
+            let density = &Density::all(&[(value, 0); 10], &[0.03])[0];
+            assert!(density.slope(value).abs() < 0.05, "{}", density.slope(value));
+        }
     }
 }
