@@ -62,6 +62,8 @@ pub enum WarningKind {
     Spread,
     /// The base collapses under overload, and the model was fitted without that.
     Collapse,
+    /// No model that follows the load was valid, and the one that was chosen does not.
+    IgnoredLoad,
     /// A field matters, and the model reads none.
     IgnoredField,
     /// The base changes jobs, and the model hands them on as they came.

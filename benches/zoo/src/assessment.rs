@@ -1,9 +1,11 @@
 //! What came of lumping one model.
 
 use devs_core::Result;
-use devs_core::validation::{Agreement, Comparison, Verdict};
+use devs_core::stats::Tally;
+use devs_core::validation::{Agreement, Comparison, Runs, Verdict};
 
-use crate::Condition;
+use crate::yardstick::seconds_of_a_delay_job;
+use crate::{Condition, Options};
 
 /// One fit, and how it fared at each condition.
 #[derive(Debug)]
@@ -31,6 +33,8 @@ pub struct Row {
     pub comparison: Option<Comparison>,
     /// Those of the fit, and then how the runs left the observed frame, or why there were none.
     pub warnings: Vec<String>,
+    /// What a job or a signal took in the whole lumped model, as a multiple of what one takes with `delay`.
+    pub cost: Option<f64>,
 }
 
 impl Row {
@@ -45,7 +49,25 @@ impl Row {
             Ok(None) => {}
             Err(error) => warnings.push(error.to_string()),
         }
-        Self { condition, comparison: outcome.ok(), warnings }
+        Self { condition, comparison: outcome.ok(), warnings, cost: None }
+    }
+
+    /// To be called right after the comparison, since the machine's speed drifts.
+    pub(crate) fn timed(self, options: &Options) -> Self {
+        let cost = self.comparison.as_ref().map(Comparison::lumped).and_then(|runs| {
+            let jobs =
+                self.condition.job_rate * self.condition.end(options) * runs.replications() as f64;
+            Some(runs.seconds() / jobs / seconds_of_a_delay_job().ok()?)
+        });
+        Self { cost, ..self }
+    }
+
+    /// The standard deviation of a signal's total over the lumped runs, as a multiple of that over the base's.
+    pub fn spread(&self) -> Option<f64> {
+        let comparison = self.comparison.as_ref()?;
+        let variance =
+            |runs: &Runs| Some(runs.values("total")?.iter().copied().collect::<Tally>().variance());
+        Some((variance(comparison.lumped())? / variance(comparison.base())?).sqrt())
     }
 
     /// The verdict on all measures, each at its [`Condition::tolerance_of`].

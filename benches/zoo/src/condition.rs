@@ -26,6 +26,10 @@ pub struct Condition {
     pub warm_up: f64,
     /// The time that it then measures for.
     pub length: f64,
+    /// About how many jobs or signals pass in a unit of time.
+    pub job_rate: f64,
+    /// The number of replications at full scale.
+    pub replications: u64,
 }
 
 impl Condition {
@@ -45,9 +49,17 @@ impl Condition {
         }
     }
 
+    pub(crate) fn end(&self, options: &Options) -> f64 {
+        self.warm_up + self.length * options.scale
+    }
+
     pub(crate) fn validation(&self, options: &Options) -> Result<Validation> {
-        let end = self.warm_up + self.length * options.scale;
-        Ok(Validation::until(end)?.warm_up(self.warm_up)?.seed(options.seed))
+        let replications =
+            ((self.replications as f64 * options.scale) as u64).clamp(10, self.replications);
+        Ok(Validation::until(self.end(options))?
+            .warm_up(self.warm_up)?
+            .seed(options.seed)
+            .replications(replications))
     }
 }
 

@@ -27,6 +27,8 @@ fn row(assessment: &Assessment, row: &Row) -> Value {
         "verdict": row.verdict().map(|verdict| verdict.to_string()),
         "valid": row.is_valid(),
         "speedup": row.speedup(),
+        "cost": row.cost,
+        "spread": row.spread(),
         "predicted_speedup": assessment.predicted_speedup,
         "fit_seconds": assessment.fit_seconds,
         "warnings": row.warnings,

@@ -18,6 +18,8 @@ pub(crate) trait Kind: Copy + 'static {
     const WARM_UP: f64;
     /// About how many jobs or signals are observed.
     const OBSERVED_JOBS: f64 = 200_000.0;
+    /// The runs of each validation. Showing how signals scatter between runs takes many.
+    const REPLICATIONS: u64 = 10;
     /// Measures that may be near zero, each with the difference that is too small to matter.
     const NEGLIGIBLE: &[(&str, f64)] = &[];
 
@@ -48,6 +50,16 @@ pub(crate) trait Kind: Copy + 'static {
     /// This as a condition, each of whose replications measures about so many jobs.
     fn condition(self, name: &'static str, tolerance: Option<f64>, jobs: u32) -> (Condition, Self) {
         let length = f64::from(jobs) / self.job_rate();
-        (Condition { name, tolerance, warm_up: Self::WARM_UP, length }, self)
+        (
+            Condition {
+                name,
+                tolerance,
+                warm_up: Self::WARM_UP,
+                length,
+                job_rate: self.job_rate(),
+                replications: Self::REPLICATIONS,
+            },
+            self,
+        )
     }
 }

@@ -17,6 +17,7 @@ mod meter;
 pub mod models;
 mod roster;
 mod specimen;
+mod yardstick;
 
 pub use assessment::{Assessment, Row};
 pub use condition::{Condition, Options};

@@ -73,7 +73,8 @@ impl Specimen {
         let fit = (self.fit)(options);
         let fit_seconds = began.elapsed().as_secs_f64();
         let row = |(index, condition): (usize, &Condition)| match &fit {
-            Ok(fit) => Row::new(*condition, &fit.warnings, self.validate(fit, index, options)),
+            Ok(fit) => Row::new(*condition, &fit.warnings, self.validate(fit, index, options))
+                .timed(options),
             Err(refusal) => Row::new(*condition, &[], Err(refusal.clone())),
         };
         let rows = self.conditions.iter().enumerate().map(row).collect();

@@ -6,7 +6,7 @@ use devs_core::stats::Estimate;
 use zoo::{Assessment, Options, Row, Specimen};
 
 /// Each heading with its width.
-const COLUMNS: [(&str, usize); 10] = [
+const COLUMNS: [(&str, usize); 12] = [
     ("model", 11),
     ("condition", 13),
     ("method", 10),
@@ -15,7 +15,9 @@ const COLUMNS: [(&str, usize); 10] = [
     ("in measure", 22),
     ("required", 8),
     ("verdict", 20),
+    ("spread", 6),
     ("speed-up", 8),
+    ("cost", 4),
     ("warnings", 0),
 ];
 
@@ -70,7 +72,9 @@ fn cells(assessment: &Assessment, row: &Row, warnings: &mut Vec<String>) -> Cell
         or_dash(row.worst().map(|worst| worst.measure.clone())),
         or_dash(row.condition.tolerance.map(|share| format!("{:.0}%", 100.0 * share))),
         row.verdict().map_or_else(|| unjudged.to_owned(), |verdict| verdict.to_string()),
+        or_dash(row.spread().map(|spread| format!("{spread:.2}"))),
         or_dash(row.speedup().map(|speedup| format!("{speedup:.1}"))),
+        or_dash(row.cost.map(|cost| format!("{cost:.0}"))),
         row.warnings.iter().map(|warning| format!("[{}]", number(warning, warnings))).collect(),
     ]
 }

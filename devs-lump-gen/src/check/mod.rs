@@ -143,7 +143,7 @@ pub(crate) fn run(evidence: &Evidence, options: &Options, progress: &Progress) -
 fn fit(evidence: &Evidence, options: &Options, progress: &Progress) -> Result<(Fit, Record)> {
     let mut survey = Survey::begin(evidence, &Vec::new());
     survey.iter_mut().for_each(|survey| survey.complete(evidence, &Vec::new(), None, progress));
-    choose::best((evidence, &Vec::new()), &survey, options, progress)
+    choose::best((evidence, &Vec::new()), &mut survey, options, progress)
         .map(|(chosen, report)| (chosen.fit, report))
 }
 

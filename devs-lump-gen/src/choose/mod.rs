@@ -11,60 +11,89 @@ use crate::diagnostics::{Refusal, WarningKind};
 use crate::evidence::Evidence;
 use crate::evidence::sources::Components;
 use crate::judge::{Candidate, Judge};
-use crate::methods::{Earlier, FITTERS, Failure, Task};
+use crate::methods::{Earlier, FITTERS, Failure, Scope, Task};
 use crate::options::Options;
 use crate::parallel;
 use crate::report::Record;
 use crate::survey::Survey;
-use crate::thresholds::judge::{MISLED, PREFERENCE};
+use crate::thresholds::judge::{FAR_OFF, MISLED, PREFERENCE};
 
+/// Where the best is not valid, it tries narrower scopes, for which it may explore the base again.
 pub(crate) fn best(
     (evidence, components): (&Evidence, &Components),
-    survey: &Result<Survey, Refusal>,
+    survey: &mut Result<Survey, Refusal>,
     options: &Options,
     progress: &Progress,
 ) -> Result<(Candidate, Record)> {
-    let (mut candidates, mut refusals) = (Vec::<Candidate>::new(), Vec::new());
-    let judge = Judge::new(evidence, survey.as_ref().ok(), options.tolerance, progress);
-    for (family, fit) in FITTERS {
-        let methods: Vec<Method> = family
-            .iter()
-            .copied()
-            .filter(|method| options.method.is_none_or(|wanted| wanted == *method))
-            .collect();
-        for avoids_overload in [false, true].into_iter().filter(|_| !methods.is_empty()) {
-            let task = Task {
-                evidence,
-                survey,
-                components,
-                options,
-                progress,
-                earlier: earlier(&candidates, options.tolerance),
-                avoids_overload,
-            };
-            let first_new = candidates.len();
-            match fit(&task, &methods) {
-                Ok(fits) => candidates.extend(
-                    parallel::map(fits, |fit| judge.judge(fit))
-                        .into_iter()
-                        .collect::<Result<Vec<_>>>()?,
-                ),
-                Err(Failure::Refused(refusal)) => {
-                    refusals.extend(methods.iter().map(|method| (*method, refusal.clone())))
-                }
-                Err(Failure::Skipped) => {}
-                Err(Failure::Failed(error)) => return Err(error),
-            }
-            if !(judge.has_explored() && is_misled(&candidates, first_new, options.tolerance)) {
-                break;
-            }
+    let mut field = Field::default();
+    for scope in [Scope::All, Scope::ObservedMix, Scope::Observed] {
+        if let (Scope::ObservedMix, Ok(survey)) = (scope, &mut *survey) {
+            survey.explore_rates((evidence, components), progress);
+        }
+        let judge = Judge::new(evidence, survey.as_ref().ok(), options.tolerance, progress);
+        let earlier = earlier(&[], options.tolerance);
+        field.add(
+            Task { evidence, survey, components, options, progress, earlier, scope },
+            &judge,
+        )?;
+        let Field { candidates, refusals } = &mut field;
+        let chosen = choose(candidates, evidence, options.tolerance)
+            .ok_or_else(|| explain::no_model(refusals))?;
+        let Candidate { fit, assessment, .. } = &candidates[chosen];
+        let may_narrow =
+            scope != Scope::Observed && fit.method.passes_jobs() && judge.has_explored();
+        let is_off = assessment.verdict == Verdict::NotValid
+            || scope == Scope::All && !assessment.is_within(options.tolerance);
+        if !(may_narrow && is_off) {
+            let setting = (evidence, survey.as_ref().ok(), &judge);
+            let report = explain::report((candidates, std::mem::take(refusals)), chosen, setting)?;
+            return Ok((candidates.swap_remove(chosen), report));
         }
     }
-    let chosen = choose(&candidates, evidence, options.tolerance)
-        .ok_or_else(|| explain::no_model(&refusals))?;
-    let report =
-        explain::report((&candidates, refusals), chosen, (evidence, survey.as_ref().ok(), &judge))?;
-    Ok((candidates.swap_remove(chosen), report))
+    unreachable!("nothing is narrower than the last scope")
+}
+
+/// The models so far, and why the other methods gave none.
+#[derive(Default)]
+struct Field {
+    candidates: Vec<Candidate>,
+    refusals: Vec<(Method, Refusal)>,
+}
+
+impl Field {
+    /// Has each method that applies fitted and judged.
+    fn add(&mut self, task @ Task { options, .. }: Task<'_>, judge: &Judge<'_>) -> Result<()> {
+        for (family, fit) in FITTERS {
+            let is_wanted = |method: &Method| {
+                options.method.is_none_or(|wanted| wanted == *method)
+                    && (task.scope == Scope::All || matches!(method, Method::Tree | Method::Shared))
+            };
+            let methods: Vec<Method> = family.iter().copied().filter(is_wanted).collect();
+            for scope in
+                [task.scope, Scope::WithoutOverload].into_iter().filter(|_| !methods.is_empty())
+            {
+                let first_new = self.candidates.len();
+                let earlier = earlier(&self.candidates, options.tolerance);
+                match fit(&Task { earlier, scope, ..task }, &methods) {
+                    Ok(fits) => {
+                        for candidate in parallel::map(fits, |fit| judge.judge(fit)) {
+                            self.candidates.push(candidate?);
+                        }
+                    }
+                    Err(Failure::Refused(refusal)) if scope == Scope::All => self
+                        .refusals
+                        .extend(methods.iter().map(|method| (*method, refusal.clone()))),
+                    Err(Failure::Refused(_) | Failure::Skipped) => {}
+                    Err(Failure::Failed(error)) => return Err(error),
+                }
+                let may_narrow = scope == Scope::All && judge.has_explored();
+                if !(may_narrow && is_misled(&self.candidates, first_new, options.tolerance)) {
+                    break;
+                }
+            }
+        }
+        Ok(())
+    }
 }
 
 fn earlier(candidates: &[Candidate], tolerance: f64) -> Earlier {
@@ -79,6 +108,10 @@ fn earlier(candidates: &[Candidate], tolerance: f64) -> Earlier {
         candidates.iter().filter(|candidate| candidate.fit.method == Method::Recurrent);
     Earlier {
         job_error: of_jobs().map(error).reduce(f64::min),
+        is_fair: of_jobs().any(|it| {
+            it.assessment.is_within(tolerance)
+                && it.assessment.error_elsewhere <= FAR_OFF * tolerance
+        }),
         is_settled: of_jobs().any(does_well),
         signal_error: of_signals.map(error).reduce(f64::min),
     }
@@ -115,9 +148,11 @@ fn choose(candidates: &[Candidate], evidence: &Evidence, tolerance: f64) -> Opti
         .enumerate()
         .filter(|(_, it)| !ignores_a_field(it) || is_excused(it))
         .collect();
-    // `ranked` is often better far from the observation, which does not make up for being refuted there.
+    // Doing better far from the observation does not make up for being refuted there.
     let is_refuted = |it: &Candidate| {
-        it.fit.method == Method::Ranked && it.assessment.verdict == Verdict::NotValid
+        it.fit.method.passes_jobs()
+            && evidence.logged.is_none()
+            && it.assessment.verdict == Verdict::NotValid
     };
     let has_sound = eligible.iter().any(|(_, it)| holds(it) && !is_refuted(it));
     let eligible: Vec<_> =

@@ -42,6 +42,16 @@ pub(crate) struct Tilt {
     pub(crate) scores: Vec<f32>,
 }
 
+/// What differs between the epochs of explored runs, each with all before it.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Varied {
+    /// Also the levels, and the users of a closed system.
+    Rate,
+    /// Also the spacing of the arrivals.
+    Mix,
+    Tilt,
+}
+
 /// A run that was explored, and how to drive another base alike.
 #[derive(Clone)]
 pub(crate) struct Explored {
@@ -197,12 +207,11 @@ impl Explorer<'_> {
         shares
     }
 
-    /// Drives about `jobs` jobs in epochs, each with a rate, a mix and a limit inside of its own, and
-    /// if wanted a tilt.
+    /// Drives about `jobs` jobs in epochs, each with a limit inside of its own.
     pub(crate) fn explore(
         &self,
         jobs: usize,
-        (capacity, is_tilted): (f64, bool),
+        (capacity, varied): (f64, Varied),
         (site, seed): (usize, u64),
         found: &mut Discoveries,
     ) -> Vec<Explored> {
@@ -210,7 +219,7 @@ impl Explorer<'_> {
         let plan = |_| {
             (
                 (0..EPOCHS_PER_RUN)
-                    .map(|_| self.epoch((capacity, is_tilted), &shares, &mut random))
+                    .map(|_| self.epoch((capacity, varied), &shares, &mut random))
                     .collect(),
                 random.random(),
             )
@@ -231,7 +240,7 @@ impl Explorer<'_> {
 
     fn epoch(
         &self,
-        (capacity, is_tilted): (f64, bool),
+        (capacity, varied): (f64, Varied),
         shares: &[f64],
         random: &mut Xoshiro256PlusPlus,
     ) -> Epoch {
@@ -275,7 +284,7 @@ impl Explorer<'_> {
                 random.random_range(-TILT_STRENGTH / 2.0..TILT_STRENGTH),
             )
         };
-        let tilts = (0..usize::from(is_tilted)).map(tilt).collect();
+        let tilts = (0..usize::from(varied == Varied::Tilt)).map(tilt).collect();
         let is_held = !self.workload.levels.dials.is_empty() && random.random_bool(HELD_SHARE);
         Epoch {
             tilts,
@@ -283,9 +292,9 @@ impl Explorer<'_> {
             jobs,
             rate,
             users,
-            mix: chances(weights),
+            mix: if varied == Varied::Rate { Vec::new() } else { chances(weights) },
             most_inside: most_inside.min(jobs),
-            is_poisson,
+            is_poisson: is_poisson && varied != Varied::Rate,
         }
     }
 

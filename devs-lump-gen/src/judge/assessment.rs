@@ -102,6 +102,8 @@ impl Outcome<'_> {
 pub(crate) struct Assessment {
     /// At the observed load, as a share. `None` if there was too little to tell.
     pub(crate) error: Option<f64>,
+    /// The same in the other trials.
+    pub(crate) error_elsewhere: f64,
     /// The lower, the better.
     pub(crate) score: f64,
     pub(crate) verdict: Verdict,
@@ -115,6 +117,7 @@ impl Assessment {
     pub(super) fn unjudged(words: String, doubt: Option<Warning>) -> Self {
         Self {
             error: None,
+            error_elsewhere: 0.0,
             score: f64::INFINITY,
             verdict: Verdict::TooFewRuns,
             words,
@@ -248,7 +251,10 @@ impl Assessment {
         let spacing = deciding()
             .flat_map(|outcome| &outcome.findings)
             .find_map(|finding| uneven_spacing(finding, tolerance));
-        Self { error: Some(error), score, verdict, words, doubt, spacing }
+        let error_elsewhere = largest(
+            of(&[Purpose::Other]).flat_map(Outcome::deciding).map(|it| it.weight() * size(it)),
+        );
+        Self { error: Some(error), error_elsewhere, score, verdict, words, doubt, spacing }
     }
 
     pub(crate) fn is_within(&self, tolerance: f64) -> bool {

@@ -30,6 +30,10 @@ pub(crate) fn of(
     ];
     let mut all: Vec<(Option<&Watched>, String, Statistic)> =
         of_arrivals.into_iter().map(|(name, it)| (None, name.to_owned(), it)).collect();
+    // Where whole blocks of jobs are inside together, single gaps are lost in them.
+    if survey.workloads[survey.central].occupancy.mean > Sampler::BLOCK as f64 {
+        all.remove(0);
+    }
     if evidence.fields.ports.iter().any(|port| *port != evidence.fields.ports[0]) {
         all.push((
             None,

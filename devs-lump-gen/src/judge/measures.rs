@@ -12,7 +12,7 @@ use crate::noise::{Batched, Paired, Standing};
 use crate::survey::Survey;
 use crate::survey::order::overtakers;
 use crate::thresholds::judge::{
-    BATCHES, FEWEST_FOR_FAR_TAIL, FEWEST_TIMES, GAPS_IN_A_ROW, LOAD_DOWNSTREAM,
+    BATCHES, FEWEST_FOR_FAR_TAIL, FEWEST_TIMES, GAPS_IN_A_ROW, LEAST_BATCH, LOAD_DOWNSTREAM,
 };
 use crate::wording::{abridged, one_line};
 
@@ -287,6 +287,11 @@ impl<'a> Scheme<'a> {
                 own.batches.fill(f64::NAN);
             }
             let sides = [own, Batched::mean(runs.iter().map(|run| run.values[index].0))];
+            // A few jobs that leave at one tick of a clock are no batches. The queue behind shows what they do.
+            let is_by_chance = matches!(measure, Measure::Together)
+                && sides.iter().all(|side| side.whole < LEAST_BATCH)
+                && !self.evidence.observations.iter().any(|it| it.matching.is_repacked);
+            let standing = if is_by_chance { Standing::Shown } else { standing };
             Paired {
                 names: self.names(*measure),
                 standing,

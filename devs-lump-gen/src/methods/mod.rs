@@ -17,7 +17,7 @@ use devs_core::lump::Method;
 use devs_core::{Error, Result};
 use serde::{Deserialize, Serialize};
 
-use crate::diagnostics::{Refusal, RefusalKind, Warning};
+use crate::diagnostics::{Refusal, RefusalKind, Warning, WarningKind};
 use crate::evidence::sample_path::SamplePath;
 use crate::evidence::sources::Components;
 use crate::evidence::{Evidence, Frame};
@@ -149,8 +149,37 @@ pub(crate) struct Task<'a> {
     pub(crate) options: &'a Options,
     pub(crate) progress: &'a Progress,
     pub(crate) earlier: Earlier,
-    /// Whether what was explored of overload is left out.
-    pub(crate) avoids_overload: bool,
+    pub(crate) scope: Scope,
+}
+
+/// The runs that a model is fitted on. Where the widest mislead, a narrower scope gives a model that knows less.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Scope {
+    All,
+    /// Each run until it was more crowded than the observations.
+    WithoutOverload,
+    /// The observations, and runs that differ from them only in their rate.
+    ObservedMix,
+    /// The observations, for a model that takes no notice of the load.
+    Observed,
+}
+
+impl Scope {
+    /// What is added to the name of a form, and what its user must know.
+    fn words(self) -> (&'static str, Option<Warning>) {
+        match self {
+            Self::All => ("", None),
+            Self::WithoutOverload => (", fitted without overload", Some(WarningKind::Collapse.with(
+                "the base collapses under overload, and the model was fitted without that, so it lacks rare collapses and the failures that they cause",
+                "Validate any share of failures, and keep the base for studies of overload",
+            ))),
+            Self::ObservedMix => (", fitted on the observed mix alone", None),
+            Self::Observed => (", whatever the load", Some(WarningKind::IgnoredLoad.with(
+                "no model that follows the load was valid, so this one draws the times that were observed, whatever the load",
+                "Use it only at the observed load, or lump a smaller part",
+            ))),
+        }
+    }
 }
 
 /// How the earlier methods have fared, by which a later one may be spared.
@@ -158,6 +187,8 @@ pub(crate) struct Task<'a> {
 pub(crate) struct Earlier {
     /// The least error at the observed load of a model that hands jobs on, if there is one.
     pub(crate) job_error: Option<f64>,
+    /// Whether one holds there, and is far off in no trial.
+    pub(crate) is_fair: bool,
     /// Whether one does well in all trials.
     pub(crate) is_settled: bool,
     /// The least error of a model without jobs that has been tried against the base, if there is one.

@@ -12,7 +12,7 @@ use devs_core::{Model, Result};
 use crate::code::Given;
 use crate::emit::study::AnchorTables;
 use crate::fitted::{Blueprint, runnable};
-use crate::methods::forest::memoryless;
+use crate::methods::forest::memoryless_like;
 use crate::survey::Survey;
 use crate::{Fitted, Lump};
 
@@ -76,7 +76,7 @@ pub(super) fn observe<M: Model, B: Observable>(
                 frame: frame.clone(),
                 tables,
             };
-            let memoryless = survey.and_then(|survey| memoryless(&survey, &tables));
+            let memoryless = survey.and_then(|survey| memoryless_like(&survey, &tables));
             [memoryless.map_or_else(|| tables.clone(), Into::into), tables].map(form)
         },
     );

@@ -17,7 +17,7 @@ pub(crate) type Target<const N: usize> = [(u8, f32); N];
 #[derive(Clone)]
 pub(crate) struct Binned {
     pub(crate) variables: Vec<Variable>,
-    cuts: Vec<Vec<f64>>,
+    pub(crate) cuts: Vec<Vec<f64>>,
     pub(crate) bins: Vec<u8>,
 }
 

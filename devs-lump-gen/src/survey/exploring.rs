@@ -11,7 +11,7 @@ use crate::evidence::sample_path::SamplePath;
 use crate::evidence::sources::Components;
 use crate::explore::component::Component;
 use crate::explore::levels::Plan;
-use crate::explore::{Discoveries, Explorer};
+use crate::explore::{Discoveries, Explorer, Varied};
 use crate::parallel;
 use crate::thresholds::explore::{
     FIRST_ROUND_PART, JOBS_PER_OBSERVED, MOST_JOBS, MOST_TRANSITIONS, TILTED_PART,
@@ -20,38 +20,30 @@ use crate::wording::listed;
 
 /// The component of one observation, and how it must be driven.
 #[derive(Clone)]
-struct Site<'a> {
+pub(super) struct Site {
     index: usize,
-    copy: &'a dyn Explorable,
     stamps: Vec<String>,
     is_local: bool,
     capacity: f64,
 }
 
-fn sites(components: &Components) -> Vec<Site<'_>> {
-    let copies =
-        components.iter().enumerate().filter_map(|(index, copy)| Some((index, copy.as_deref()?)));
-    copies
-        .map(|(index, copy)| Site {
-            index,
-            copy,
-            stamps: Vec::new(),
-            is_local: copy.is_local(),
-            capacity: 0.0,
-        })
-        .collect()
+fn sites(components: &Components) -> Vec<Site> {
+    let site = |(index, copy): (usize, &Option<Box<dyn Explorable>>)| {
+        Some(Site { index, stamps: Vec::new(), is_local: copy.as_ref()?.is_local(), capacity: 0.0 })
+    };
+    components.iter().enumerate().filter_map(site).collect()
 }
 
 impl Survey {
     fn with_explorer<R>(
         &self,
-        site: &Site<'_>,
-        (evidence, budget, progress): (&Evidence, usize, &Progress),
+        site: &Site,
+        (evidence, components, budget, progress): (&Evidence, &Components, usize, &Progress),
         work: impl FnOnce(Explorer<'_>) -> R,
     ) -> R {
-        let Site { index, copy, ref stamps, is_local, .. } = *site;
+        let Site { index, ref stamps, is_local, .. } = *site;
         let base = &Component {
-            copy,
+            copy: components[index].as_deref().expect("a site has a copy"),
             evidence,
             observation: &evidence.observations[index],
             exits: &self.exits,
@@ -73,7 +65,7 @@ impl Survey {
         evidence: &Evidence,
         components: &Components,
     ) -> Vec<Result<SamplePath, String>> {
-        let setting = (evidence, self.observed_exits.len(), &Progress::hidden());
+        let setting = (evidence, components, self.observed_exits.len(), &Progress::hidden());
         sites(components)
             .iter()
             .map(|site| {
@@ -105,9 +97,9 @@ impl Survey {
         }
         let (share, mut found) =
             (budget / sites.len(), Discoveries { exits: self.exits.clone(), failures: Vec::new() });
-        let setting = (evidence, share, progress);
+        let setting = (evidence, components, share, progress);
         for site in &mut sites {
-            let probe = |site: &Site<'_>| {
+            let probe = |site: &Site| {
                 self.with_explorer(site, setting, |explorer| explorer.probe(Plan::Observed(1)))
             };
             let here = probe(site);
@@ -156,7 +148,12 @@ impl Survey {
             for site in &sites {
                 let seed = (2 * site.index + round) as u64;
                 let paths = self.with_explorer(site, setting, |explorer| {
-                    explorer.explore(jobs, (site.capacity, false), (site.index, seed), &mut found)
+                    explorer.explore(
+                        jobs,
+                        (site.capacity, Varied::Mix),
+                        (site.index, seed),
+                        &mut found,
+                    )
                 });
                 self.explored.extend(paths);
                 self.exits = found.exits.clone();
@@ -168,17 +165,52 @@ impl Survey {
         for site in sites.iter().filter(|_| !self.kinds.tilts.is_empty()).collect::<Vec<_>>() {
             let (jobs, seed) = (share / TILTED_PART, u64::MAX - site.index as u64);
             let runs = self.with_explorer(site, setting, |explorer| {
-                explorer.explore(jobs, (site.capacity, true), (site.index, seed), &mut found)
+                explorer.explore(
+                    jobs,
+                    (site.capacity, Varied::Tilt),
+                    (site.index, seed),
+                    &mut found,
+                )
             });
             self.tilted.extend(runs);
             self.exits = found.exits.clone();
         }
         sites.sort_by(|a, b| self.workloads[a.index].rate.total_cmp(&self.workloads[b.index].rate));
         let central = &sites[sites.len() / 2];
-        self.trials = self.with_explorer(central, (evidence, budget, progress), |explorer| {
-            explorer.trials(central.capacity, &mut found)
-        });
+        self.trials =
+            self.with_explorer(central, (evidence, components, budget, progress), |explorer| {
+                explorer.trials(central.capacity, &mut found)
+            });
         (self.central, self.exits) = (central.index, found.exits);
+        self.sites = (sites, share);
         found.failures
+    }
+
+    /// Explores once more, with the observed mix. A base in which each kind has a bottleneck of its own does
+    /// something new with each mix, which teaches little of the observed one.
+    pub(crate) fn explore_rates(
+        &mut self,
+        (evidence, components): (&Evidence, &Components),
+        progress: &Progress,
+    ) {
+        let (sites, jobs) = self.sites.clone();
+        let mut found = Discoveries { exits: self.exits.clone(), failures: Vec::new() };
+        for site in sites.iter().filter(|_| self.kinds.names.len() > 1).collect::<Vec<_>>() {
+            let seed = u64::MAX / 2 - site.index as u64;
+            let runs =
+                self.with_explorer(site, (evidence, components, jobs, progress), |explorer| {
+                    explorer.explore(
+                        jobs,
+                        (site.capacity, Varied::Rate),
+                        (site.index, seed),
+                        &mut found,
+                    )
+                });
+            // The lanes and the trials know no new exit.
+            if found.exits.count() > self.exits.count() {
+                return;
+            }
+            self.at_other_rates.extend(runs);
+        }
     }
 }

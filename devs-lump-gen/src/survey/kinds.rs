@@ -163,9 +163,8 @@ pub(super) fn find(
     let discrete: Vec<usize> = (0..features.len())
         .filter(|index| features[*index].1.names_classes || forced.contains(index))
         .collect();
-    let leaves = if forced.is_empty() { USUAL_KINDS } else { MAX_KINDS };
     let limits = Limits {
-        leaves,
+        leaves: MAX_KINDS,
         least_items: FEWEST_IN_A_KIND,
         least_distance: LEAST_KIND_DIFFERENCE.powi(2),
         sample: usize::MAX,

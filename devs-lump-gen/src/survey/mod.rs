@@ -50,6 +50,10 @@ pub(crate) struct Survey {
     pub(crate) explored: Vec<Explored>,
     /// Runs with other sizes and keys. Only speeds can follow what those do to other jobs, and they blur trees.
     pub(crate) tilted: Vec<Explored>,
+    /// Runs of the observed mix. They are made only if the others mislead.
+    pub(crate) at_other_rates: Vec<Explored>,
+    /// How each component is driven, and the number of jobs for that.
+    sites: (Vec<exploring::Site>, usize),
     /// They are made from the workload with the index `central`. Empty if nothing was explored.
     pub(crate) trials: Vec<Trial>,
     pub(crate) central: usize,

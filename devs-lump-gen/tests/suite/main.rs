@@ -18,6 +18,7 @@ mod parts;
 mod phase;
 mod population;
 mod processes;
+mod scopes;
 mod settings;
 mod signals;
 mod sojourn;

@@ -3,6 +3,7 @@
 use devs_core::frame::{Generator, Maker};
 use devs_core::lump::AlarmKind;
 use devs_core::prelude::*;
+use devs_core::rand_distr::Exp1;
 use devs_lump_gen::{Lump, Method};
 
 use crate::orders::*;
@@ -85,4 +86,23 @@ fn even_a_delay_reports_other_fields_runs_and_spacing() {
     };
     assert_eq!(alarms(poisson(), in_runs, 1), [AlarmKind::Pattern]);
     assert_eq!(alarms(Generator::every(1).unwrap(), order, 1), [AlarmKind::Pattern]);
+}
+
+#[test]
+fn each_shard_is_a_queue_of_its_own_at_any_rate() {
+    let shards = Sorter::new(|order, clocks, cx| {
+        let free = &mut clocks[order.customer as usize % 4];
+        *free = free.max(cx.now().as_f64()) + cx.sample::<f64>(Exp1);
+        Some((*free, true))
+    });
+    let fitted = lump_of(shards, 2.0).method(Method::Tree).fit().unwrap();
+    assert_says(fitted.report(), &["agree with them in `customer` modulo 4"]);
+    assert_says(fitted.source().unwrap(), &["QueueKey"]);
+    // Each is an M/M/1 queue, also if only two get orders.
+    let even: Make =
+        |id, cx| Order { customer: 2 * cx.rng().random_range(0..100), ..order(id, cx) };
+    for (rate, make, load) in [(1.0, order as Make, 0.25), (2.6, order, 0.65), (1.0, even, 0.5)] {
+        let (left, _) = run(depot(rate, make, fitted.model::<Sorter>().unwrap()), 60_000.0);
+        assert_near(mean_sojourn(left.iter()), 1.0 / (1.0 - load), 0.07);
+    }
 }

@@ -4,6 +4,7 @@ pub mod lumping;
 pub mod model;
 mod reader;
 mod study;
+pub mod transfer;
 
 pub use reader::read;
 pub use study::study;

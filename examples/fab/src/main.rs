@@ -7,9 +7,9 @@ use std::path::PathBuf;
 use clap::{Parser, Subcommand};
 use devs_core::Result;
 use devs_core::cli::ComparisonFlags;
-use devs_core::validation::Validation;
 use fab::lumping::lump;
-use fab::model::{Fab, FabData, LotType, Scenario, factory, made_up};
+use fab::model::{Fab, FabData, Scenario, factory, made_up};
+use fab::transfer::{self, validation};
 
 /// Runs a wafer fab and its lumped version, and compares their throughput in lots a day and their
 /// cycle times in days.
@@ -43,6 +43,21 @@ enum Command {
         #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
         arguments: Vec<OsString>,
     },
+    /// Lumps the fab once, and validates it there, at other releases and on a ramp, beside the naive model
+    Transfer {
+        /// A folder with a fab of the SMT2020 testbed [default: a small made-up fab]
+        #[arg(long, value_name = "FOLDER")]
+        data: Option<PathBuf>,
+        /// The share of the data's releases at which it is observed
+        #[arg(long, value_name = "SHARE", default_value_t = 0.87, value_parser = within(0.001..=10.0))]
+        release: f64,
+        /// The seed of the comparisons
+        #[arg(long, default_value_t = 1)]
+        seed: u64,
+        /// The number of independent runs of each model
+        #[arg(long, default_value_t = 10, value_parser = clap::value_parser!(u64).range(2..=1_000))]
+        replications: u64,
+    },
 }
 
 fn within(range: RangeInclusive<f64>) -> impl Fn(&str) -> Result<f64, String> + Clone {
@@ -60,8 +75,18 @@ const OBSERVED_DAYS: f64 = 1_500.0;
 fn main() -> Result<()> {
     let Options { data: folder, release, days, flags, command } = Options::parse();
     let read = |folder: &Option<PathBuf>| folder.as_ref().map_or_else(|| Ok(made_up()), fab::read);
-    if let Some(Command::Study { data, arguments }) = command {
-        return fab::study(read(&data)?)?.command(arguments);
+    match command {
+        Some(Command::Study { data, arguments }) => {
+            return fab::study(read(&data)?)?.command(arguments);
+        }
+        Some(Command::Transfer { data, release, seed, replications }) => {
+            let data = read(&data)?;
+            let fitted = lump(&data, &[release], OBSERVED_DAYS)?.fit()?;
+            flags.explain(fitted.report())?;
+            let lumped = (release, fitted.model::<Fab>()?);
+            return flags.explain(transfer::compare(&data, lumped, (seed, replications))?);
+        }
+        None => {}
     }
     let flags = flags.with_cost("step", "steps");
     let data = read(&folder)?.with(&Scenario { release, ..Scenario::default() })?;
@@ -83,20 +108,6 @@ fn main() -> Result<()> {
             .for_each(|warning| eprintln!("warning: {warning}"));
         flags.print(validation, &base, &factory(&data, fitted.model::<Fab>()?))
     }
-}
-
-fn validation(data: &FabData, days: f64) -> Result<Validation> {
-    let validation = Validation::until(data.warm_up() + days)?
-        .warm_up(data.warm_up())?
-        .tolerance("throughput", 0.01);
-    Ok(data.lot_types.iter().filter(|lot_type| lot_type.gap.is_some()).fold(
-        validation,
-        |validation, LotType { name, .. }| {
-            validation
-                .tolerance(format!("cycle_mean.{name}"), 0.03)
-                .tolerance(format!("cycle_p95.{name}"), 0.05)
-        },
-    ))
 }
 
 fn summary(data: &FabData) -> String {

@@ -15,7 +15,7 @@ mod study_tests;
 mod tests;
 
 use devs_core::include_lumped;
-use models::{Answer, Babbler, Boiler, Desk, Dock, Lamps, Question, Server, Vault};
+use models::{Answer, Babbler, Boiler, Desk, Dock, Kiln, Lamps, Question, Server, Vault};
 
 include_lumped!(PhaseServer);
 include_lumped!(FlowServer);
@@ -31,5 +31,6 @@ include_lumped!(TreeVault);
 include_lumped!(SharedServer);
 include_lumped!(TreeDesk);
 include_lumped!(SharedDesk);
+include_lumped!(TreeKiln);
 include_lumped!(RankedDock);
 include_lumped!(RecurrentBoiler);

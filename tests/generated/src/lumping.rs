@@ -5,13 +5,13 @@ use devs_core::lump::Observable;
 use devs_lump_gen::{Lump, Method, code};
 
 use crate::models::{
-    Answer, Babbler, Boiler, Desk, Dock, END, Fed, Lamp, Lamps, Question, Server, Vault, fed,
+    Answer, Babbler, Boiler, Desk, Dock, END, Fed, Kiln, Lamp, Lamps, Question, Server, Vault, fed,
 };
 
 /// It is checked in, to show that later releases read it. If it is missing, `build.rs` records it.
 pub(crate) const STORED_TRACE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/server.trace");
 
-pub(crate) const NAMES: [&str; 16] = [
+pub(crate) const NAMES: [&str; 17] = [
     "PhaseServer",
     "FlowServer",
     "DelayServer",
@@ -26,6 +26,7 @@ pub(crate) const NAMES: [&str; 16] = [
     "SharedServer",
     "TreeDesk",
     "SharedDesk",
+    "TreeKiln",
     "RankedDock",
     "RecurrentBoiler",
 ];
@@ -49,6 +50,7 @@ pub(crate) fn lump(name: &str) -> Result<Lump> {
         "SharedServer" => observe(by(Method::Shared).explore(2_000), Server::default()),
         "TreeDesk" => observe(answering(by(Method::Tree)), Desk::default()),
         "SharedDesk" => observe(answering(by(Method::Shared)), Desk::default()),
+        "TreeKiln" => observe(by(Method::Tree).tolerance(0.1).explore(5_000), Kiln::default()),
         "RankedDock" => observe(by(Method::Ranked).explore(2_000), Dock::default()),
         "RecurrentBoiler" => observe(by(Method::Recurrent).explore(1), Boiler::default()),
         _ => panic!("there is no lumped model `{name}`"),

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, VecDeque};
 use std::fmt;
 
 use devs_core::Result;
+use devs_core::blocks::{Batch, ByJob, Delay};
 use devs_core::prelude::*;
 use devs_core::rand_distr::Exp1;
 use serde::{Deserialize, Serialize};
@@ -356,5 +357,29 @@ impl Behavior for Boiler {
 impl Fed for Boiler {
     fn feed(input: &mut Inputs<Self>, number: u32) {
         input.heat.send((number / 20 % 4) as u8);
+    }
+}
+
+/// Pots dry for a time by their size, so that they overtake each other, and are then fired six at a time.
+#[derive(Coupled, Clone, Debug)]
+#[devs(input(pot: (u32, bool)), output(fired: Vec<(u32, bool)>))]
+#[couple(self.pot -> dry.job, dry.done -> load.job, load.batch -> self.fired)]
+pub struct Kiln {
+    dry: Delay<(u32, bool), ByJob<(u32, bool)>>,
+    load: Batch<(u32, bool)>,
+}
+
+impl Default for Kiln {
+    fn default() -> Self {
+        let drying = ByJob::new(|pot: &(u32, bool), cx| {
+            8.0 * f64::from(pot.1) + cx.rng().random_range(0.1..6.0)
+        });
+        Self { dry: Delay::new(drying), load: Batch::of(6) }
+    }
+}
+
+impl Fed for Kiln {
+    fn feed(input: &mut Inputs<Self>, number: u32) {
+        input.pot.send((number, number.wrapping_mul(2_654_435_761) >> 13 & 1 == 1));
     }
 }

@@ -92,6 +92,7 @@ as_fitted! {
     shared_runs_and_resumes_as_fitted: SharedServer of Server;
     tree_with_the_modellers_code_runs_and_resumes_as_fitted: TreeDesk of Desk;
     shared_with_the_modellers_code_runs_and_resumes_as_fitted: SharedDesk of Desk;
+    tree_with_delays_runs_and_resumes_as_fitted: TreeKiln of Kiln;
     ranked_runs_and_resumes_as_fitted: RankedDock of Dock;
     recurrent_runs_and_resumes_as_fitted: RecurrentBoiler of Boiler;
 }
@@ -101,6 +102,12 @@ fn population_runs_and_resumes_as_fitted() {
     for members in [4, 30] {
         check::<Lamps, _>("PopulationLamps", PopulationLamps::new(members), members);
     }
+}
+
+#[test]
+fn jobs_that_overtake_on_their_way_into_a_batch_are_delayed_by_kind() {
+    let source = lumping::lump("TreeKiln").unwrap().fit().unwrap().source().unwrap();
+    assert!(source.contains("Timing::Delayed("), "{}", TreeKiln::REPORT);
 }
 
 #[test]

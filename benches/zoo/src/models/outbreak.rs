@@ -16,7 +16,7 @@ use crate::roster::Roster;
 use crate::{Condition, Specimen, draw};
 
 /// The size of the town.
-pub const PEOPLE: usize = 20_000;
+pub const PEOPLE: usize = 100_000;
 /// The size of a household.
 pub const HOUSEHOLD: usize = 4;
 /// The meetings outside the household in a day, without distancing.
@@ -26,7 +26,7 @@ pub const CONTAGION: [f64; 2] = [0.028, 0.05];
 /// The mean days until one is infectious, of being so, and of immunity.
 pub const COURSE: [f64; 3] = [3.0, 5.0, 120.0];
 /// The people whom travellers expose each day.
-pub const IMPORTS: usize = 3;
+pub const IMPORTS: usize = 15;
 
 #[derive(Clone, Copy)]
 struct Infection {
@@ -148,12 +148,13 @@ impl Kind for Policy {
     const PATH: &str = "town";
     const WARM_UP: f64 = 0.0;
     const OBSERVED_JOBS: f64 = 600.0;
+    const REPLICATIONS: u64 = 40;
 
     fn conditions() -> Vec<(Condition, Self)> {
         vec![
-            Self(&[(0.0, 0.0), (40.0, 0.2), (80.0, 0.4), (130.0, 0.6)], &[])
+            Self(&[(0.0, 0.0), (200.0, 0.2), (400.0, 0.4), (650.0, 0.6)], &[])
                 .condition("tiers", OBSERVED, 600),
-            Self(&[(0.0, 0.1), (150.0, 0.6)], &[]).condition("late-brake", NEAR, 600),
+            Self(&[(0.0, 0.1), (750.0, 0.6)], &[]).condition("late-brake", NEAR, 600),
             Self(&[], &[(1e9, 0.25)]).condition("steady", NEAR, 600),
             Self(&[], &[(60.0, 0.0), (30.0, 0.5)]).condition("on-and-off", NEAR, 600),
         ]

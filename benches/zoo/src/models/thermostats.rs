@@ -132,6 +132,7 @@ impl Kind for Programme {
     const PATH: &str = "houses";
     const WARM_UP: f64 = 0.0;
     const OBSERVED_JOBS: f64 = 600.0;
+    const REPLICATIONS: u64 = 40;
 
     fn conditions() -> Vec<(Condition, Self)> {
         let precooling = &[(601.0, 0.0), (120.0, -1.0), (180.0, 1.5), (90.0, 0.5), (449.0, 0.0)];

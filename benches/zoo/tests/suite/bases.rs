@@ -230,3 +230,43 @@ fn a_load_of_a_quiet_kiln_has_the_pieces_of_one_timeout() -> Result<()> {
     assert_near(&runs, "load_size_mean", 1.0 + 0.28 * models::kiln::LOAD.1, 0.03);
     Ok(())
 }
+
+#[test]
+fn the_busy_stations_of_the_later_models_obey_the_utilisation_law() -> Result<()> {
+    use models::emergency::{CONSULTATION, DAY, SHIFTS, TESTED, TESTS};
+    use models::warehouse::{ORDER_RATE, PACK};
+    let shop = quick(&models::priority_shop::specimen(), "load-83")?;
+    assert_near(&shop, "shop.drill.utilization", 0.83, 0.01);
+    assert!(
+        ["rush", "normal", "stock"]
+            .map(|class| mean(&shop, &format!("sojourn_mean.{class}")))
+            .is_sorted()
+    );
+
+    let warehouse = quick(&models::warehouse::specimen(), "feedback")?;
+    assert_near(
+        &warehouse,
+        "warehouse.pack.utilization",
+        ORDER_RATE * 4.0 * PACK.1 / PACK.0 as f64,
+        0.01,
+    );
+
+    let work =
+        |(acuity, share): (usize, f64)| share * (CONSULTATION[acuity] + TESTED[acuity] * TESTS[1]);
+    let busy = 0.18 * [0.5, 0.4, 0.1].into_iter().enumerate().map(work).sum::<f64>();
+    let on_duty: f64 =
+        SHIFTS.iter().map(|(length, doctors)| f64::from(*length) * *doctors as f64 / DAY).sum();
+    let department = quick(&models::emergency::specimen(), "usual")?;
+    assert_near(&department, "department.doctors.utilization", busy / on_duty, 0.02);
+    Ok(())
+}
+
+/// With even writes, a block that is collected in turn has the valid share u = exp(-(1 - u) / 0.8). Taking the
+/// emptiest saves up to two of its 32 pages.
+#[test]
+fn garbage_collection_copies_what_the_mean_field_says() -> Result<()> {
+    let valid = 1.0 - theory::fixed_point(|free| 1.0 - (-free / 0.8).exp());
+    let copies = mean(&quick(&models::ssd::specimen(), "uniform")?, "drive.copies_mean");
+    assert!((32.0 * valid - 2.0..32.0 * valid).contains(&copies), "{copies}");
+    Ok(())
+}

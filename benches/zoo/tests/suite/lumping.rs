@@ -37,7 +37,7 @@ macro_rules! lumps {
     )*};
 }
 
-lumps!(call_centre, closed, job_shop, line, oven, packets);
+lumps!(call_centre, closed, job_shop, kiln, line, oven, packets);
 
 /// Its failures come from rare storms, so the target is for latencies. A wrong share needs a warning.
 #[test]

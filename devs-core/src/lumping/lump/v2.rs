@@ -115,6 +115,8 @@ pub enum Values<'a> {
     OrderKey,
     /// Any value will do.
     Any,
+    /// Jobs with equal values share a server: a job's turn is when those before it have left.
+    QueueKey,
 }
 
 /// The label of a field that a job lacks, as with `None`.
@@ -165,6 +167,8 @@ pub enum Timing<'a> {
     Shared(&'a [Factor<'a>]),
     /// `ranked`: the value is the work of a stage.
     Ranked(&'a super::v4::Ranked),
+    /// As the other timing, which is [`Timing::OnEntry`], once a job has waited its kind's number of ticks.
+    Delayed(&'a [u64], &'a Timing<'a>),
 }
 
 /// How the jobs of a lane form batches. The last job of a batch draws the time for all.
@@ -277,4 +281,8 @@ pub enum Variable {
     Gathered,
     /// The time until the queue with this index is empty.
     InQueue(u8),
+    /// With a [`Values::QueueKey`]: the kind of the job that is the last to leave of those with this job's key.
+    KindBefore,
+    /// The time since that job left.
+    Idle,
 }

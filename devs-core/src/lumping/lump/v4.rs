@@ -30,7 +30,8 @@ pub struct Ranked {
     pub later_trees: List<[u32; 2]>,
     /// What a drawn work is multiplied by.
     pub powers: List<Power>,
-    /// So many jobs at the front of the line have speeds of their own. Those behind go by stage and kind.
+    /// So many jobs at the front of the line have speeds of their own. Those behind go by stage and kind, as do
+    /// those of a stage in which no place matters.
     pub front: u32,
     /// The tables whose product is a job's speed.
     pub speeds: List<SpeedTable>,
@@ -50,11 +51,13 @@ pub struct Power {
 /// A factor in the speed.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct SpeedTable {
-    /// Whether each kind has values of its own. Each stage has.
+    /// The stage whose jobs it applies to.
+    pub stage: u8,
+    /// Whether each kind has values of its own.
     pub by_kind: bool,
     /// One or two.
     pub axes: List<Axis>,
-    /// By stage, kind and axes, of which the last varies fastest.
+    /// By kind and axes, of which the last varies fastest.
     pub values: List<f32>,
 }
 

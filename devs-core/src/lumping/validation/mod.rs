@@ -212,6 +212,22 @@ impl Validation {
         Ok(runs)
     }
 
+    /// Compares runs that [`Validation::run`] has made, so that those of a costly base serve for several models.
+    ///
+    /// # Errors
+    /// If a tolerance is out of range or is of a measure that either lacks, or their numbers of runs differ.
+    pub fn compare_runs(&self, base: &Runs, lumped: &Runs) -> Result<Comparison> {
+        self.tolerances.iter().try_for_each(check_tolerance)?;
+        let [own, other] = [base, lumped].map(Runs::replications);
+        if own != other {
+            let cause = format!(
+                "the base has {own} runs and the lumped model {other}; they are compared in pairs"
+            );
+            return Err(Error::new(ErrorKind::Setting, cause));
+        }
+        Comparison::__new(base.clone(), lumped.clone(), &self.tolerances)
+    }
+
     /// Their numbers, with the progress shown for as long as they are gone through.
     fn each_replication(&self) -> Result<impl Iterator<Item = u64>> {
         if self.replications == 0 {

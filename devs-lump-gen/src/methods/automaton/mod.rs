@@ -138,8 +138,12 @@ impl Family for AutomatonTables {
 
 /// Whether `phase` gives the very behaviour of the base, which no other method could better.
 pub(super) fn is_exact(task: &Task<'_>) -> bool {
-    task.evidence.identities.is_empty()
-        && fit(task, Method::Phase).is_ok_and(|(fit, _)| fit.findings.is_homomorphism == Some(true))
+    // A state map that keeps nothing is a homomorphism too, and then the outputs are mere draws.
+    let tells_all = |(fit, outputs): (Fit, usize)| {
+        fit.findings.is_homomorphism == Some(true)
+            && outputs <= fit.tables.family().describe().states
+    };
+    task.evidence.identities.is_empty() && fit(task, Method::Phase).is_ok_and(tells_all)
 }
 
 /// Also gives the number of different outputs.

@@ -46,11 +46,16 @@ fn items(tables: &JobTables, observed: &Frame, given: Option<&Ident>) -> String 
             .lanes
             .chunks(tables.servers.len())
             .map(|row| row.iter().map(lane).collect::<Vec<_>>().join(", "));
+        let JobTables { servers, batches, queues, delays, .. } = tables;
+        let on_entry = format!(
+            "OnEntry {{ lanes: LANES, servers: &{servers:?}, batches: &{batches:?}, queues: &{queues:?} }}"
+        );
         (
-            format!(
-                "OnEntry {{ lanes: LANES, servers: &{:?}, batches: &{:?}, queues: &{:?} }}",
-                tables.servers, tables.batches, tables.queues
-            ),
+            if delays.is_empty() {
+                on_entry
+            } else {
+                format!("Delayed(&{delays:?}, &Timing::{on_entry})")
+            },
             table("A row for each kind, with its lane at each exit.", "LANES: &[u8]", lanes),
         )
     } else {

@@ -1,13 +1,13 @@
 //! Grows the trees that draw a job's exit and its time.
 
 use devs_core::__private::jobs::Layout;
-use devs_core::__private::v2::{After, Band, Node, Variable};
+use devs_core::__private::v2::{After, Band, Node, Values, Variable};
 
 use super::samples::{Sample, Samples};
 use super::{JobTables, Kind};
 use crate::methods::quantize::quantize;
-use crate::survey::Survey;
 use crate::survey::cart::{self, Limits};
+use crate::survey::{Known, Survey};
 use crate::thresholds::forest::*;
 
 impl JobTables {
@@ -30,6 +30,14 @@ impl JobTables {
             nodes: survey.kind_tree.clone(),
             ..Self::default()
         };
+        if let Some(key) = layout.queue_key {
+            tables.features[key].known = Known::Other(Values::QueueKey);
+            // The two share a table, and a queue keeps the order by itself.
+            survey
+                .order_key()
+                .into_iter()
+                .for_each(|key| tables.features[key].known = Known::Other(Values::Any));
+        }
         let kind = |(name, [exit_tree, time_tree]): (&String, [u32; 2])| Kind {
             name: name.clone(),
             rates: (0.0, 0.0),
@@ -69,6 +77,8 @@ impl JobTables {
                     | Variable::Together
                     | Variable::Gathered
                     | Variable::InQueue(_)
+                    | Variable::KindBefore
+                    | Variable::Idle
             )
         });
         let (after_exit, exits): (_, Vec<_>) =

@@ -1,6 +1,7 @@
 //! The methods `tree`, `shared` and `ranked`, whose tables are a forest: trees that read each job as it enters.
 
 mod band;
+mod calibration;
 mod emit;
 mod grow;
 mod ranked;
@@ -18,13 +19,13 @@ use devs_core::__private::{AnyTables, v1};
 use devs_core::lump::Method;
 
 #[cfg(feature = "study")]
-pub(crate) use tree::memoryless;
+pub(crate) use tree::memoryless_like;
 
 use super::{
-    Description, Emitted, Failure, Family, Findings, Fit, Judged, Passed, Task, borrowed,
+    Description, Emitted, Failure, Family, Findings, Fit, Judged, Passed, Scope, Task, borrowed,
     superseded,
 };
-use crate::diagnostics::{OBSERVE_LONGER, RefusalKind, WarningKind};
+use crate::diagnostics::{OBSERVE_LONGER, RefusalKind};
 use crate::evidence::exits::Exit;
 use crate::evidence::{ANY_TYPE, Evidence, Frame};
 use crate::parallel;
@@ -43,6 +44,8 @@ pub(crate) struct JobTables {
     pub(crate) servers: Vec<u32>,
     pub(crate) batches: Vec<v2::Batching>,
     pub(crate) queues: Vec<v2::Queue>,
+    /// For each kind, if there are any.
+    pub(crate) delays: Vec<u64>,
     /// Those of `shared`, as the starts of ranges and their speeds. Empty for `tree`.
     pub(crate) factors: Vec<(Vec<u32>, Vec<f64>)>,
     pub(crate) ranked: Option<Ranked>,
@@ -76,7 +79,13 @@ impl Family for JobTables {
             return Err(Failure::Skipped);
         }
         let survey = task.survey()?;
-        if method == Method::Ranked && task.avoids_overload {
+        let is_in_scope = match task.scope {
+            Scope::All => true,
+            Scope::WithoutOverload => method != Method::Ranked,
+            Scope::ObservedMix => !survey.at_other_rates.is_empty(),
+            Scope::Observed => method == Method::Tree && task.is_automatic(),
+        };
+        if !is_in_scope {
             return Err(Failure::Skipped);
         }
         let needs_ranks = if method == Method::Ranked {
@@ -93,46 +102,58 @@ impl Family for JobTables {
             return Err(superseded(
                 "jobs of one kind keep their order, which they would not in such a model",
             ));
+        } else if method == Method::Ranked && !needs_ranks && !earlier.is_settled && earlier.is_fair
+        {
+            return Err(superseded(
+                "a faster method holds at the observed load, and is far off in no trial",
+            ));
         } else if method == Method::Ranked
             && !needs_ranks
-            && !earlier.is_settled
-            && earlier.job_error.is_some_and(|error| error <= options.tolerance)
+            && earlier.job_error.is_some()
+            && ranked::is_crowded(survey)
         {
-            return Err(superseded("a faster method holds at the observed load"));
+            return Err(superseded("so many jobs are inside that their places tell nothing"));
         } else if earlier.is_settled && !needs_ranks {
             return Err(superseded("an earlier method does well in all trials"));
         }
+        let explored = match task.scope {
+            Scope::All if method == Method::Ranked => {
+                &[&survey.explored[..], &survey.tilted].concat()
+            }
+            Scope::All | Scope::WithoutOverload => &survey.explored,
+            Scope::ObservedMix => &survey.at_other_rates,
+            Scope::Observed => &Vec::new(),
+        };
         let forms = |paths: Vec<_>| {
             let paths: Vec<_> = paths.iter().collect();
             let mut forms = match method {
+                _ if task.scope == Scope::Observed => vec![("", tree::memoryless(survey, &paths))],
                 Method::Tree => tree::forms(survey, &paths),
                 Method::Shared => shared::forms(evidence, survey, &paths),
-                _ => ranked::forms(evidence, survey, &paths),
+                _ => ranked::forms(evidence, (survey, explored), &paths),
             };
+            if (method, task.scope) == (Method::Tree, Scope::ObservedMix) {
+                forms.extend(
+                    tree::scaled::by_inside(survey, &paths)
+                        .map(|it| (", scaled by the number inside", it)),
+                );
+            }
             forms.iter_mut().for_each(|(_, tables)| tables.note_what_jobs_told(evidence, survey));
             forms
         };
-        let all = if task.avoids_overload {
+        let all = if task.scope == Scope::WithoutOverload {
             survey.near()
         } else {
-            let tilted =
-                survey.tilted.iter().filter(|_| method == Method::Ranked).map(|run| &run.path);
-            survey.paths().into_iter().chain(tilted).cloned().collect()
+            survey.observed.iter().chain(explored.iter().map(|run| &run.path)).cloned().collect()
         };
+        let (scope, warning) = task.scope.words();
         let (all, trained) = parallel::join(
             || forms(all),
             || if task.is_explored() { Vec::new() } else { forms(survey.training()) },
         );
-        let collapse = task.avoids_overload.then(|| {
-            let cause = "the base collapses under overload, and the model was fitted without that, so it lacks rare collapses and the failures that they cause";
-            WarningKind::Collapse.with(cause, "Validate any share of failures, and keep the base for studies of overload")
-        });
         let fit = |(variant, tables): (&str, Self)| {
             let trained = trained.iter().find(|(own, _)| *own == variant).or(trained.first());
-            let variant = format!(
-                "{variant}{}",
-                if task.avoids_overload { ", fitted without overload" } else { "" }
-            );
+            let variant = format!("{variant}{scope}");
             let notes = tables
                 .ranked
                 .iter()
@@ -144,7 +165,7 @@ impl Family for JobTables {
                 handicap: if method == Method::Ranked && !needs_ranks { PREFERENCE } else { 0.0 },
                 findings: Findings { notes, ..Findings::default() },
                 uses_explored: true,
-                warnings: collapse.iter().cloned().collect(),
+                warnings: warning.iter().cloned().collect(),
                 ..Fit::new(
                     method,
                     &variant,
@@ -179,6 +200,12 @@ impl Family for JobTables {
         });
         let factors: Vec<_> =
             self.factors.iter().map(|(from, speeds)| v2::Factor { from, speeds }).collect();
+        let on_entry = Timing::OnEntry {
+            lanes: &self.lanes,
+            servers: &self.servers,
+            batches: &self.batches,
+            queues: &self.queues,
+        };
         let tables = &v2::Jobs {
             frame: v1::Frame { rates: &[], ..frame },
             given: v2::Given(&|_| hooks.clone()),
@@ -192,15 +219,12 @@ impl Family for JobTables {
             exits: &[v2::Exit::Vanish].into_iter().chain(exits).collect::<Vec<_>>(),
             timing: if let Some(ranked) = &self.ranked {
                 Timing::Ranked(ranked)
-            } else if factors.is_empty() {
-                Timing::OnEntry {
-                    lanes: &self.lanes,
-                    servers: &self.servers,
-                    batches: &self.batches,
-                    queues: &self.queues,
-                }
-            } else {
+            } else if !factors.is_empty() {
                 Timing::Shared(&factors)
+            } else if self.delays.is_empty() {
+                on_entry
+            } else {
+                Timing::Delayed(&self.delays, &on_entry)
             },
             band: self.band,
             usual_gap: self.usual_gap,
@@ -259,6 +283,7 @@ fn plain_layout(survey: &Survey) -> Layout {
         batches: Vec::new(),
         queues: Vec::new(),
         order_key: survey.order_key(),
+        queue_key: None,
         remembered: (0..survey.features.len())
             .filter(|index| matches!(survey.features[*index].feature.origin, Origin::Recency(_)))
             .collect(),

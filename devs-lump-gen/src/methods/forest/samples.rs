@@ -32,14 +32,22 @@ pub(crate) struct Samples {
 }
 
 impl Samples {
-    /// With `knows_departures`, the variables include the backlogs.
-    pub(crate) fn new(
+    /// For a model that does not know when the jobs inside will leave.
+    pub(crate) fn new(survey: &Survey, paths: &[&SamplePath], layout: &Layout) -> Self {
+        Self::of(survey, paths, layout, variables(layout, false))
+    }
+
+    /// The variables include the backlogs.
+    pub(super) fn with_backlogs(survey: &Survey, paths: &[&SamplePath], layout: &Layout) -> Self {
+        Self::of(survey, paths, layout, variables(layout, true))
+    }
+
+    fn of(
         survey: &Survey,
         paths: &[&SamplePath],
         layout: &Layout,
-        knows_departures: bool,
+        variables: Vec<Variable>,
     ) -> Self {
-        let variables = variables(layout, knows_departures);
         let addresses: Vec<_> =
             variables.iter().filter_map(|variable| layout.address(*variable)).collect();
         let stride = paths.iter().map(|path| path.usable.len()).sum::<usize>() / CUTS_PLACED_BY + 1;
@@ -164,6 +172,7 @@ fn variables(layout: &Layout, knows_departures: bool) -> Vec<Variable> {
     if knows_departures {
         all.extend([Variable::Wait, Variable::Backlog, Variable::Together]);
         all.extend((0..layout.queues.len() as u8).map(Variable::InQueue));
+        all.extend(layout.queue_key.iter().flat_map(|_| [Variable::KindBefore, Variable::Idle]));
         all.extend(
             layout
                 .batches

@@ -6,6 +6,7 @@ use devs_core::prelude::*;
 use devs_core::stats::{Quantiles, Tally};
 use serde::{Deserialize, Serialize};
 
+use super::course::Course;
 use super::distribution::time;
 use super::{Fab, FabData, LotType};
 
@@ -19,6 +20,24 @@ pub struct Lot {
     pub released: Time,
 }
 
+/// A share of the releases that rises evenly from a day on, and then falls back as it rose.
+#[derive(Clone, Copy, Debug)]
+pub struct Ramp {
+    /// The share before and after, and that at the peak.
+    pub shares: [f64; 2],
+    pub start: f64,
+    /// The days from the start to the peak.
+    pub rise: f64,
+}
+
+impl Ramp {
+    pub fn share(&self, day: f64) -> f64 {
+        let (height, [low, high]) =
+            (1.0 - ((day - self.start) / self.rise - 1.0).abs(), self.shares);
+        low + (high - low) * height.max(0.0)
+    }
+}
+
 /// Releases each type of lot at its own gaps, from a random phase.
 #[derive(Atomic, Clone)]
 #[devs(output(lot: Lot))]
@@ -29,6 +48,7 @@ struct Releases {
     /// The type whose release comes first.
     first: usize,
     released: u64,
+    ramp: Option<Ramp>,
 }
 
 impl Releases {
@@ -60,7 +80,9 @@ impl Behavior for Releases {
     fn internal(&mut self, cx: &mut Context) -> Next {
         let LotType { gap, lots_per_release, .. } = self.lot_types[self.first];
         self.released += u64::from(lots_per_release);
-        self.due[self.first] += gap.map_or(Time::INFINITY, |gap| gap.draw_time(cx.rng()));
+        let share = self.ramp.map_or(1.0, |ramp| ramp.share(cx.now().as_f64()));
+        self.due[self.first] +=
+            gap.map_or(Time::INFINITY, |gap| gap.scaled(1.0 / share).draw_time(cx.rng()));
         self.schedule()
     }
 }
@@ -117,8 +139,30 @@ pub fn factory<F>(data: &FabData, fab: F) -> Factory<F> {
     let lot_types: Arc<[LotType]> = data.lot_types.as_slice().into();
     let cycle_times = vec![(Tally::new(), Quantiles::new()); lot_types.len()];
     Factory {
-        releases: Releases { lot_types: lot_types.clone(), due: Vec::new(), first: 0, released: 0 },
+        releases: Releases {
+            lot_types: lot_types.clone(),
+            due: Vec::new(),
+            first: 0,
+            released: 0,
+            ramp: None,
+        },
         fab,
         transducer: Transducer { lot_types, cycle_times },
     }
+}
+
+/// A factory whose course through time is measured too.
+#[derive(Coupled, Clone)]
+#[couple(releases.lot -> [fab.lot, course.released], fab.done -> [transducer.done, course.done])]
+pub struct Followed<F = Fab> {
+    releases: Releases,
+    fab: F,
+    transducer: Transducer,
+    course: Course,
+}
+
+/// Feeds `fab` with the lots of `data`, or with a share of them that follows a ramp.
+pub fn followed<F>(data: &FabData, ramp: Option<Ramp>, fab: F) -> Followed<F> {
+    let Factory { releases, fab, transducer } = factory(data, fab);
+    Followed { releases: Releases { ramp, ..releases }, fab, transducer, course: Course::new(data) }
 }

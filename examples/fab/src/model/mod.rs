@@ -12,6 +12,7 @@
 //! with `#[path]`.
 
 mod agenda;
+mod course;
 mod data;
 mod distribution;
 mod fab;
@@ -23,12 +24,13 @@ mod queue;
 mod scenario;
 mod tool;
 
+pub use course::QUARTER;
 pub use data::{
     Basis, Calendar, Cause, Dispatch, FabData, LotType, Order, Rework, Route, Setup, Step,
     ToolGroup, Transport, WaferMaintenance,
 };
 pub use distribution::{Distribution, HOUR, MINUTE};
 pub use fab::Fab;
-pub use frame::{Factory, Lot, factory};
+pub use frame::{Factory, Followed, Lot, Ramp, factory, followed};
 pub use made_up::made_up;
 pub use scenario::Scenario;

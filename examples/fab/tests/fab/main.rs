@@ -8,6 +8,7 @@ mod program;
 mod rules;
 mod scenarios;
 mod testbed;
+mod transfer;
 
 fn fab(words: &str) -> program::Program {
     program::Program::new(env!("CARGO_BIN_EXE_fab"), words)

@@ -289,3 +289,18 @@ fn a_measure_is_compared_although_its_namesake_was_replaced() -> devs_core::Resu
     assert!(in_percent.unwrap_err().to_string().contains("0.05 for 5%"));
     Ok(())
 }
+
+#[test]
+fn runs_that_were_made_apart_compare_as_those_made_in_turns() {
+    let (base, lumped) = (gauge(10.0, [1.0, 0.5]), gauge(10.3, [1.0, 0.5]));
+    let validation = Validation::until(1).unwrap();
+    let [of_base, of_lumped] = [&base, &lumped].map(|model| validation.run(model).unwrap());
+    let errors = |comparison: Comparison| {
+        comparison.agreements().iter().map(|it| it.error).collect::<Vec<_>>()
+    };
+    let apart = errors(validation.compare_runs(&of_base, &of_lumped).unwrap());
+    assert!(!apart.is_empty() && apart == errors(validation.compare(&base, &lumped).unwrap()));
+    let fewer = validation.clone().replications(3).run(&lumped).unwrap();
+    let error = validation.compare_runs(&of_base, &fewer).unwrap_err();
+    assert!(error.to_string().contains("10 runs and the lumped model 3"), "{error}");
+}

@@ -13,6 +13,7 @@ use devs_core::Result;
 use devs_core::frame::{Generator, Maker};
 use devs_core::prelude::*;
 use devs_core::rand_distr::Zipf;
+use devs_core::stats::Tally;
 use serde::{Deserialize, Serialize};
 
 use crate::condition::{NEAR, OBSERVED};
@@ -68,6 +69,8 @@ struct Drive {
     dies: Vec<(Die, Time)>,
     pending: BTreeMap<(Time, u64), Command>,
     admitted: u64,
+    /// The pages that each collection of garbage has copied.
+    copies: Tally,
 }
 
 impl Drive {
@@ -79,6 +82,7 @@ impl Drive {
             Operation::Read => (read, None),
             Operation::Write => (write, die.write(command.page / DIES as u32)),
         };
+        self.copies.extend(collected.map(|copied| copied as f64));
         let done = draw::later(now.max(*free), own);
         *free = draw::later(
             done,
@@ -109,6 +113,14 @@ impl Behavior for Drive {
     fn internal(&mut self, _: &mut Context) -> Next {
         self.pending.pop_first();
         self.next()
+    }
+
+    fn measure(&self, measures: &mut Measures) {
+        measures.report("copies_mean", self.copies.mean());
+    }
+
+    fn reset_measures(&mut self, _: Time) {
+        self.copies = Tally::new();
     }
 }
 
@@ -151,7 +163,13 @@ impl Kind for Workload {
 
     fn part(self) -> Result<Drive> {
         let dies = vec![(Die::used(), Time::ZERO); DIES];
-        Ok(Drive { cache: Cache::new(), dies, pending: BTreeMap::new(), admitted: 0 })
+        Ok(Drive {
+            cache: Cache::new(),
+            dies,
+            pending: BTreeMap::new(),
+            admitted: 0,
+            copies: Tally::new(),
+        })
     }
 
     fn whole<S: Like<Drive> + Clone>(self, drive: S) -> Result<impl Model + Clone> {

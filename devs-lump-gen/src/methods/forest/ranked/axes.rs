@@ -2,6 +2,7 @@
 
 use devs_core::__private::v2::{Node, Values, Variable};
 use devs_core::__private::v4::{Axis, Peers, Quantity, Ranked};
+use devs_core::stats::Tally;
 
 use crate::evidence::sample_path::SamplePath;
 use crate::methods::forest::plain_layout;
@@ -91,10 +92,9 @@ pub(super) fn offers(survey: &Survey, paths: &[&SamplePath], order: &Ranked) -> 
     }
     let keys = survey.contended().map(|key| Peers::Key(key as u8));
     for peers in (survey.kinds.names.len() > 1).then_some(Peers::Kind).into_iter().chain(keys) {
-        offers.extend(
-            [Quantity::Ahead(peers, None), Quantity::Around(peers)]
-                .map(|it| Offer::counting(it, front.min(most), 1.0)),
-        );
+        offers.extend([Quantity::Ahead(peers, None), Quantity::Around(peers)].map(|it| {
+            Offer::counting(it, if it.is_of_job() { front.min(most) } else { most }, 1.0)
+        }));
     }
     offers.extend(own_features(survey, paths));
     let levels = survey.levels.iter().filter(|level| level.knots.len() > 1);
@@ -104,12 +104,13 @@ pub(super) fn offers(survey: &Survey, paths: &[&SamplePath], order: &Ranked) -> 
         }),
     );
     offers.extend(of_the_clock(survey));
+    offers.retain(|offer| order.front > 0 || !offer.fine.quantity.is_of_job());
     offers
 }
 
 /// Each quantity of the job itself, cut where its time changes most.
 fn own_features(survey: &Survey, paths: &[&SamplePath]) -> Vec<Offer> {
-    let samples = Samples::new(survey, &paths[..1], &plain_layout(survey), false);
+    let samples = Samples::new(survey, &paths[..1], &plain_layout(survey));
     let targets: Vec<_> =
         samples.jobs.iter().map(|job| [(0, (job.after[0].max(1) as f32).ln())]).collect();
     let is_own = |(_, variable): &(usize, &Variable)| {
@@ -169,9 +170,51 @@ fn of_the_clock(survey: &Survey) -> Vec<Offer> {
         Some(Offer::as_it_is(Quantity::Phase(period), even(parts, 1.0)))
     });
     let last = observed.visits[observed.usable.end - 1].arrival.as_f64();
+    let drifts = (0..=observed.milestones.len() as u8).any(|stage| drifts(observed, stage));
     let wear = [(Quantity::Age, last), (Quantity::Admitted, observed.usable.end as f64)];
     phase
         .into_iter()
-        .chain(wear.map(|(quantity, whole)| Offer::as_it_is(quantity, even(AGES, whole))))
+        .chain(
+            wear.into_iter()
+                .filter(|_| drifts)
+                .map(|(quantity, whole)| Offer::as_it_is(quantity, even(AGES, whole))),
+        )
         .collect()
+}
+
+/// Whether the times in a stage move further over the observation than from one part of it to the next, by von
+/// Neumann's ratio. Without that test, a table of wear would learn the slow swings of one run by heart.
+fn drifts(path: &SamplePath, stage: u8) -> bool {
+    let (path, mut parts) = (path.in_stage(stage), [(); AGES as usize].map(|()| Tally::new()));
+    for (place, job) in path.usable().iter().enumerate() {
+        parts[place * AGES as usize / path.usable.len()]
+            .extend(job.sojourn().filter(|time| *time > 0.0).map(f64::ln));
+    }
+    let means: Vec<f64> = parts.iter().map(Tally::mean).filter(|mean| mean.is_finite()).collect();
+    let steps: Tally = means.windows(2).map(|pair| (pair[1] - pair[0]).powi(2) / 2.0).collect();
+    means.into_iter().collect::<Tally>().variance() > DRIFT_RATIO * steps.mean()
+}
+
+#[cfg(test)]
+mod tests {
+    use devs_core::Time;
+    use rand::{RngExt, SeedableRng};
+
+    use super::*;
+    use crate::evidence::sample_path::Visit;
+
+    #[test]
+    fn a_slow_rise_is_a_drift_and_swings_that_last_a_part_are_none() {
+        let drifts_with = |rise: f64, seed| {
+            let (mut random, mut swing) =
+                (rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(seed), 0.0);
+            let job = |row: u32| {
+                swing = 0.99 * swing + random.random_range(-0.01..0.01);
+                let time = Time::new((swing + rise * f64::from(row) / 4_800.0).exp()).unwrap();
+                Visit { arrival: Time::ZERO, departure: time, row, class: 0, exit: 1 }
+            };
+            drifts(&SamplePath::plain((0..4_800).map(job).collect::<Vec<_>>().into(), 0..4_800), 0)
+        };
+        assert!((0..20).all(|seed| drifts_with(0.3, seed) && !drifts_with(0.0, seed)));
+    }
 }

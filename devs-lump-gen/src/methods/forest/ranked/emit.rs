@@ -8,7 +8,10 @@ pub(in crate::methods::forest) fn items(
     Ranked { milestones, level_ports, priorities, later_trees, powers, front, speeds }: &Ranked,
 ) -> String {
     let mut axes = String::new();
-    let of_table = |(number, SpeedTable { by_kind, axes: own, values }): (usize, &SpeedTable)| {
+    let of_table = |(number, SpeedTable { stage, by_kind, axes: own, values }): (
+        usize,
+        &SpeedTable,
+    )| {
         let axis = |Axis { quantity, cuts }: &Axis| {
             format!(
                 "Axis {{ quantity: Quantity::{}, cuts: Borrowed(&{cuts:?}) }}",
@@ -24,7 +27,7 @@ pub(in crate::methods::forest) fn items(
         let rows: String =
             packed(values, width).map(|row| format!("            {row},\n")).collect();
         format!(
-            "SpeedTable {{ by_kind: {by_kind}, axes: Borrowed(AXES_{number}), values: Borrowed(&[\n{rows}        ]) }}"
+            "SpeedTable {{ stage: {stage}, by_kind: {by_kind}, axes: Borrowed(AXES_{number}), values: Borrowed(&[\n{rows}        ]) }}"
         )
     };
     let speeds = table(

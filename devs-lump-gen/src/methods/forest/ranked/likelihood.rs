@@ -16,7 +16,6 @@ pub(super) const RANGE: [f64; 2] = [-12.0, 6.0];
 #[derive(Clone)]
 pub(super) struct Grid {
     pub(super) by_kind: bool,
-    pub(super) kinds: usize,
     /// For each axis: the index of its quantity, the range here of each range there, and their number.
     pub(super) axes: Vec<(usize, Vec<u16>, usize)>,
     pub(super) cells: usize,
@@ -26,11 +25,7 @@ impl Grid {
     /// Visits the cell of each row of a stay.
     #[inline]
     pub(super) fn each_cell(&self, sheet: &Sheet, stay: &Sampled, mut visit: impl FnMut(usize)) {
-        let line = if self.by_kind {
-            usize::from(stay.stage) * self.kinds + usize::from(stay.kind)
-        } else {
-            stay.stage.into()
-        };
+        let line = if self.by_kind { stay.kind.into() } else { 0 };
         let ranges = |axis: usize| {
             let (quantity, own, _) = &self.axes[axis];
             sheet.ranges[*quantity][stay.rows.clone()]
@@ -68,6 +63,13 @@ pub(super) struct Page {
     /// For each stay: the logarithm of its work, and how the likelihood changes with that.
     pub(super) works: Vec<f64>,
     pub(super) slopes: Vec<f64>,
+}
+
+impl From<Sheet> for Page {
+    fn from(sheet: Sheet) -> Self {
+        let (cells, shares, works, slopes) = Default::default();
+        Self { sheet, cells, shares, works, slopes }
+    }
 }
 
 pub(super) struct Likelihood {
@@ -218,7 +220,10 @@ impl Density {
         for (value, group) in values {
             let (point, part) = all[*group].place(*value);
             let weights = [(1.0 - part).powi(2), 1.0 + 2.0 * part * (1.0 - part), part * part];
-            all[*group].gains[point..].iter_mut().zip(weights).for_each(|(sum, it)| *sum += it / 2.0);
+            all[*group].gains[point..]
+                .iter_mut()
+                .zip(weights)
+                .for_each(|(sum, it)| *sum += it / 2.0);
         }
         all.iter_mut().for_each(Self::smooth);
         all

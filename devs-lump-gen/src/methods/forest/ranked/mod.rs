@@ -19,6 +19,7 @@ use devs_core::stats::Tally;
 
 pub(super) use emit::items;
 
+use super::calibration::calibrate;
 use super::samples::{Sample, Samples};
 use super::{JobTables, plain_layout};
 use crate::diagnostics::{Refusal, RefusalKind};
@@ -26,6 +27,7 @@ use crate::evidence::Evidence;
 use crate::evidence::exits::VANISHED;
 use crate::evidence::roles::Role;
 use crate::evidence::sample_path::{Event, SamplePath};
+use crate::explore::Explored;
 use crate::methods::Task;
 use crate::parallel;
 use crate::survey::{Origin, Survey};
@@ -48,10 +50,15 @@ pub(super) fn is_needed(
         || survey.contended().next().is_some())
 }
 
+/// Whether the front of the line, each of whose jobs costs time in every event, would usually be full.
+pub(super) fn is_crowded(survey: &Survey) -> bool {
+    survey.workloads[survey.central].occupancy.mean > MOST_FRONT as f64
+}
+
 /// Each form with its name. There is none if a stage has no jobs.
 pub(super) fn forms(
     evidence: &Evidence,
-    survey: &Survey,
+    (survey, explored): (&Survey, &[Explored]),
     paths: &[&SamplePath],
 ) -> Vec<(&'static str, JobTables)> {
     let exit_of = |port: &u32| survey.exits.by_port(*port).unwrap_or(VANISHED);
@@ -63,28 +70,7 @@ pub(super) fn forms(
         front: (FRONT_ROOM * (most + 1)).min(MOST_FRONT) as u32,
         ..Ranked::default()
     };
-    let orders: indexmap::IndexSet<Vec<u8>> =
-        [in_order.priorities.to_vec(), priorities(survey, paths)]
-            .into_iter()
-            .chain(strict_priorities(survey, paths))
-            .collect();
-    let mut best = None::<Search<'_>>;
-    for priorities in &orders {
-        let Some(mut search) = Search::begin(
-            survey,
-            paths,
-            &Ranked { priorities: priorities.clone().into(), ..in_order.clone() },
-        ) else {
-            return Vec::new();
-        };
-        search.extend(if orders.len() > 1 { ORDER_ROUNDS } else { 0 });
-        best = best
-            .filter(|best| best.likelihood() + LEAST_GAIN >= search.likelihood())
-            .or(Some(search));
-    }
-    let Some(mut search) = best else { return Vec::new() };
-    search.extend(MOST_TABLES);
-    let ranked = search.finish();
+    let Some(ranked) = speeds(survey, paths, in_order) else { return Vec::new() };
     let Some(stages) = samples(survey, paths, &ranked) else { return Vec::new() };
     let layout = plain_layout(survey);
     let forms = [("", false), (", with work that depends on what a job finds", true)];
@@ -108,13 +94,56 @@ pub(super) fn forms(
         tables.ranked = Some(Ranked { later_trees, ..ranked.clone() });
         (name, tables)
     });
-    let names = [", balanced", ", balanced, with work that depends on what a job finds"];
-    let balanced = parallel::map(grown.iter().zip(names), |((_, tables), name)| {
-        Some((name, balance::balanced(tables.clone(), evidence, survey)?))
-    });
-    // Work that knows nothing of the load is right only once it is balanced.
-    let unbalanced = grown.into_iter().skip(usize::from(balanced[0].is_some()));
-    unbalanced.chain(balanced.into_iter().flatten()).collect()
+    parallel::map(grown, |(name, tables)| {
+        let mut tables =
+            balance::balanced(tables.clone(), evidence, (survey, explored)).unwrap_or(tables);
+        calibrate(&mut tables, (evidence, survey), paths[survey.central]);
+        (name, tables)
+    })
+}
+
+/// Finds the order of the line and each stage's tables. A few tables show which order is the likeliest, and in
+/// which stages places matter at all.
+fn speeds(survey: &Survey, paths: &[&SamplePath], in_order: Ranked) -> Option<Ranked> {
+    let begin = |order: &Ranked| {
+        let mut stages = Search::begin(survey, paths, order);
+        stages.iter_mut().for_each(|stage| stage.extend(ORDER_ROUNDS));
+        stages
+    };
+    let orders: indexmap::IndexSet<Vec<u8>> =
+        [in_order.priorities.to_vec(), priorities(survey, paths)]
+            .into_iter()
+            .chain(strict_priorities(survey, paths))
+            .filter(|_| !is_crowded(survey))
+            .collect();
+    let likelihood = |stages: &[Search<'_>]| stages.iter().map(Search::likelihood).sum::<f64>();
+    let (mut ranked, mut with_places) = (in_order.clone(), Vec::new());
+    for priorities in orders {
+        let order = Ranked { priorities: priorities.into(), ..in_order.clone() };
+        let stages = begin(&order);
+        if with_places.is_empty() || likelihood(&stages) > likelihood(&with_places) + LEAST_GAIN {
+            (ranked, with_places) = (order, stages);
+        }
+    }
+    let without = begin(&Ranked { front: 0, ..in_order.clone() });
+    let mut with_places = with_places.into_iter();
+    for without in Some(without).filter(|stages| !stages.is_empty())? {
+        let is_better = |it: &Search<'_>| it.likelihood() > without.likelihood() + LEAST_GAIN;
+        let mut stage = with_places.next().filter(is_better).unwrap_or(without);
+        stage.extend(MOST_TABLES);
+        let (speeds, powers) = stage.finish();
+        ranked.speeds.to_mut().extend(speeds);
+        ranked.powers.to_mut().extend(powers);
+    }
+    if !ranked
+        .speeds
+        .iter()
+        .flat_map(|table| table.axes.iter())
+        .any(|axis| axis.quantity.is_of_job())
+    {
+        ranked.priorities = in_order.priorities;
+    }
+    Some(ranked)
 }
 
 /// For each stage, what each job found as it entered, with its work and its exit there.
@@ -122,7 +151,7 @@ fn samples(survey: &Survey, paths: &[&SamplePath], ranked: &Ranked) -> Option<Ve
     let (layout, pace) =
         (plain_layout(survey), Pace::new(ranked, survey.features.len(), u64::MAX).ok()?);
     let (all, works) = parallel::join(
-        || Samples::new(survey, paths, &layout, false),
+        || Samples::new(survey, paths, &layout),
         || parallel::map(paths, |path| walk::works(survey, path, (ranked, &pace))),
     );
     let exit_column =
@@ -245,13 +274,18 @@ pub(super) fn findings(ranked: &Ranked, evidence: &Evidence, survey: &Survey) ->
         Quantity::Age => "the time since the start".to_owned(),
         Quantity::Admitted => "the number of jobs since the start".to_owned(),
     };
-    let all: indexmap::IndexSet<String> = ranked
-        .speeds
-        .iter()
-        .flat_map(|table| table.axes.iter())
-        .map(|axis| words(axis.quantity))
-        .collect();
-    let speed = if all.is_empty() { "nothing".to_owned() } else { listed(all.into_iter()) };
+    let of_stage = |stage: usize| {
+        let tables = ranked.speeds.iter().filter(|table| usize::from(table.stage) == stage);
+        let all: indexmap::IndexSet<String> =
+            tables.flat_map(|table| table.axes.iter()).map(|axis| words(axis.quantity)).collect();
+        let when = match stage {
+            _ if ranked.milestones.is_empty() => String::new(),
+            0 => format!("before `{}`, ", milestone(0)),
+            _ => format!("after `{}`, ", milestone(stage - 1)),
+        };
+        let speed = if all.is_empty() { "nothing".to_owned() } else { listed(all.into_iter()) };
+        format!("{when}a job's speed depends on {speed}")
+    };
     let of_priority = |priority: u8| {
         let kinds = survey
             .kinds
@@ -267,5 +301,5 @@ pub(super) fn findings(ranked: &Ranked, evidence: &Evidence, survey: &Survey) ->
             (0..=*last).map(of_priority).collect::<Vec<_>>().join("; then ")
         ))
     });
-    [format!("a job's speed depends on {speed}")].into_iter().chain(order).collect()
+    (0..=ranked.milestones.len()).map(of_stage).chain(order).collect()
 }

@@ -1,7 +1,9 @@
-//! Chooses the tables of the speeds, one after another, as long as each makes the sampled stays clearly likelier.
+//! Chooses the tables of a stage's speeds, one after another, as long as each makes the sampled stays clearly likelier.
+
+use std::sync::Arc;
 
 use devs_core::__private::jobs::Pace;
-use devs_core::__private::v4::{Axis, Peers, Quantity, Ranked, SpeedTable};
+use devs_core::__private::v4::{Axis, Peers, Power, Quantity, Ranked, SpeedTable};
 
 use super::axes::{self, Offer};
 use super::likelihood::{Grid, Likelihood, Page, RANGE};
@@ -21,8 +23,9 @@ type Choice = (bool, Vec<usize>);
 
 pub(super) struct Search<'a> {
     survey: &'a Survey,
-    order: Ranked,
-    offers: Vec<Offer>,
+    stage: u8,
+    has_other_stages: bool,
+    offers: Arc<[Offer]>,
     likelihood: Likelihood,
     chosen: Vec<Choice>,
     /// Those that promised much and gave little.
@@ -34,16 +37,19 @@ pub(super) struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    /// The first paths are the observed ones. There is no search if no job took any time.
-    pub(super) fn begin(survey: &'a Survey, paths: &[&SamplePath], order: &Ranked) -> Option<Self> {
-        let (offers, stages) = (axes::offers(survey, paths, order), order.milestones.len() + 1);
+    /// One for each stage in which jobs take time. The first paths are the observed ones.
+    pub(super) fn begin(survey: &'a Survey, paths: &[&SamplePath], order: &Ranked) -> Vec<Self> {
+        let offers: Arc<[Offer]> = axes::offers(survey, paths, order).into();
         let flat = |offer: &Offer| SpeedTable {
+            stage: 0,
             by_kind: false,
             axes: vec![offer.fine.clone()].into(),
-            values: vec![1.0; stages * (offer.fine.cuts.len() + 1)].into(),
+            values: vec![1.0; offer.fine.cuts.len() + 1].into(),
         };
         let measured = Ranked { speeds: offers.iter().map(flat).collect(), ..order.clone() };
-        let pace = Pace::new(&measured, survey.features.len(), u64::MAX).ok()?;
+        let Ok(pace) = Pace::new(&measured, survey.features.len(), u64::MAX) else {
+            return Vec::new();
+        };
         let jobs: usize = paths.iter().map(|path| path.usable.len()).sum();
         let budget = (ROWS_PER_OBSERVED * survey.observed_exits.len()).clamp(ROWS[0], ROWS[1]);
         let page = |page: usize| {
@@ -56,33 +62,30 @@ impl<'a> Search<'a> {
                 .collect();
             let share =
                 own.iter().map(|(path, _)| path.usable.len()).sum::<usize>() as f64 / jobs as f64;
-            let sheet =
-                walk::sheet(survey, &own, (&measured, &pace), (share * budget as f64) as usize);
-            Page {
-                sheet,
-                cells: Vec::new(),
-                shares: Vec::new(),
-                works: Vec::new(),
-                slopes: Vec::new(),
-            }
+            walk::sheets(survey, &own, (&measured, &pace), (share * budget as f64) as usize)
+                .into_iter()
         };
-        let pages = parallel::map(0..PAGES, page);
-        let stays = pages.iter().map(|page| page.sheet.stays.len()).sum();
-        let likelihood = Likelihood { pages, law: WorkLaw::default(), neighbours: Vec::new() };
-        let (chosen, rejected, logarithms) = Default::default();
-        let mut search = Self {
-            survey,
-            order: order.clone(),
-            offers,
-            likelihood,
-            chosen,
-            rejected,
-            logarithms,
-            value: 0.0,
-            stays,
+        let mut sheets = parallel::map(0..PAGES, page);
+        let of_stage = |stage: u8| {
+            let pages: Vec<Page> =
+                sheets.iter_mut().filter_map(Iterator::next).map(Page::from).collect();
+            let (chosen, rejected, logarithms) = Default::default();
+            let mut search = Self {
+                survey,
+                stage,
+                has_other_stages: !order.milestones.is_empty(),
+                offers: Arc::clone(&offers),
+                stays: pages.iter().map(|page| page.sheet.stays.len()).sum(),
+                likelihood: Likelihood { pages, law: WorkLaw::default(), neighbours: Vec::new() },
+                chosen,
+                rejected,
+                logarithms,
+                value: 0.0,
+            };
+            (search.stays > 0).then(|| search.regroup())?;
+            Some(search)
         };
-        (stays > 0).then(|| search.regroup())?;
-        Some(search)
+        (0..=order.milestones.len() as u8).filter_map(of_stage).collect()
     }
 
     /// For each stay.
@@ -112,12 +115,10 @@ impl<'a> Search<'a> {
                 axis.cuts.len() + 1,
             )
         };
-        let (axes, kinds): (Vec<_>, _) =
-            (offers.iter().zip(self.axes(choice)).map(axis).collect(), self.order.priorities.len());
-        let lines = (self.order.milestones.len() + 1) * if *by_kind { kinds } else { 1 };
+        let axes: Vec<_> = offers.iter().zip(self.axes(choice)).map(axis).collect();
+        let lines = if *by_kind { self.survey.kinds.names.len() } else { 1 };
         Grid {
             by_kind: *by_kind,
-            kinds,
             cells: axes.iter().fold(lines, |cells, axis| cells * axis.2),
             axes,
         }
@@ -138,7 +139,7 @@ impl<'a> Search<'a> {
             pages().flat_map(|page| &page.sheet.stays).collect(),
             pages().flat_map(|page| page.works.iter().copied()).collect(),
         );
-        self.likelihood.law = WorkLaw::fit(self.survey, &stays, &works);
+        self.likelihood.law = WorkLaw::fit(self.survey, self.stage, &stays, &works);
         self.climb(if self.chosen.is_empty() { 1 } else { CALLS[0] });
     }
 
@@ -150,7 +151,7 @@ impl<'a> Search<'a> {
             if offers.len() > 1 {
                 let gain = |choice: Choice| {
                     let before = self.add(&choice, CALLS[0]);
-                    let value = self.value;
+                    let value = self.value - self.cost(&choice);
                     self.take_back(before);
                     (value, choice)
                 };
@@ -164,7 +165,9 @@ impl<'a> Search<'a> {
             }
             let (Some(choice), value) = (offers.pop(), self.value) else { return };
             let before = self.add(&choice, CALLS[1]);
-            if self.value - value > self.least_gain(&choice) + self.promise(&choice).1 / 2.0 {
+            if self.value - value
+                > self.least_gain(&choice) + self.cost(&choice) + self.promise(&choice).1 / 2.0
+            {
                 self.chosen.push(choice);
                 self.regroup();
             } else {
@@ -180,15 +183,21 @@ impl<'a> Search<'a> {
             .any(|axis| matches!(axis.quantity, Quantity::Age | Quantity::Admitted))
     }
 
-    /// A table may be of use to one stage alone, and wear shows only in the observations.
+    /// Wear shows only in the observations.
     fn least_gain(&self, choice: &Choice) -> f64 {
         let (stays, is_of_wear) = (
             self.likelihood.pages.iter().flat_map(|page| &page.sheet.stays),
             self.is_of_wear(choice),
         );
-        LEAST_GAIN
-            * stays.filter(|stay| stay.stage == 0 && (stay.is_observed || !is_of_wear)).count()
-                as f64
+        LEAST_GAIN * stays.filter(|stay| stay.is_observed || !is_of_wear).count() as f64
+    }
+
+    /// What a table must gain besides, if it is the first to need the places of the jobs in other stages.
+    fn cost(&self, choice: &Choice) -> f64 {
+        let spans =
+            |choice: &Choice| self.axes(choice).iter().any(|axis| axis.quantity.spans_stages());
+        let is_first = self.has_other_stages && spans(choice) && !self.chosen.iter().any(spans);
+        PLACES_GAIN * f64::from(is_first) * self.stays as f64
     }
 
     /// Adds a table and climbs. Gives the logarithms and the number of neighbours as they were.
@@ -224,7 +233,7 @@ impl<'a> Search<'a> {
     /// quantities that promise most by themselves, or are in use.
     fn most_promising(&self) -> Vec<Choice> {
         let ranked = |choices: Vec<Vec<usize>>| {
-            let ways = [false, true].into_iter().take(self.order.priorities.len().min(2));
+            let ways = [false, true].into_iter().take(self.survey.kinds.names.len().min(2));
             let mut choices: Vec<Choice> = choices
                 .into_iter()
                 .flat_map(|offers| ways.clone().map(move |by_kind| (by_kind, offers.clone())))
@@ -270,7 +279,10 @@ impl<'a> Search<'a> {
         let pairs =
             ranked(pairs.map(|(first, second)| vec![parts[first], parts[second]]).collect());
         let is_open = |choice: &Choice| {
-            !self.chosen.contains(choice) && self.rejected.iter().all(|other| other.1 != choice.1)
+            // By itself, a feature of the job is part of its work.
+            !matches!(self.axes(choice)[..], [Axis { quantity: Quantity::Own(_), .. }])
+                && !self.chosen.contains(choice)
+                && self.rejected.iter().all(|other| other.1 != choice.1)
         };
         let mut open: Vec<_> = singles
             .into_iter()
@@ -279,11 +291,13 @@ impl<'a> Search<'a> {
             .collect();
         open.sort_by(|a, b| b.0.total_cmp(&a.0));
         if !self.chosen.is_empty() || !self.rejected.is_empty() {
+            // The score test understates a large gain, so a costly table gets its chance if it promises half.
+            open.retain(|(promise, choice)| 2.0 * promise > self.cost(choice));
             return open.into_iter().map(|(_, choice)| choice).take(1).collect();
         }
         // Before the order is known, the jobs that gather behind a slow one would seem to have slowed it.
-        let (best, mut known) = (open.first().map(|(_, choice)| choice.clone()), Vec::new());
-        let is_new = |choice: &Choice| {
+        let mut known = Vec::new();
+        let mut is_new = |choice: &Choice| {
             choice.1.iter().rev().find_map(peers).is_some_and(|own| {
                 !known.contains(&own) && {
                     known.push(own);
@@ -296,14 +310,17 @@ impl<'a> Search<'a> {
             self.is_of_wear(choice)
                 || self.axes(choice).iter().any(|axis| matches!(axis.quantity, Quantity::Phase(_)))
         };
-        let of_clock = open
-            .iter()
-            .map(|(_, choice)| choice)
-            .find(|choice| choice.1.len() == 1 && is_of_clock(choice))
-            .cloned();
-        let offers: Vec<_> =
-            open.into_iter().map(|(_, choice)| choice).filter(is_new).chain(of_clock).collect();
-        if offers.is_empty() { best.into_iter().collect() } else { offers }
+        let all = open.iter().map(|(_, choice)| choice);
+        let of_clock = all.clone().find(|choice| choice.1.len() == 1 && is_of_clock(choice));
+        let offers: Vec<_> = all.filter(|choice| is_new(choice)).chain(of_clock).collect();
+        let best = open.first().map(|(_, choice)| choice).filter(|_| known.is_empty());
+        offers
+            .into_iter()
+            .chain(best)
+            .cloned()
+            .collect::<indexmap::IndexSet<_>>()
+            .into_iter()
+            .collect()
     }
 
     /// What a table should gain by Rao's score test beyond chance, and its degrees of freedom. Explored runs
@@ -337,7 +354,7 @@ impl<'a> Search<'a> {
         (gain / 2.0 - freedom, freedom)
     }
 
-    pub(super) fn finish(mut self) -> Ranked {
+    pub(super) fn finish(mut self) -> (Vec<SpeedTable>, Vec<Power>) {
         self.climb(CALLS[1]);
         let (mut first, mut speeds) = (0, Vec::new());
         for (table, choice) in self.chosen.iter().enumerate() {
@@ -361,20 +378,14 @@ impl<'a> Search<'a> {
                 .map(|value| rounded(value.unwrap_or(0.0).clamp(RANGE[0], RANGE[1]).exp()))
                 .collect();
             speeds.push(SpeedTable {
+                stage: self.stage,
                 by_kind: choice.0,
                 axes: self.axes(choice).into_iter().cloned().collect(),
                 values,
             });
             first += grid.cells;
         }
-        let needs_front =
-            speeds.iter().flat_map(|table| table.axes.iter()).any(|axis| axis.quantity.is_of_job());
-        Ranked {
-            speeds: speeds.into(),
-            powers: self.likelihood.law.powers.into(),
-            front: if needs_front { self.order.front } else { 0 },
-            ..self.order
-        }
+        (speeds, self.likelihood.law.powers)
     }
 }
 

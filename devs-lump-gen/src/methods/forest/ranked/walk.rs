@@ -12,7 +12,7 @@ use crate::evidence::sample_path::{SamplePath, Stay};
 use crate::methods::forest::plain_layout;
 use crate::methods::forest::samples::Entrance;
 use crate::survey::Survey;
-use crate::thresholds::ranked::SAMPLED_TOGETHER;
+use crate::thresholds::ranked::{ROWS_IN_A_CROWD, SAMPLED_TOGETHER};
 
 /// What a walk tells.
 trait Follower {
@@ -127,8 +127,8 @@ pub(super) fn works(survey: &Survey, path: &SamplePath, tables: (&Ranked, &Pace)
     works.2
 }
 
-/// A sample of stays, each as *rows*: stretches of time in which nothing changed.
-#[derive(Default)]
+/// A sample of the stays in one stage, each as *rows*: stretches of time in which nothing changed.
+#[derive(Clone, Default)]
 pub(super) struct Sheet {
     pub(super) stays: Vec<Sampled>,
     /// The ticks of each row.
@@ -137,9 +137,9 @@ pub(super) struct Sheet {
     pub(super) ranges: Vec<Vec<u8>>,
 }
 
+#[derive(Clone)]
 pub(super) struct Sampled {
     pub(super) rows: std::ops::Range<usize>,
-    pub(super) stage: u8,
     pub(super) kind: u8,
     pub(super) exit: u8,
     pub(super) is_observed: bool,
@@ -148,41 +148,55 @@ pub(super) struct Sampled {
 
 /// Samples about `budget` rows of the paths, each with whether it was observed. A job that meets many events
 /// is taken less often, so overload does not take all.
-pub(super) fn sheet(
+pub(super) fn sheets(
     survey: &Survey,
     paths: &[(&SamplePath, bool)],
     tables: (&Ranked, &Pace),
     budget: usize,
-) -> Sheet {
+) -> Vec<Sheet> {
     let jobs: usize = paths.iter().map(|(path, _)| path.usable.len()).sum();
     let quantities = tables.0.speeds.len();
     let mut sampler = Sampler {
         survey,
         pace: tables.1,
         path: None,
-        sheet: Sheet { ranges: vec![Vec::new(); quantities], ..Sheet::default() },
+        sheets: vec![
+            Sheet { ranges: vec![Vec::new(); quantities], ..Sheet::default() };
+            tables.0.milestones.len() + 1
+        ],
         open: Vec::new(),
         credit: (0.0, budget as f64 / jobs as f64),
         wanted: 0,
+        thinning: (
+            0,
+            0,
+            if super::is_crowded(survey) {
+                survey.workloads[survey.central].occupancy.mean as usize / ROWS_IN_A_CROWD
+            } else {
+                1
+            },
+        ),
     };
     for &(path, is_observed) in paths {
         sampler.path = Some((path, is_observed));
         walk(survey, path, tables, &mut sampler);
         sampler.open.clear();
     }
-    sampler.sheet
+    sampler.sheets
 }
 
 struct Sampler<'a> {
     survey: &'a Survey,
     pace: &'a Pace,
     path: Option<(&'a SamplePath, bool)>,
-    sheet: Sheet,
+    sheets: Vec<Sheet>,
     open: Vec<Open>,
     /// The rows that may be taken now, and what each job adds to them.
     credit: (f64, f64),
     /// The jobs that are left of a block. Those of a block share the cost of measuring the line.
     wanted: usize,
+    /// The events so far, the ticks since the last row, and the events in a row.
+    thinning: (usize, u64, usize),
 }
 
 /// A sampled job that is inside, with the rows of its present stay.
@@ -216,6 +230,12 @@ impl Follower for Sampler<'_> {
     }
 
     fn pass(&mut self, ranks: &Ranks, ticks: u64) {
+        let (events, skipped, stride) = &mut self.thinning;
+        (*events, *skipped) = (*events + 1, *skipped + ticks);
+        if !events.is_multiple_of(*stride) {
+            return;
+        }
+        let ticks = std::mem::take(skipped);
         for job in &mut self.open {
             job.spans.push(ticks as f32);
             ranks.ranges_of(job.number, self.pace, &mut job.ranges);
@@ -230,7 +250,7 @@ impl Follower for Sampler<'_> {
             return;
         };
         let (Open { features, spans, ranges, .. }, sheet) =
-            (&mut self.open[index], &mut self.sheet);
+            (&mut self.open[index], &mut self.sheets[usize::from(stage)]);
         if !spans.is_empty() && exit != VANISHED {
             let (rows, width) =
                 (sheet.spans.len()..sheet.spans.len() + spans.len(), sheet.ranges.len());
@@ -241,14 +261,7 @@ impl Follower for Sampler<'_> {
                 .enumerate()
                 .for_each(|(quantity, own)| own.extend(ranges[quantity..].iter().step_by(width)));
             let kind = self.survey.kind(&path.visits[job as usize]) as u8;
-            sheet.stays.push(Sampled {
-                rows,
-                stage,
-                kind,
-                exit,
-                is_observed,
-                features: features.clone(),
-            });
+            sheet.stays.push(Sampled { rows, kind, exit, is_observed, features: features.clone() });
         }
         spans.clear();
         ranges.clear();

@@ -21,7 +21,7 @@ pub(super) struct WorkLaw {
 
 impl WorkLaw {
     /// `works` has the logarithm of each stay's.
-    pub(super) fn fit(survey: &Survey, stays: &[&Sampled], works: &[f64]) -> Self {
+    pub(super) fn fit(survey: &Survey, stage: u8, stays: &[&Sampled], works: &[f64]) -> Self {
         let mut law = Self { of_stay: vec![(0.0, 0); stays.len()], ..Self::default() };
         let is_own = |feature: &usize| !survey.features[*feature].values.is_empty();
         let own: Vec<usize> = (0..survey.features.len()).filter(is_own).collect();
@@ -41,45 +41,30 @@ impl WorkLaw {
         stays.iter().for_each(|stay| {
             data.push(own.iter().map(|feature| stay.features[*feature]).chain([stay.exit.into()]))
         });
-        for stage in 0..=stays.iter().map(|stay| stay.stage).max().unwrap_or(0) {
-            let items: Vec<u32> = (0..)
-                .zip(stays)
-                .filter(|(_, stay)| stay.stage == stage)
-                .map(|(item, _)| item)
-                .collect();
-            law.add_powers(survey, stage, &items, (stays, works));
-            let targets: Vec<_> = works
-                .iter()
-                .zip(&law.of_stay)
-                .map(|(work, (explained, _))| [(0, (work - explained) as f32)])
-                .collect();
-            let limits = Limits {
-                leaves: MOST_GROUPS,
-                least_items: FEWEST_IN_A_GROUP,
-                least_distance: LEAST_GROUP_DISTANCE,
-                sample: 20_000,
-            };
-            let columns: Vec<usize> = (0..=own.len()).collect();
-            cart::grow(
-                (&data, &columns),
-                (items, &targets),
-                limits,
-                &mut Vec::new(),
-                |items, _| {
-                    items
-                        .iter()
-                        .for_each(|item| law.of_stay[*item as usize].1 = law.bandwidths.len());
-                    let spread: Tally =
-                        items.iter().map(|item| f64::from(targets[*item as usize][0].1)).collect();
-                    // Silverman's rule.
-                    law.bandwidths.push(
-                        (spread.variance().sqrt() * (items.len() as f64).powf(-0.2))
-                            .max(LEAST_BANDWIDTH),
-                    );
-                    Node::OfKind(0)
-                },
+        let items: Vec<u32> = (0..stays.len() as u32).collect();
+        law.add_powers(survey, stage, &items, (stays, works));
+        let targets: Vec<_> = works
+            .iter()
+            .zip(&law.of_stay)
+            .map(|(work, (explained, _))| [(0, (work - explained) as f32)])
+            .collect();
+        let limits = Limits {
+            leaves: MOST_GROUPS,
+            least_items: FEWEST_IN_A_GROUP,
+            least_distance: LEAST_GROUP_DISTANCE,
+            sample: 20_000,
+        };
+        let columns: Vec<usize> = (0..=own.len()).collect();
+        cart::grow((&data, &columns), (items, &targets), limits, &mut Vec::new(), |items, _| {
+            items.iter().for_each(|item| law.of_stay[*item as usize].1 = law.bandwidths.len());
+            let spread: Tally =
+                items.iter().map(|item| f64::from(targets[*item as usize][0].1)).collect();
+            // Silverman's rule.
+            law.bandwidths.push(
+                (spread.variance().sqrt() * (items.len() as f64).powf(-0.2)).max(LEAST_BANDWIDTH),
             );
-        }
+            Node::OfKind(0)
+        });
         law
     }
 

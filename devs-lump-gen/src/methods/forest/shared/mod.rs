@@ -4,11 +4,11 @@
 //! many of each kind are inside. So a job is slowed by those that come after it, as under priorities
 //! or processor sharing.
 
-mod calibration;
 mod speeds;
 
 use devs_core::__private::v2::Variable;
 
+use super::calibration::calibrate;
 use super::samples::Samples;
 use super::{JobTables, plain_layout};
 use crate::evidence::Evidence;
@@ -23,10 +23,8 @@ pub(super) fn forms(
     paths: &[&SamplePath],
 ) -> Vec<(&'static str, JobTables)> {
     let layout = plain_layout(survey);
-    let ((factors, works), mut samples) = parallel::join(
-        || speeds::fit(survey, paths),
-        || Samples::new(survey, paths, &layout, false),
-    );
+    let ((factors, works), mut samples) =
+        parallel::join(|| speeds::fit(survey, paths), || Samples::new(survey, paths, &layout));
     samples.jobs.iter_mut().zip(works).for_each(|(job, work)| job.after = [work; 3]);
     // A job that finds many inside mostly waits for them, which evens its time out. The speeds already
     // allow for the load, so only the spread may follow it.
@@ -43,9 +41,7 @@ pub(super) fn forms(
             factors: factors.clone(),
             ..JobTables::grow(survey, &layout, samples, may_ask)
         };
-        // A model that cannot even be driven is left as it is, for the trials to reject.
-        calibration::calibrate(&mut tables, (evidence, survey), paths[survey.central])
-            .unwrap_or(());
+        calibrate(&mut tables, (evidence, survey), paths[survey.central]);
         (*name, tables)
     })
 }

@@ -5,6 +5,7 @@
 
 mod batches;
 mod queues;
+pub(super) mod scaled;
 
 use devs_core::__private::jobs::Layout;
 use devs_core::__private::v2::Variable;
@@ -16,82 +17,108 @@ use crate::evidence::sample_path::SamplePath;
 use crate::parallel;
 use crate::survey::Survey;
 use crate::thresholds::servers::*;
+use batches::{Closing, InOrder};
+
+/// One way to decide a job's turn.
+struct Form<'a> {
+    name: &'static str,
+    layout: Layout,
+    paths: Vec<&'a SamplePath>,
+    delays: &'a [u64],
+}
 
 /// Each form with its name.
 pub(super) fn forms(survey: &Survey, paths: &[&SamplePath]) -> Vec<(&'static str, JobTables)> {
-    let (gathering, closing) =
-        batches::find(survey, (&survey.lanes, crate::thresholds::batches::LEAST_EXPLAINED), paths);
+    let (gathering, closing) = batches::find(survey, &survey.lanes, paths);
+    let closing = closing.filter(|closing| closing.explains);
     let in_lanes =
         Layout { lanes: survey.lanes.clone(), batches: gathering, ..plain_layout(survey) };
     // If all jobs are in one lane, that is the queue.
     let has_one_lane = in_lanes.batches.len() == 1
         && paths[0].usable().iter().all(|job| job.sojourn().is_none() || survey.lane(job) == 0);
     let exits: Vec<u8> = (0..survey.exits.count() as u8).filter(|_| !has_one_lane).collect();
-    let (servers, queues) = parallel::join(
+    let (servers, (queues, in_order)) = parallel::join(
         || parallel::map(&exits, |exit| servers(survey, paths, *exit)),
-        || queues::find(survey, paths),
+        || {
+            parallel::join(
+                || queues::find(survey, paths),
+                || batches::as_if_in_order(survey, paths),
+            )
+        },
     );
+    let queue_key = survey.contended().next();
     let forms = [
         Some(("", in_lanes.clone())),
         (!has_one_lane)
             .then(|| (", with a queue before each exit", Layout { servers, ..in_lanes.clone() })),
-        (closing != in_lanes.batches).then(|| {
+        queue_key.map(|_| {
+            (
+                ", with a queue for each key",
+                Layout { queue_key, order_key: None, ..in_lanes.clone() },
+            )
+        }),
+        closing.map(|Closing { batches, .. }| {
             (
                 ", with batches that close when full or after a time",
-                Layout { batches: closing, ..in_lanes.clone() },
+                Layout { batches, ..in_lanes.clone() },
             )
         }),
         (!queues.is_empty())
             .then_some((", with queues that follow the arrivals", Layout { queues, ..in_lanes })),
     ];
-    let mut forms: Vec<_> =
-        forms.into_iter().flatten().map(|(name, layout)| (name, layout, paths.to_vec())).collect();
-    let in_order = batches::as_if_in_order(survey, paths);
-    if let Some((lanes, paths)) = &in_order {
+    let form = |(name, layout)| Form { name, layout, paths: paths.to_vec(), delays: &[] };
+    let mut forms: Vec<_> = forms.into_iter().flatten().map(form).collect();
+    if let Some(InOrder { lanes, delays, paths }) = &in_order {
         let paths: Vec<_> = paths.iter().collect();
         // A timeout starts when a job reaches the batch, so arrivals tell it only roughly, and the trials decide.
-        let (gathering, closing) = batches::find(survey, (lanes, 0.0), &paths);
-        let closing = (closing != gathering)
-            .then_some((", with batches that close, and are filled in order", closing));
+        let (gathering, closing) = batches::find(survey, lanes, &paths);
+        let closing =
+            closing.map(|it| (", with batches that close, and are filled in order", it.batches));
         for (name, batches) in
             [(", with batches that are filled in order", gathering)].into_iter().chain(closing)
         {
-            forms.push((
-                name,
-                Layout { lanes: lanes.clone(), batches, ..plain_layout(survey) },
-                paths.clone(),
-            ));
+            let layout = Layout { lanes: lanes.clone(), batches, ..plain_layout(survey) };
+            forms.push(Form { name, layout, paths: paths.clone(), delays });
         }
     }
-    parallel::map(&forms, |(name, layout, paths)| {
-        // Beside queues that follow the arrivals, asking what the model itself has drawn would let its noise pile up.
-        let may_ask = |variable| {
-            use Variable::{Backlog, BacklogOf, Inside, InsideOf, Together, WaitAt};
-            layout.queues.is_empty()
-                || !matches!(
-                    variable,
-                    Inside | InsideOf(_) | Backlog | BacklogOf(_) | WaitAt(_) | Together
-                )
+    parallel::map(&forms, |Form { name, layout, paths, delays }| {
+        use Variable::{Backlog, BacklogOf, Field, Inside, InsideOf, Together, WaitAt};
+        let may_ask = |variable| match variable {
+            // Beside queues that follow the arrivals, asking what the model itself has drawn would let its noise pile up.
+            Inside | InsideOf(_) | Backlog | BacklogOf(_) | WaitAt(_) | Together => {
+                layout.queues.is_empty()
+            }
+            // A job does not keep its fields through a delay.
+            Field(_) => delays.is_empty(),
+            _ => true,
         };
-        (
-            *name,
-            JobTables::grow(survey, layout, &Samples::new(survey, paths, layout, true), may_ask),
-        )
+        let tables = JobTables::grow(
+            survey,
+            layout,
+            &Samples::with_backlogs(survey, paths, layout),
+            may_ask,
+        );
+        (*name, JobTables { delays: delays.to_vec(), ..tables })
     })
 }
 
-/// A model in which a job's time depends on its own fields alone, with the frame of `full`. It follows
-/// no queue, but no change in the arrivals can make it unstable.
+/// A model in which a job's time depends on its own fields alone. It follows no queue, but no change in the
+/// arrivals can make it unstable.
+pub(super) fn memoryless(survey: &Survey, paths: &[&SamplePath]) -> JobTables {
+    let layout = plain_layout(survey);
+    let mut samples = Samples::new(survey, paths, &layout);
+    samples.jobs.iter_mut().for_each(|job| job.after = [job.after[0]; 3]);
+    JobTables::grow(survey, &layout, &samples, |variable| {
+        matches!(variable, Variable::Field(_) | Variable::ExitTaken)
+    })
+}
+
+/// A [`memoryless`] model with the frame of `full`, if that is of `tree`.
 #[cfg(feature = "study")]
-pub(crate) fn memoryless(survey: &Survey, full: &crate::methods::Tables) -> Option<JobTables> {
+pub(crate) fn memoryless_like(survey: &Survey, full: &crate::methods::Tables) -> Option<JobTables> {
     let crate::methods::Tables::Jobs(full) = full else { return None };
     let full = Some(full).filter(|full| full.factors.is_empty() && full.ranked.is_none())?;
-    let layout = plain_layout(survey);
-    let mut samples = Samples::new(survey, &survey.paths(), &layout, false);
-    samples.jobs.iter_mut().for_each(|job| job.after = [job.after[0]; 3]);
-    let mut tables = JobTables::grow(survey, &layout, &samples, |variable| {
-        matches!(variable, Variable::Field(_) | Variable::ExitTaken)
-    });
+    let mut tables = memoryless(survey, &survey.paths());
     tables.kinds.iter_mut().zip(&full.kinds).for_each(|(kind, full)| kind.rates = full.rates);
     Some(JobTables { band: full.band, ..tables })
 }

@@ -16,6 +16,8 @@ struct Job {
     gap: f64,
     /// Its time in system, less the least of its kind.
     wait: f64,
+    /// Its departure, by the clock of its path.
+    left: f64,
     row: u32,
     kind: u8,
 }
@@ -26,7 +28,8 @@ pub(super) fn find(survey: &Survey, paths: &[&SamplePath]) -> Vec<Queue> {
     let usual = *waits.select_nth_unstable_by(jobs.len() / 2, f64::total_cmp).1;
     // Long waits count for less, or overload would decide alone.
     let worth = |wait: f64| wait / (wait + usual);
-    let all: f64 = jobs.iter().map(|job| worth(job.wait)).sum();
+    let mut of_kinds = vec![0.0; survey.kinds.names.len()];
+    jobs.iter().for_each(|job| of_kinds[usize::from(job.kind)] += worth(job.wait));
     let is_size = |feature: &u8| matches!(survey.features[usize::from(*feature)].feature.known, Known::Other(Values::Numbers { low, mean, .. }) if low >= 0.0 && mean > 0.0);
     let sizes = [None]
         .into_iter()
@@ -56,25 +59,30 @@ pub(super) fn find(survey: &Survey, paths: &[&SamplePath]) -> Vec<Queue> {
     }
     let (mut queues, mut explained) = (Vec::new(), vec![0.0_f32; jobs.len()]);
     while queues.len() < MOST_QUEUES {
-        let gain = |own: &[f32]| {
-            own.iter()
-                .zip(&explained)
-                .map(|(own, known)| f64::from((own - known).max(0.0)))
-                .sum::<f64>()
+        let gains = |own: &[f32]| {
+            let mut sums = vec![0.0; of_kinds.len()];
+            for ((own, known), job) in own.iter().zip(&explained).zip(&jobs) {
+                sums[usize::from(job.kind)] += f64::from((own - known).max(0.0));
+            }
+            sums
         };
+        // A resource that few jobs wait for may be the bottleneck of another mix.
+        let helps =
+            |gains: &[f64]| gains.iter().zip(&of_kinds).any(|(gain, all)| *gain > LEAST_GAIN * all);
         let best = offers
             .iter()
-            .map(|(queue, own)| (gain(own), queue, own))
-            .max_by(|a, b| a.0.total_cmp(&b.0));
-        let Some((_, queue, own)) = best.filter(|(gain, ..)| *gain > LEAST_GAIN * all) else {
-            break;
-        };
+            .map(|(queue, own)| (gains(own), queue, own))
+            .filter(|(gains, ..)| helps(gains))
+            .max_by(|a, b| a.0.iter().sum::<f64>().total_cmp(&b.0.iter().sum()));
+        let Some((_, queue, own)) = best else { break };
         explained.iter_mut().zip(own).for_each(|(known, own)| *known = known.max(*own));
         let queue = *queue;
         queues.push(queue);
         offers.retain(|(other, _)| other.kinds != queue.kinds);
     }
-    if explained.iter().copied().map(f64::from).sum::<f64>() > LEAST_EXPLAINED * all {
+    if explained.iter().copied().map(f64::from).sum::<f64>()
+        > LEAST_EXPLAINED * of_kinds.iter().sum::<f64>()
+    {
         queues
     } else {
         Vec::new()
@@ -95,7 +103,13 @@ fn sample(survey: &Survey, paths: &[&SamplePath]) -> Vec<Job> {
         {
             let gap = job.arrival.as_f64() - std::mem::replace(&mut last, job.arrival.as_f64());
             least[survey.kind(job)] = least[survey.kind(job)].min(wait);
-            jobs.push(Job { gap, wait, row: job.row, kind: survey.kind(job) as u8 });
+            jobs.push(Job {
+                gap,
+                wait,
+                left: job.departure.as_f64(),
+                row: job.row,
+                kind: survey.kind(job) as u8,
+            });
         }
     }
     jobs.iter_mut().for_each(|job| job.wait -= least[usize::from(job.kind)]);
@@ -141,6 +155,21 @@ fn waits_in<'a>(queue: Queue, jobs: &'a [Job], sizes: &'a [f64]) -> impl Iterato
     })
 }
 
+/// The pace that the departures keep. It is exact for a resource at the end of the way, before which jobs overtake
+/// each other too much for their waits to tell it.
+fn spacing(queue: Queue, jobs: &[Job], sizes: &[f64]) -> f64 {
+    let (all, mut paces): (Vec<_>, _) = (jobs.iter().zip(sizes).collect(), Vec::new());
+    for path in all.chunk_by(|_, (next, _)| next.gap.is_finite()) {
+        let mut own: Vec<_> =
+            path.iter().filter(|(job, _)| queue.kinds >> job.kind & 1 == 1).collect();
+        own.sort_by(|a, b| a.0.left.total_cmp(&b.0.left));
+        let steps = own.windows(2).map(|pair| (pair[1].0.left - pair[0].0.left) / pair[1].1);
+        paces.extend(steps.filter(|pace| pace.is_finite()));
+    }
+    let rank = (SPACED_SHARE * paces.len() as f64) as usize;
+    if paces.is_empty() { 0.0 } else { *paces.select_nth_unstable_by(rank, f64::total_cmp).1 }
+}
+
 fn slowest(queue: Queue, jobs: &[Job], sizes: &[f64]) -> Queue {
     let own = || jobs.iter().zip(sizes).filter(|(job, _)| queue.kinds >> job.kind & 1 == 1);
     let span: f64 = jobs.iter().map(|job| job.gap).filter(|gap| gap.is_finite()).sum();
@@ -181,5 +210,6 @@ fn refined(queue: Queue, jobs: &[Job], sizes: &[f64], usual: f64) -> Queue {
             .unwrap_or(pace)
     };
     let pace = best_around(best_around(queue.pace, 0.02, -1..=10), 0.004, -3..=3);
+    let pace = pace.max(spacing(queue, jobs, sizes));
     Queue { pace: format!("{pace:.4e}").parse().unwrap_or(pace), ..queue }
 }

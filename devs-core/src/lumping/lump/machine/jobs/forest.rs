@@ -25,6 +25,8 @@ pub(crate) struct Forest {
     /// Present for `ranked`.
     pub(super) pace: Option<Box<Pace>>,
     pub(super) vanishes: Vec<bool>,
+    /// For each kind, the ticks until its jobs draw their time. Empty if all do at once.
+    pub(super) delays: Vec<u64>,
     kind_root: u32,
     /// For each stage and kind, its exit tree and its time tree.
     roots: Vec<[u32; 2]>,
@@ -69,7 +71,13 @@ impl Forest {
     pub(crate) fn new(tables: &v2::Jobs<'_>) -> Result<Self> {
         let (kinds, exits, features) =
             (tables.kinds.len(), tables.exits.len(), tables.features.len());
-        let (lanes, servers, batches, queues) = match tables.timing {
+        let (delays, timing) = match tables.timing {
+            Timing::Delayed(delays, then @ Timing::OnEntry { .. }) if delays.len() == kinds => {
+                (delays.to_vec(), *then)
+            }
+            timing => (Vec::new(), timing),
+        };
+        let (lanes, servers, batches, queues) = match timing {
             Timing::OnEntry { lanes, servers, batches, queues } => {
                 (lanes.to_vec(), servers.to_vec(), batches.to_vec(), queues.to_vec())
             }
@@ -90,9 +98,14 @@ impl Forest {
         }
         let order_key =
             tables.features.iter().position(|feature| matches!(feature.values, Values::OrderKey));
+        let queue_key = tables
+            .features
+            .iter()
+            .position(|feature| matches!(feature.values, Values::QueueKey))
+            .filter(|_| order_key.is_none());
         let is_remembered =
             |index: &usize| matches!(tables.features[*index].source, Source::Recency(_));
-        let (speeds, pace, later_trees) = match tables.timing {
+        let (speeds, pace, later_trees) = match timing {
             Timing::OnEntry { .. } => (None, None, &[][..]),
             Timing::Shared(factors) => {
                 (Some(Speeds::new(factors, kinds, tables.band.most_inside)?), None, &[][..])
@@ -106,6 +119,7 @@ impl Forest {
                 (None, Some(Box::new(pace)), &ranked.later_trees[..])
             }
             Timing::Ranked(_) => return Err(unsound("a stage has no trees")),
+            Timing::Delayed(..) => return Err(unsound("the delays are out of order")),
         };
         let mut forest = Self {
             layout: Layout {
@@ -116,11 +130,13 @@ impl Forest {
                 batches,
                 queues,
                 order_key,
+                queue_key,
                 remembered: (0..features).filter(is_remembered).collect(),
                 usual_gap: tables.usual_gap,
             },
             speeds,
             pace,
+            delays,
             vanishes: tables.exits.iter().map(|exit| matches!(exit, v2::Exit::Vanish)).collect(),
             values: tables.values.to_vec(),
             ..Self::default()
@@ -199,7 +215,10 @@ impl Forest {
     /// Whether each job's departure is known as it enters.
     pub(super) fn settles_on_entry(&self) -> bool {
         let is_single = |batching: &Batching| matches!(batching, Batching::AtLeast(0 | 1));
-        self.speeds.is_none() && self.pace.is_none() && self.layout.batches.iter().all(is_single)
+        self.speeds.is_none()
+            && self.pace.is_none()
+            && self.delays.is_empty()
+            && self.layout.batches.iter().all(is_single)
     }
 
     /// Whether a job's exit and time depend on nothing but its own features.
@@ -207,7 +226,7 @@ impl Forest {
         self.settles_on_entry()
             && self.layout.remembered.is_empty()
             && self.layout.batches.is_empty()
-            && self.layout.order_key.is_none()
+            && self.layout.order_key.or(self.layout.queue_key).is_none()
             && self.branches.iter().all(|branch| self.layout.is_of_job(branch.variable))
             && self.leaves.iter().all(|leaf| leaf.after == After::Entry)
     }

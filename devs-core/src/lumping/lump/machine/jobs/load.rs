@@ -20,7 +20,7 @@ const LANE_BACKLOG: usize = 6;
 const TOGETHER: usize = 7;
 const BACKLOG: usize = 8;
 const GATHERED: usize = 9;
-/// The variables of each kind, of each exit, of each queue and of the job follow.
+/// The variables of each kind, of each exit, of each queue, of a queue's key and of the job follow.
 const FIXED: usize = 10;
 /// Order keys share this many slots. A new key takes the one of its eight whose job left first.
 const KEY_SLOTS: usize = 1 << 13;
@@ -42,6 +42,8 @@ pub struct Layout {
     pub queues: Vec<Queue>,
     /// The feature whose equal values keep their order.
     pub order_key: Option<usize>,
+    /// Without that, the feature whose equal values share a server, which decides a turn.
+    pub queue_key: Option<usize>,
     /// The features whose values are keys, of which the trees see how recently each was used.
     pub remembered: Vec<usize>,
     /// The mean time between arrivals, with which the moving means begin.
@@ -89,13 +91,20 @@ impl Layout {
             }
             Variable::Together => (TOGETHER, false),
             Variable::Gathered => (GATHERED, false),
+            Variable::KindBefore => (self.queue_key.and(Some(self.first_feature() - 2))?, false),
+            Variable::Idle => (self.queue_key.and(Some(self.first_feature() - 1))?, false),
         };
         Some(Address { index: index as u32, is_due: f32::from(is_due) })
     }
 
     #[inline(always)]
+    fn key(&self) -> Option<usize> {
+        self.order_key.or(self.queue_key)
+    }
+
+    #[inline(always)]
     fn first_feature(&self) -> usize {
-        self.first_queue() + self.queues.len()
+        self.first_queue() + self.queues.len() + 2 * usize::from(self.queue_key.is_some())
     }
 
     #[inline(always)]
@@ -126,6 +135,9 @@ pub struct Load {
     keys: Vec<(u64, Time)>,
     #[serde(default)]
     stacks: Vec<Recency>,
+    /// For each slot of a queue's key, the kind of its last job.
+    #[serde(default)]
+    last_kinds: Vec<u8>,
 }
 
 /// The last departure of some jobs, and how many leave then.
@@ -162,8 +174,9 @@ impl Load {
                 .iter()
                 .map(|servers| BinaryHeap::with_capacity(*servers as usize))
                 .collect(),
-            keys: vec![(0, Time::ZERO); layout.order_key.map_or(0, |_| KEY_SLOTS)],
+            keys: vec![(0, Time::ZERO); layout.key().map_or(0, |_| KEY_SLOTS)],
             stacks: vec![Recency::default(); layout.remembered.len()],
+            last_kinds: vec![0; layout.queue_key.map_or(0, |_| KEY_SLOTS)],
         }
     }
 
@@ -177,6 +190,7 @@ impl Load {
                 load.servers.len(),
                 load.keys.len(),
                 load.stacks.len(),
+                load.last_kinds.len(),
             ]
         };
         let is_known = |(kind, exit): &(u8, u8)| {
@@ -201,6 +215,11 @@ impl Load {
     #[inline(always)]
     pub(super) fn take_exit(&mut self, exit: u8) {
         self.variables[EXIT] = exit.into();
+    }
+
+    /// Moves on to the end of a job's delay.
+    pub(super) fn advance(&mut self, now: Time) {
+        self.now = units(now);
     }
 
     /// The number of jobs inside.
@@ -232,12 +251,17 @@ impl Load {
         let (lane, at_exit) =
             (self.lanes.get(layout.lane(kind, exit)).copied(), self.exits[usize::from(exit)]);
         let mut earliest = lane.map_or(now, |lane| lane.due.max(now));
-        if let Some((slot, key)) = self.key(layout)
-            && self.keys[slot].0 == key
-        {
-            earliest = earliest.max(self.keys[slot].1);
+        let mut of_key = now;
+        if let Some((slot, _, due)) = self.key(layout) {
+            of_key = due.max(now);
+            match self.last_kinds.get(slot) {
+                Some(kind) => self.variables[layout.first_feature() - 2..][..2]
+                    .copy_from_slice(&[(*kind).into(), units(of_key - due)]),
+                None => earliest = earliest.max(due),
+            }
         }
         let from = match layout.servers[usize::from(exit)] {
+            _ if layout.queue_key.is_some() => of_key,
             _ if !layout.queues.is_empty() => self.pass_queues(layout, now, kind),
             0 => earliest,
             servers => self.free_at(usize::from(exit), servers).max(now),
@@ -284,8 +308,12 @@ impl Load {
         if let Some(lane) = self.lanes.get_mut(layout.lane(kind, exit)) {
             lane.add(due);
         }
-        if let Some((slot, key)) = self.key(layout) {
+        // A job that skips its queue leaves that as it is.
+        if let Some((slot, key, _)) =
+            self.key(layout).filter(|(.., last)| layout.queue_key.is_none() || due >= *last)
+        {
             self.keys[slot] = (key, due);
+            self.last_kinds.get_mut(slot).into_iter().for_each(|last| *last = kind);
         }
         let (exit, servers) = (usize::from(exit), layout.servers[usize::from(exit)]);
         self.exits[exit].add(due);
@@ -313,8 +341,8 @@ impl Load {
     /// Adds the job to its queues, and gives the latest time at which it starts in one.
     #[inline(always)]
     fn pass_queues(&mut self, layout: &Layout, now: Time, kind: u8) -> Time {
-        let (queues, features) =
-            self.variables[layout.first_queue()..].split_at_mut(layout.queues.len());
+        let (queues, features) = self.variables[layout.first_queue()..]
+            .split_at_mut(layout.first_feature() - layout.first_queue());
         let mut latest = self.now;
         for (free, queue) in
             queues.iter_mut().zip(&layout.queues).filter(|(_, queue)| queue.kinds >> kind & 1 == 1)
@@ -338,13 +366,16 @@ impl Load {
         }
     }
 
+    /// The slot of the job's key, the key, and the last departure of a job that had it.
     #[inline(always)]
-    fn key(&self, layout: &Layout) -> Option<(usize, u64)> {
-        let key = self.variables[layout.first_feature() + layout.order_key?].to_bits();
+    fn key(&self, layout: &Layout) -> Option<(usize, u64, Time)> {
+        let key = self.variables[layout.first_feature() + layout.key()?].to_bits();
         let home = digest::mix(0, key) as usize % KEY_SLOTS;
         let near = || (home..home + 8).map(|slot| slot % KEY_SLOTS);
-        let own = near().find(|slot| self.keys[*slot].0 == key);
-        Some((own.or_else(|| near().min_by_key(|slot| self.keys[*slot].1))?, key))
+        Some(match near().find(|slot| self.keys[*slot].0 == key) {
+            Some(own) => (own, key, self.keys[own].1),
+            None => (near().min_by_key(|slot| self.keys[*slot].1)?, key, Time::ZERO),
+        })
     }
 }
 

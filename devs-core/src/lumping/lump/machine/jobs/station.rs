@@ -28,6 +28,9 @@ pub(crate) struct Station {
     /// Used by `ranked`.
     #[serde(default)]
     ranks: Option<Box<Ranks>>,
+    /// The jobs that have yet to draw their time, each with its random number.
+    #[serde(default)]
+    delayed: Timers<(Held, u64)>,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -66,7 +69,8 @@ impl Station {
             .timers
             .iter()
             .map(|timer| &timer.item)
-            .chain(self.gathering.iter().flatten().map(|(_, job)| job));
+            .chain(self.gathering.iter().flatten().map(|(_, job)| job))
+            .chain(self.delayed.iter().map(|timer| &timer.item.0));
         let is_known = |job: &Held| {
             (job.slot as usize) < slots
                 && usize::from(job.kind) < forest.layout.kinds
@@ -97,7 +101,7 @@ impl Station {
     /// The number of jobs inside, without those that vanished.
     #[inline(always)]
     pub(crate) fn inside(&self) -> usize {
-        self.load.inside()
+        self.load.inside() + self.delayed.len()
     }
 
     /// Takes a job in under the number `slot`, unless its exit is to vanish.
@@ -135,6 +139,23 @@ impl Station {
         }
         let serial = self.admitted;
         self.admitted = serial.wrapping_add(1);
+        if let Some(delay) = forest.delays.get(usize::from(kind)) {
+            let due = (now + Time::from_ticks(*delay)).min(Time::MAX);
+            self.delayed.push(Timer { due, serial, item: (job, random) });
+            return (job, None);
+        }
+        (job, self.begin((serial, job), now, forest, random))
+    }
+
+    /// Draws a job's time or its work, and gives the time at which it leaves if that is settled.
+    #[inline(always)]
+    fn begin(
+        &mut self,
+        (serial, job @ Held { kind, exit, .. }): (u64, Held),
+        now: Time,
+        forest: &Forest,
+        random: u64,
+    ) -> Option<Time> {
         let (lane, mut settled) = (forest.layout.lane(kind, exit), None);
         match (&mut self.capacity, &forest.speeds, forest.layout.batches.get(lane)) {
             (Some(capacity), Some(speeds), _) => {
@@ -163,7 +184,17 @@ impl Station {
             }
         }
         self.load.count(kind, 1.0);
-        (job, settled)
+        settled
+    }
+
+    #[inline(never)]
+    fn end_delays(&mut self, now: Time, forest: &Forest) {
+        let mut delayed = std::mem::take(&mut self.delayed);
+        self.load.advance(now);
+        delayed.pop_earliest(|Timer { serial, item: (job, random), .. }| {
+            self.begin((serial, job), now, forest, random);
+        });
+        self.delayed = delayed;
     }
 
     /// Draws the exit and the work of each of a job's stages. A job that vanishes after a milestone does so
@@ -294,13 +325,16 @@ impl Station {
         }
     }
 
-    /// When the next jobs leave or pass a milestone, or the speeds change by the clock.
+    /// When the next jobs leave, pass a milestone or end their delay, or the speeds change by the clock.
     #[inline(always)]
     pub(crate) fn next_departure(&self) -> Time {
         match (&self.capacity, &self.ranks) {
             (Some(capacity), _) => capacity.next_departure(),
             (_, Some(ranks)) => ranks.next(),
-            _ => self.open.iter().fold(self.timers.due(), |due, open| due.min(open.due)),
+            _ => {
+                let due = self.timers.due().min(self.delayed.due());
+                self.open.iter().fold(due, |due, open| due.min(open.due))
+            }
         }
     }
 
@@ -335,7 +369,11 @@ impl Station {
         match ((&mut self.capacity, &forest.speeds), (&mut self.ranks, &forest.pace)) {
             ((Some(capacity), Some(speeds)), _) => capacity.release(now, speeds, leave),
             (_, (Some(ranks), Some(pace))) => ranks.release(now, pace).into_iter().for_each(leave),
-            _ => self.timers.pop_earliest(|timer| leave(timer.item)),
+            _ if self.timers.due() == now => self.timers.pop_earliest(|timer| leave(timer.item)),
+            _ => {}
+        }
+        if self.delayed.due() == now {
+            self.end_delays(now, forest);
         }
     }
 }

@@ -147,45 +147,44 @@ impl Ranks {
         }
         (self.jobs[job as usize], self.admitted) =
             (Job { held, route, place }, self.admitted.wrapping_add(1));
+        self.begin_stage(place, pace);
+        job
+    }
+
+    fn begin_stage(&mut self, place: Place, pace: &Pace) {
         self.count(&place, 1, pace);
-        let ahead =
-            self.places.iter().rposition(|other| other.order < order).map_or(0, |last| last + 1);
+        if !pace.has_places[usize::from(place.stage)] {
+            return self.rear.push(place.job, (None, place.line.into()), place.left);
+        }
+        let ahead = self.places.partition_point(|other| other.order < place.order);
         self.places.insert(ahead, place);
         if self.places.len() > pace.front
             && let Some(last) = self.places.pop()
         {
-            self.rear.push(last.job, (last.order, last.line.into()), last.left);
+            self.rear.push(last.job, (Some(last.order), last.line.into()), last.left);
         }
-        job
     }
 
     /// Ends a job's stage, and gives the work that it had left there. It goes on to `next`, or else leaves.
     pub fn end_stage(&mut self, job: u32, next: Option<u8>, pace: &Pace) -> f64 {
-        let (Job { held, route, place }, index) = (self.jobs[job as usize], self.place_of(job));
+        let (place, index) = (self.jobs[job as usize].place, self.place_of(job));
         self.count(&place, -1, pace);
         let left = match index {
-            Some(index) => self.places[index].left,
+            Some(index) => self.places.remove(index).left,
             None => self.rear.remove(job, place.line.into()),
         };
+        if let Some(first) = index.and(self.rear.first()) {
+            let place = self.jobs[first as usize].place;
+            self.places.push(Place { left: self.rear.remove(first, place.line.into()), ..place });
+        }
         if let Some(stage) = next {
+            let Job { held, route, place: own } = &mut self.jobs[job as usize];
             let (line, work) = (stage * pace.kinds as u8 + held.kind, route[usize::from(stage)].1);
             let place = Place { left: work.into(), line, stage, ..place };
-            self.jobs[job as usize].place = place;
-            self.count(&place, 1, pace);
-            match index {
-                Some(index) => self.places[index] = place,
-                None => self.rear.push(job, (place.order, line.into()), place.left),
-            }
+            *own = place;
+            self.begin_stage(place, pace);
         } else {
             self.free.push(job);
-            if let Some(index) = index {
-                self.places.remove(index);
-                if let Some(first) = self.rear.first() {
-                    let place = self.jobs[first as usize].place;
-                    self.places
-                        .push(Place { left: self.rear.remove(first, place.line.into()), ..place });
-                }
-            }
         }
         left
     }
@@ -221,7 +220,7 @@ impl Ranks {
     /// Works out the speeds after a change, and gives the time at which the clock changes them.
     pub fn set_speeds(&mut self, pace: &Pace) -> Time {
         let front = self.places.len();
-        if self.rear.count > 0 {
+        if self.rear.first().is_some() {
             // A job without weight or key stands for each line of the rear.
             let no_key = |carried: &Carried| {
                 if matches!(carried, Carried::Key(_)) { KEY_SLOTS as f32 } else { 0.0 }
@@ -243,10 +242,14 @@ impl Ranks {
         };
         let change = self.measure(pace);
         self.multiply(pace);
+        for place in self.places.drain(front..) {
+            self.scratch.of_line[usize::from(place.line)] = place.speed;
+        }
         // With more jobs than were ever seen, the total rate stays what it was then.
-        let room = pace.most_inside.saturating_sub(front).max(1) as f64;
-        for (place, line) in self.places.drain(front..).zip(&mut self.rear.lines) {
-            line.speed = f64::from(place.speed) * (room / self.rear.count as f64).min(1.0);
+        let room = pace.most_inside.saturating_sub(front).max(1);
+        let share = if self.rear.count > room { room as f64 / self.rear.count as f64 } else { 1.0 };
+        for (line, speed) in self.rear.lines.iter_mut().zip(&self.scratch.of_line) {
+            line.speed = f64::from(*speed) * share;
         }
         change
     }
@@ -256,9 +259,9 @@ impl Ranks {
         let line = usize::from(self.jobs[job as usize].place.line);
         let place = self.place_of(job).unwrap_or(self.places.len() + line);
         let each = pace.scales.iter().zip(&self.scratch.ranges);
-        ranges.extend(
-            each.map(|(scale, own)| own[if scale.quantity.is_of_job() { place } else { 0 }]),
-        );
+        ranges.extend(each.map(|(scale, own)| {
+            own[if scale.quantity.is_of_job() { place } else { line.min(own.len() - 1) }]
+        }));
     }
 
     /// Works out the speeds after a change, and the next event.

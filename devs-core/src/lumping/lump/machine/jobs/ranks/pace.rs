@@ -1,5 +1,7 @@
 //! The tables of `ranked`, checked and ready to run.
 
+use std::ops::Range;
+
 use super::super::super::unsound;
 use super::{MAX_CARRIED, MAX_STAGES};
 use crate::lumping::lump::v4::{Peers, Power, Quantity, Ranked, SpeedTable};
@@ -15,6 +17,8 @@ pub struct Pace {
     pub(super) kinds: usize,
     pub(super) lines: usize,
     pub(super) front: usize,
+    /// For each stage, whether its jobs take places at the front.
+    pub(super) has_places: Vec<bool>,
     pub(super) most_inside: usize,
     pub(super) priorities: Vec<u8>,
     milestones: Vec<u8>,
@@ -49,17 +53,26 @@ pub(super) struct Scale {
 
 #[derive(Debug)]
 pub(super) struct Factor {
-    /// Where the values of each line start.
+    /// The lines of its stage.
+    pub(super) lines: Range<usize>,
+    /// Where the values of each line start. Those of the other stages are all 1.
     pub(super) rows: Vec<u32>,
-    /// The index of each scale, and what each of its ranges adds. Those that differ between jobs come first.
-    pub(super) axes: Vec<(usize, Vec<u32>)>,
+    /// The scales on which the jobs of a line differ, and the others. Each has what its ranges add to an index.
+    pub(super) of_job: Vec<(usize, Vec<u32>)>,
+    pub(super) of_line: Vec<(usize, Vec<u32>)>,
     pub(super) values: Vec<f32>,
 }
 
 impl Quantity {
-    /// Whether jobs differ in it at one time.
+    /// Whether jobs of one kind in one stage differ in it.
     pub fn is_of_job(self) -> bool {
         matches!(self, Self::Ahead(..) | Self::Around(_) | Self::Own(_))
+            && self != Self::Around(Peers::Kind)
+    }
+
+    /// Whether it takes the places of the jobs in all stages.
+    pub fn spans_stages(self) -> bool {
+        matches!(self, Self::Ahead(peers, _) | Self::Around(peers) if matches!(peers, Peers::All | Peers::Key(_)))
     }
 }
 
@@ -88,11 +101,15 @@ impl Scale {
         }
     }
 
-    /// For a count or a sum.
+    /// For counts and sums. It holds all that it needs, so that a loop keeps that in registers.
     #[inline(always)]
-    pub(super) fn quick_range(&self, value: f32) -> u8 {
-        let index = (value.to_bits() as i32 >> Self::DROPPED_BITS) - self.lowest as i32;
-        self.ranges[(index.max(0) as usize).min(self.ranges.len() - 1)]
+    pub(super) fn quick_range(&self) -> impl Fn(f32) -> u8 {
+        let (ranges, lowest) = (&self.ranges[..], self.lowest as i32);
+        let last = ranges.len() - 1;
+        move |value| {
+            let index = (value.to_bits() as i32 >> Self::DROPPED_BITS) - lowest;
+            ranges[(index.max(0) as usize).min(last)]
+        }
     }
 
     pub(super) fn range(&self, value: f64) -> u8 {
@@ -118,10 +135,20 @@ impl Pace {
     /// If they contradict each other.
     pub fn new(tables: &Ranked, features: usize, most_inside: u64) -> Result<Self> {
         let (kinds, stages) = (tables.priorities.len(), tables.milestones.len() + 1);
+        let has_places = |stage: usize| {
+            let needs_them = |table: &SpeedTable| {
+                let mut quantities = table.axes.iter().map(|axis| axis.quantity);
+                quantities.any(|it| {
+                    it.spans_stages() || it.is_of_job() && usize::from(table.stage) == stage
+                })
+            };
+            tables.speeds.iter().any(needs_them)
+        };
         let mut pace = Self {
             kinds,
             lines: kinds * stages,
             front: tables.front as usize,
+            has_places: (0..stages).map(has_places).collect(),
             most_inside: most_inside as usize,
             priorities: tables.priorities.to_vec(),
             milestones: tables.milestones.to_vec(),
@@ -152,8 +179,9 @@ impl Pace {
                 && !matches!(scale.quantity, Quantity::Level(feature) if usize::from(feature) >= features)
         };
         let is_sound_table = |table: &SpeedTable| {
-            let rows = if table.by_kind { pace.lines } else { stages };
+            let rows = if table.by_kind { kinds } else { 1 };
             (1..=2).contains(&table.axes.len())
+                && usize::from(table.stage) < stages
                 && table.values.len()
                     == table.axes.iter().fold(rows, |size, axis| size * (axis.cuts.len() + 1))
                 && table.values.iter().all(|speed| speed.is_normal() && *speed > 0.0)
@@ -209,10 +237,19 @@ impl Pace {
             ));
             stride *= axis.cuts.len() as u32 + 1;
         }
-        axes.sort_by_key(|(scale, _)| !self.scales[*scale].quantity.is_of_job());
-        let row =
-            |line: usize| stride * if table.by_kind { line } else { line / self.kinds } as u32;
-        Factor { rows: (0..self.lines).map(row).collect(), axes, values: table.values.to_vec() }
+        let (of_job, of_line) =
+            axes.into_iter().partition(|(scale, _)| self.scales[*scale].quantity.is_of_job());
+        let first = usize::from(table.stage) * self.kinds;
+        let lines = first..first + self.kinds;
+        let row = |line: usize| {
+            if lines.contains(&line) {
+                stride * u32::from(table.by_kind) * (line - first) as u32
+            } else {
+                table.values.len() as u32
+            }
+        };
+        let values = table.values.iter().copied().chain((0..stride).map(|_| 1.0)).collect();
+        Factor { rows: (0..self.lines).map(row).collect(), lines, of_job, of_line, values }
     }
 
     pub(crate) fn takes_levels(&self, port: usize) -> bool {

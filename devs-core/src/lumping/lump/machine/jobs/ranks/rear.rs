@@ -1,4 +1,4 @@
-//! The jobs behind the front of the line. Those of one kind in one stage advance at one speed, so they share
+//! The jobs that have no place at the front of the line. Those of one kind in one stage advance at one speed, so they share
 //! a virtual clock, and an event costs O(log n) however many there are.
 
 use std::cmp::Reverse;
@@ -40,7 +40,8 @@ impl Rear {
             && entries.all(|Reverse((_, job, _))| (*job as usize) < jobs.min(self.jobs.len()))
     }
 
-    pub(super) fn push(&mut self, job: u32, (order, line): (u64, usize), work: f64) {
+    /// A job with an `order` waits for a place.
+    pub(super) fn push(&mut self, job: u32, (order, line): (Option<u64>, usize), work: f64) {
         self.jobs.resize(self.jobs.len().max(job as usize + 1), (0, 0.0));
         let (line, (version, due)) = (&mut self.lines[line], &mut self.jobs[job as usize]);
         if line.count == 0 {
@@ -50,7 +51,7 @@ impl Rear {
         *due = line.clock + work;
         // The bits of positive floats sort as they do.
         line.by_due.push(Reverse((due.max(0.0).to_bits(), job, *version)));
-        self.by_order.push(Reverse((order, job, *version)));
+        self.by_order.extend(order.map(|order| Reverse((order, job, *version))));
         (line.count, self.count) = (line.count + 1, self.count + 1);
     }
 
@@ -74,7 +75,7 @@ impl Rear {
         left
     }
 
-    /// The job that stands first.
+    /// The first of those that wait for a place.
     pub(super) fn first(&self) -> Option<u32> {
         self.by_order.peek().map(|Reverse((_, job, _))| *job)
     }

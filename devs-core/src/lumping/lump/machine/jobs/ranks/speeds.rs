@@ -9,11 +9,13 @@ use crate::support::time::Time;
 /// What is worked out anew in each event.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Scratch {
-    /// For each scale, the range of each place, or the one range that all have.
+    /// For each scale, the range of each place, that of each line, or the one that all have.
     pub(super) ranges: Vec<Vec<u8>>,
     /// For each group of peers. They are zero between uses.
     sums: Vec<f32>,
-    of_line: Vec<f32>,
+    pub(super) of_line: Vec<f32>,
+    /// For each line, where its values start in the table at hand.
+    starts: Vec<u32>,
     /// For each scale of the clock, the time until which its range holds.
     holds_until: Vec<Time>,
 }
@@ -29,7 +31,8 @@ impl Ranks {
         }
         for (index, (scale, ranges)) in pace.scales.iter().zip(&mut scratch.ranges).enumerate() {
             let sums = &mut scratch.sums[..];
-            let weight = |place: &Place| scale.column.map_or(1.0, |column| place.carried[column]);
+            let (range_of, column, key) = (scale.quick_range(), scale.column, scale.key);
+            let weight = |place: &Place| column.map_or(1.0, |column| place.carried[column]);
             if scale.quantity.is_of_job() {
                 ranges.resize(places.len(), 0);
             }
@@ -38,23 +41,23 @@ impl Ranks {
                     let mut sum = 0.0;
                     for (range, place) in ranges.iter_mut().zip(places) {
                         sum += weight(place);
-                        *range = scale.quick_range(sum);
+                        *range = range_of(sum);
                     }
                 }
                 Quantity::Around(Peers::Kind) => {
-                    for (range, place) in ranges.iter_mut().zip(places) {
-                        *range = scale.quick_range(self.counts[usize::from(place.line)] as f32);
-                    }
+                    ranges.clear();
+                    ranges.extend(self.counts.iter().map(|count| range_of(*count as f32)));
                 }
                 Quantity::Ahead(peers, _) | Quantity::Around(peers) => {
-                    let group = |place: &Place| group(place, peers, scale);
+                    let group = |place: &Place| group(place, peers, key);
                     for (range, place) in ranges.iter_mut().zip(places) {
-                        sums[group(place)] += weight(place);
-                        *range = scale.quick_range(sums[group(place)]);
+                        let sum = &mut sums[group(place)];
+                        *sum += weight(place);
+                        *range = range_of(*sum);
                     }
                     if matches!(scale.quantity, Quantity::Around(_)) {
                         for (range, place) in ranges.iter_mut().zip(places) {
-                            *range = scale.quick_range(sums[group(place)]);
+                            *range = range_of(sums[group(place)]);
                         }
                     }
                     places.iter().for_each(|place| sums[group(place)] = 0.0);
@@ -63,7 +66,7 @@ impl Ranks {
                     .iter_mut()
                     .zip(places)
                     .for_each(|(range, place)| *range = weight(place) as u8),
-                Quantity::Inside(..) => ranges[0] = scale.quick_range(self.totals[index] as f32),
+                Quantity::Inside(..) => ranges[0] = range_of(self.totals[index] as f32),
                 Quantity::Level(_) => {
                     ranges[0] = scale.range_of_level(self.totals[index], self.chance)
                 }
@@ -80,51 +83,54 @@ impl Ranks {
         change
     }
 
-    /// Gives each place the product of the tables.
+    /// Gives each line, and then each place, the product of the tables.
     pub(super) fn multiply(&mut self, pace: &Pace) {
-        let Self { places, scratch: Scratch { ranges, of_line, .. }, .. } = self;
-        let is_of_job = |factor: &&Factor| pace.scales[factor.axes[0].0].quantity.is_of_job();
-        let offset = |axes: &[(usize, Vec<u32>)]| -> usize {
-            axes.iter()
-                .map(|(scale, offsets)| offsets[usize::from(ranges[*scale][0])] as usize)
-                .sum()
+        let Self { places, scratch: Scratch { ranges, of_line, starts, .. }, .. } = self;
+        let start = |factor: &Factor, line: usize| {
+            let offset = |(scale, offsets): &(usize, Vec<u32>)| {
+                offsets[usize::from(*ranges[*scale].get(line).unwrap_or(&ranges[*scale][0]))]
+            };
+            factor.rows[line] + factor.of_line.iter().map(offset).sum::<u32>()
         };
         of_line.clear();
         of_line.resize(pace.lines, 1.0);
-        for Factor { rows, axes, values } in pace.factors.iter().filter(|it| !is_of_job(it)) {
-            let values = &values[offset(axes)..];
-            of_line.iter_mut().zip(rows).for_each(|(speed, row)| *speed *= values[*row as usize]);
+        for factor in pace.factors.iter().filter(|it| it.of_job.is_empty()) {
+            for line in factor.lines.clone() {
+                of_line[line] *= factor.values[start(factor, line) as usize];
+            }
+        }
+        if places.is_empty() {
+            return;
         }
         places.iter_mut().for_each(|place| place.speed = of_line[usize::from(place.line)]);
-        for Factor { rows, axes, values } in pace.factors.iter().filter(is_of_job) {
-            let ((first, offsets), rest) = (&axes[0], &axes[1..]);
-            let start = |place: &Place, range: &u8| {
-                (rows[usize::from(place.line)] + offsets[usize::from(*range)]) as usize
+        for factor in &pace.factors {
+            let [(first, offsets), second @ ..] = &factor.of_job[..] else { continue };
+            starts.clear();
+            starts.extend((0..pace.lines).map(|line| start(factor, line)));
+            let (starts, offsets, values) = (&starts[..], &offsets[..], &factor.values[..]);
+            let index = |place: &Place, range: &u8| {
+                starts[usize::from(place.line)] + offsets[usize::from(*range)]
             };
             let each = places.iter_mut().zip(&ranges[*first]);
-            match rest.first().filter(|(scale, _)| pace.scales[*scale].quantity.is_of_job()) {
-                Some((second, more)) => {
-                    each.zip(&ranges[*second]).for_each(|((place, range), other)| {
-                        place.speed *=
-                            values[start(place, range) + more[usize::from(*other)] as usize];
-                    })
-                }
-                None => {
-                    let values = &values[offset(rest)..];
-                    each.for_each(|(place, range)| place.speed *= values[start(place, range)]);
-                }
+            match second.first().map(|(scale, more)| (&ranges[*scale], &more[..])) {
+                Some((others, more)) => each.zip(others).for_each(|((place, range), other)| {
+                    place.speed *=
+                        values[(index(place, range) + more[usize::from(*other)]) as usize];
+                }),
+                None => each
+                    .for_each(|(place, range)| place.speed *= values[index(place, range) as usize]),
             }
         }
     }
 }
 
 #[inline(always)]
-fn group(place: &Place, peers: Peers, scale: &Scale) -> usize {
+fn group(place: &Place, peers: Peers, key: usize) -> usize {
     match peers {
         Peers::All => 0,
         Peers::Stage => place.stage.into(),
         Peers::Kind => place.line.into(),
-        Peers::Key(_) => (place.carried[scale.key] as u32 as usize).min(KEY_SLOTS),
+        Peers::Key(_) => (place.carried[key] as u32 as usize).min(KEY_SLOTS),
     }
 }
 

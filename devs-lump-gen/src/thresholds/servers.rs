@@ -1,0 +1,8 @@
+//! The servers behind an exit of `tree`.
+
+/// With more, jobs hardly wait.
+pub(crate) const MOST_SERVERS: usize = 1_024;
+/// Their number is chosen by about this many comparisons, which take a fraction of a second.
+pub(crate) const WORK: usize = 20_000_000;
+/// Several servers must leave only this share of the error of one, since more always fit a little better.
+pub(crate) const CLEARLY_BETTER: f64 = 0.7;
