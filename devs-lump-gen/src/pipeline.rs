@@ -98,7 +98,16 @@ impl Lump {
         let in_source = text
             .lines()
             .find_map(|line| u64::from_str_radix(line.strip_prefix(emit::FINGERPRINT)?, 16).ok());
+        let is_whole = text
+            .rsplit_once(emit::TABLES)
+            .is_some_and(|(_, tables)| tables.trim_end().ends_with("\n}"));
         let kept = match in_source {
+            Some(_) if !is_whole => {
+                return Err(Error::new(
+                    ErrorKind::Format,
+                    format_args!("{}: the source is cut short", file.display()),
+                ));
+            }
             Some(kept) => Some(kept),
             // Source from before there were fingerprints.
             None if text.starts_with("// @generated") => None,

@@ -10,7 +10,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use crate::diagnostics::{Refusal, Warning};
 use crate::methods::Findings;
 use crate::speedup::Speedup;
-use crate::wording::{one_line, percent};
+use crate::wording::one_line;
 
 /// What the generator did and why: what it fitted on, how each method fared, and what it found.
 ///
@@ -36,6 +36,8 @@ pub(crate) struct Record {
     pub(crate) verdict: Verdict,
     pub(crate) held_out_error: Option<f64>,
     pub(crate) naive_error: Option<f64>,
+    /// The largest errors of the two as they were measured, in words.
+    pub(crate) measured: Option<(String, String)>,
     /// Whether the methods were judged against runs of the base.
     pub(crate) is_tried: bool,
     pub(crate) warnings: Vec<Warning>,
@@ -124,28 +126,17 @@ impl From<Record> for FitReport {
 impl fmt::Display for FitReport {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Record {
-            method,
-            states,
-            observations,
-            candidates,
-            findings,
-            held_out_error,
-            naive_error,
-            is_tried,
-            ..
+            method, states, observations, candidates, findings, measured, is_tried, ..
         } = &self.record;
         write!(
             f,
             "Lumped by `{method}`, with {states} state{}.",
             if *states == 1 { "" } else { "s" }
         )?;
-        if let (Some(own), Some(naive)) = (held_out_error, naive_error) {
-            let its = if *is_tried { "Beyond chance, its" } else { "Its" };
+        if let Some((own, naive)) = measured {
             write!(
                 f,
-                " {its} error is {}, and the naive model's is {}.",
-                percent(*own),
-                percent(*naive)
+                " Where observed, its largest error is {own}, and the naive model's is {naive}."
             )?;
         }
         let notes = findings

@@ -103,6 +103,10 @@ pub(super) fn report(
         findings,
         verdict: assessment.verdict,
         held_out_error: assessment.error,
+        measured: assessment
+            .measured
+            .clone()
+            .zip(naive.as_ref().and_then(|naive| naive.measured.clone())),
         naive_error: naive.and_then(|naive| naive.error),
         is_tried: judge.has_explored() || fit.method == Method::Recurrent,
         warnings,

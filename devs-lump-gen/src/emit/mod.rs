@@ -22,6 +22,9 @@ use crate::report::FitReport;
 /// What stands before the fingerprint of the observations, in the second line.
 pub(crate) const FINGERPRINT: &str = "// Fingerprint: ";
 
+/// How the last item starts, which is the module of the tables.
+pub(crate) const TABLES: &str = "\nmod tables_of_";
+
 pub(crate) fn source(
     Blueprint { names, frame, logged, given, tables, report, fingerprint, gauges }: &Blueprint,
 ) -> Result<String> {

@@ -104,6 +104,8 @@ pub(crate) struct Assessment {
     pub(crate) error: Option<f64>,
     /// The same in the other trials.
     pub(crate) error_elsewhere: f64,
+    /// The largest error at the observed load as it was measured, with its interval, in words.
+    pub(crate) measured: Option<String>,
     /// The lower, the better.
     pub(crate) score: f64,
     pub(crate) verdict: Verdict,
@@ -118,6 +120,7 @@ impl Assessment {
         Self {
             error: None,
             error_elsewhere: 0.0,
+            measured: None,
             score: f64::INFINITY,
             verdict: Verdict::TooFewRuns,
             words,
@@ -254,7 +257,21 @@ impl Assessment {
         let error_elsewhere = largest(
             of(&[Purpose::Other]).flat_map(Outcome::deciding).map(|it| it.weight() * size(it)),
         );
-        Self { error: Some(error), error_elsewhere, score, verdict, words, doubt, spacing }
+        let raw = |it: &&Finding| it.weight() * it.error.abs() / it.measure.standing.leeway();
+        let largest =
+            deciding().flat_map(Outcome::deciding).max_by(|a, b| raw(a).total_cmp(&raw(b)));
+        let measured =
+            largest.map(|it| format!("{} ± {}", percent(it.error.abs()), percent(it.noise)));
+        Self {
+            error: Some(error),
+            measured,
+            error_elsewhere,
+            score,
+            verdict,
+            words,
+            doubt,
+            spacing,
+        }
     }
 
     pub(crate) fn is_within(&self, tolerance: f64) -> bool {

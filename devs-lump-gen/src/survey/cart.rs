@@ -8,7 +8,11 @@ use std::collections::BinaryHeap;
 
 use devs_core::__private::v2::{Node, Variable};
 
+use crate::parallel;
 use crate::thresholds::forest::{SECOND_LOOK, SPLIT_SIGNIFICANCE};
+
+/// The split of fewer items is found sooner than another thread wakes.
+const WORTH_A_THREAD: usize = 200;
 
 /// Pairs of a dimension and a value.
 pub(crate) type Target<const N: usize> = [(u8, f32); N];
@@ -114,8 +118,14 @@ pub(crate) fn grow<const N: usize>(
         .map(|(dimension, _)| usize::from(dimension) + 1)
         .max()
         .unwrap_or(1);
-    let mut search =
-        Search { data, columns, targets, limits, width: dimensions + 1, sums: Vec::new() };
+    let [mut search, mut other] = [(); 2].map(|()| Search {
+        data,
+        columns,
+        targets,
+        limits,
+        width: dimensions + 1,
+        sums: Vec::new(),
+    });
     let mut grown = vec![TreeNode { items: 0..items.len(), split: None }];
     let mut offers: BinaryHeap<Offer> = search.best(&items, 0).into_iter().collect();
     while grown.len() + 1 < 2 * limits.leaves
@@ -129,10 +139,17 @@ pub(crate) fn grow<const N: usize>(
         items[range.start..middle].copy_from_slice(&low);
         items[middle..range.end].copy_from_slice(&high);
         grown[node].split = Some((column, bin, grown.len()));
-        for side in [range.start..middle, middle..range.end] {
-            offers.extend(search.best(&items[side.clone()], grown.len()));
-            grown.push(TreeNode { items: side, split: None });
-        }
+        let mut lower = || search.best(&low, grown.len());
+        let mut upper = || other.best(&high, grown.len() + 1);
+        let (lower, upper) = if low.len().min(high.len()) < WORTH_A_THREAD {
+            (lower(), upper())
+        } else {
+            parallel::join(lower, upper)
+        };
+        offers.extend(lower.into_iter().chain(upper));
+        grown.extend(
+            [range.start..middle, middle..range.end].map(|items| TreeNode { items, split: None }),
+        );
     }
     let root = nodes.len() as u32;
     // Each with the columns on its way, and the node that must point to it.

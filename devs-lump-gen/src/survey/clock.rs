@@ -10,6 +10,7 @@ use devs_core::Time;
 
 use super::cart::short_between;
 use crate::evidence::sample_path::{Event, SamplePath};
+use crate::parallel;
 use crate::thresholds::clock::*;
 
 /// The size of the transform.
@@ -138,11 +139,12 @@ fn refined(points: &Points, mut frequency: f64, [mut window, span]: [f64; 2]) ->
     let mut reach = 1.0 / window;
     while reach * span > PHASE_DOUBT {
         let part = &points[..points.partition_point(|(time, _)| *time <= points[0].0 + window)];
-        let offers = (-4..=4).map(|step| frequency + reach * f64::from(step) / 4.0);
-        let powers = offers
-            .map(|offer| (transform(part, offer), offer))
-            .map(|([a, b], offer)| (a.hypot(b), offer));
-        frequency = powers.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(frequency, |(_, offer)| offer);
+        let powers = parallel::map(-4..=4, |step| {
+            let offer = frequency + reach * f64::from(step) / 4.0;
+            let [real, imaginary] = transform(part, offer);
+            (real.hypot(imaginary), offer)
+        });
+        frequency = powers.iter().max_by(|a, b| a.0.total_cmp(&b.0)).map_or(frequency, |it| it.1);
         (reach, window) = (reach / 4.0, (4.0 * window).min(span));
     }
     frequency

@@ -130,10 +130,18 @@ impl Survey {
         }
         self.find_kinds(&columns);
         let failures = self.explore((evidence, components), &mut columns, budget, progress);
-        self.find_order(&columns);
-        self.features.append(&mut self.keys);
+        let ((lanes, key), clock) = parallel::join(
+            || self.find_order(&columns),
+            || is_of_a_base.then(|| self.find_clock()).flatten(),
+        );
+        self.lanes = lanes;
+        self.deciding[2].extend(key.iter().map(|key| key.feature.origin.name()));
+        self.features.extend(key.into_iter().chain(self.keys.drain(..)));
+        if let Some((phase, has_weeks)) = clock {
+            self.features.push(phase);
+            self.has_weeks = has_weeks;
+        }
         if is_of_a_base {
-            self.find_clock();
             self.add_levels(evidence);
             self.find_watched(evidence, &columns, &stamps);
         }
@@ -311,15 +319,14 @@ impl Survey {
         self.keys = memory.features.into_iter().chain(contended).collect();
     }
 
-    fn find_clock(&mut self) {
+    /// The phase of a cycle if there is one, and whether it has weeks.
+    fn find_clock(&self) -> Option<(Coded, bool)> {
         let explored: Vec<_> = self.explored.iter().map(|run| &run.path).collect();
-        if let Some((period, has_weeks)) = clock::period(&self.observed[self.central], &explored) {
-            self.has_weeks = has_weeks;
-            let feature =
-                Feature { origin: Origin::Phase(period.ticks()), known: Known::Other(Values::Any) };
-            let cuts = (1..PHASES).map(|step| f64::from(step) / f64::from(PHASES)).collect();
-            self.features.push(Coded { feature, values: Vec::new(), cuts, names_classes: false });
-        }
+        let (period, has_weeks) = clock::period(&self.observed[self.central], &explored)?;
+        let feature =
+            Feature { origin: Origin::Phase(period.ticks()), known: Known::Other(Values::Any) };
+        let cuts = (1..PHASES).map(|step| f64::from(step) / f64::from(PHASES)).collect();
+        Some((Coded { feature, values: Vec::new(), cuts, names_classes: false }, has_weeks))
     }
 
     fn find_kinds(&mut self, columns: &Columns) {
@@ -403,18 +410,20 @@ impl Survey {
             .map(|found| found.iter().map(|index| candidates[*index].origin.name()).collect());
     }
 
-    fn find_order(&mut self, columns: &Columns) {
-        self.lanes = order::lanes(
+    /// The lanes, and any field whose equal values keep their order beyond those.
+    fn find_order(&self, columns: &Columns) -> (Vec<u8>, Option<Coded>) {
+        let lanes = order::lanes(
             &self.paths(),
             &self.kinds.of_row,
             (self.kinds.names.len(), self.exits.count()),
         );
-        if let Some(key) = order::flow_key(&columns.keys, &self.paths(), |job| self.lane(job)) {
-            let (path, values) = columns.keys[key].clone();
-            let feature =
-                Feature { origin: Origin::Field(path), known: Known::Other(Values::OrderKey) };
-            self.deciding[2].push(feature.origin.name());
-            self.features.push(Coded { feature, values, cuts: Vec::new(), names_classes: false });
-        }
+        let key = order::flow_key(&columns.keys, &self.paths(), |job| self.lane_among(&lanes, job))
+            .map(|key| {
+                let (path, values) = columns.keys[key].clone();
+                let feature =
+                    Feature { origin: Origin::Field(path), known: Known::Other(Values::OrderKey) };
+                Coded { feature, values, cuts: Vec::new(), names_classes: false }
+            });
+        (lanes, key)
     }
 }

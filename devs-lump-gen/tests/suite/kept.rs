@@ -49,6 +49,15 @@ fn a_kept_model_is_stale_exactly_when_the_base_or_a_setting_changes() {
     let [unlimited, limited] =
         [f64::MAX, 12.0].map(|wait| run(depot(0.3, order, queue(1.0, wait)), 20_000.0).0.len());
     assert_eq!(unlimited, limited);
+    let whole = fs::read_to_string(&source).unwrap();
+    for end in [whole.find("\n}\n").unwrap() + 3, whole.len() - 3] {
+        fs::write(&source, &whole[..end]).unwrap();
+        assert_refused(
+            lump(Sorter::queueing()).verify(&source),
+            ErrorKind::Format,
+            &["twin.rs", "cut short"],
+        );
+    }
     fs::write(&named, "two").unwrap();
     assert_refused(lump(Sorter::queueing()).verify(&data), ErrorKind::Mismatch, &["stale"]);
     assert_refused(lump(Sorter::queueing()).verify(&named), ErrorKind::Format, &["named.txt"]);

@@ -86,7 +86,7 @@ impl Family for SojournTables {
             );
             fit.findings.notes.push(jobs.describe());
             fit.warnings.extend(ignored.iter().map(|fields| {
-                let cause = format!("`{}` does not read {fields}, although that matters, and a run cannot tell if the values change", form.method);
+                let cause = format!("`{}` does not read {fields}, although that matters, so it is wrong once the values change", form.method);
                 WarningKind::IgnoredField.with(cause, "Use `tree` or `shared`, or validate again for other jobs")
             }));
             if evidence.logged.is_some() {
