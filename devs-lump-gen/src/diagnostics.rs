@@ -56,7 +56,7 @@ pub enum WarningKind {
     NotJudged,
     /// Jobs leave more or less evenly than from the base.
     DepartureSpacing,
-    /// A model without jobs was off under other inputs than were observed.
+    /// The model was off under other levels, sizes, keys or policies than were observed.
     OtherInputs,
     /// Its runs differ from each other far more or less than the base's do.
     Spread,

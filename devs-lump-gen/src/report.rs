@@ -146,7 +146,7 @@ impl fmt::Display for FitReport {
             .chain(self.speedup.iter().map(Speedup::describe))
             .collect();
         let how = if *is_tried {
-            "Methods, tried against the base"
+            "Methods, tried against the base, each with the error that chance explains least"
         } else {
             "Methods, judged on the last quarter of each observation"
         };

@@ -5,7 +5,6 @@ mod explain;
 use devs_core::__private::Progress;
 use devs_core::Result;
 use devs_core::lump::Method;
-use devs_core::validation::Verdict;
 
 use crate::diagnostics::{Refusal, WarningKind};
 use crate::evidence::Evidence;
@@ -42,8 +41,8 @@ pub(crate) fn best(
         let Candidate { fit, assessment, .. } = &candidates[chosen];
         let may_narrow =
             scope != Scope::Observed && fit.method.passes_jobs() && judge.has_explored();
-        let is_off = assessment.verdict == Verdict::NotValid
-            || scope == Scope::All && !assessment.is_within(options.tolerance);
+        let is_off = assessment.is_refuted(options.tolerance)
+            || scope == Scope::All && assessment.weighted_errors[0] > options.tolerance;
         if !(may_narrow && is_off) {
             let setting = (evidence, survey.as_ref().ok(), &judge);
             let report = explain::report((candidates, std::mem::take(refusals)), chosen, setting)?;
@@ -110,7 +109,7 @@ fn earlier(candidates: &[Candidate], tolerance: f64) -> Earlier {
         job_error: of_jobs().map(error).reduce(f64::min),
         is_fair: of_jobs().any(|it| {
             it.assessment.is_within(tolerance)
-                && it.assessment.error_elsewhere <= FAR_OFF * tolerance
+                && it.assessment.weighted_errors[1] <= FAR_OFF * tolerance
         }),
         is_settled: of_jobs().any(does_well),
         signal_error: of_signals.map(error).reduce(f64::min),
@@ -152,7 +151,7 @@ fn choose(candidates: &[Candidate], evidence: &Evidence, tolerance: f64) -> Opti
     let is_refuted = |it: &Candidate| {
         it.fit.method.passes_jobs()
             && evidence.logged.is_none()
-            && it.assessment.verdict == Verdict::NotValid
+            && it.assessment.is_refuted(tolerance)
     };
     let has_sound = eligible.iter().any(|(_, it)| holds(it) && !is_refuted(it));
     let eligible: Vec<_> =

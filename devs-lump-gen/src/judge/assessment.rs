@@ -102,8 +102,8 @@ impl Outcome<'_> {
 pub(crate) struct Assessment {
     /// At the observed load, as a share. `None` if there was too little to tell.
     pub(crate) error: Option<f64>,
-    /// The same in the other trials.
-    pub(crate) error_elsewhere: f64,
+    /// The same, with a rare exit counting for little: at the observed load, and in the other trials.
+    pub(crate) weighted_errors: [f64; 2],
     /// The largest error at the observed load as it was measured, with its interval, in words.
     pub(crate) measured: Option<String>,
     /// The lower, the better.
@@ -119,7 +119,7 @@ impl Assessment {
     pub(super) fn unjudged(words: String, doubt: Option<Warning>) -> Self {
         Self {
             error: None,
-            error_elsewhere: 0.0,
+            weighted_errors: [0.0; 2],
             measured: None,
             score: f64::INFINITY,
             verdict: Verdict::TooFewRuns,
@@ -254,7 +254,7 @@ impl Assessment {
         let spacing = deciding()
             .flat_map(|outcome| &outcome.findings)
             .find_map(|finding| uneven_spacing(finding, tolerance));
-        let error_elsewhere = largest(
+        let elsewhere = largest(
             of(&[Purpose::Other]).flat_map(Outcome::deciding).map(|it| it.weight() * size(it)),
         );
         let raw = |it: &&Finding| it.weight() * it.error.abs() / it.measure.standing.leeway();
@@ -265,13 +265,18 @@ impl Assessment {
         Self {
             error: Some(error),
             measured,
-            error_elsewhere,
+            weighted_errors: [fails_by, elsewhere],
             score,
             verdict,
             words,
             doubt,
             spacing,
         }
+    }
+
+    /// Whether it is not valid at the observed load, in more than the share of a rare exit.
+    pub(crate) fn is_refuted(&self, tolerance: f64) -> bool {
+        self.verdict == Verdict::NotValid && self.weighted_errors[0] > tolerance
     }
 
     pub(crate) fn is_within(&self, tolerance: f64) -> bool {

@@ -11,13 +11,14 @@ use devs_core::Result;
 
 pub(crate) use trials::recorded_jobs;
 
-use crate::diagnostics::WarningKind;
+use crate::diagnostics::{Warning, WarningKind};
 use crate::evidence::Evidence;
 use crate::evidence::sample_path::SamplePath;
 use crate::explore::base::Base;
 use crate::methods::{Fit, Judged, Passed, Runs, Setting};
 use crate::parallel;
 use crate::survey::Survey;
+use crate::wording::listed;
 use assessment::{Assessment, Outcome, findings};
 use measures::Scheme;
 use naive::Naive;
@@ -81,17 +82,8 @@ impl<'a> Judge<'a> {
             }
             Judged::ByRuns([own, _]) => {
                 let outcomes = self.of_runs(own);
-                let is_off = |it: &&Outcome<'_>| {
-                    it.purpose == Purpose::Other && !it.extends_frame(self.tolerance, false)
-                };
-                let missed = outcomes.iter().filter(is_off).map(|outcome| outcome.name.to_owned());
-                let missed = Some(crate::wording::listed(missed)).filter(|names| !names.is_empty());
-                fit.warnings.extend(missed.map(|names| {
-                    let cause =
-                        format!("{name} was off by more than twice the tolerance with {names}");
-                    WarningKind::OtherInputs
-                        .with(cause, "Explore more, and validate each policy that you use it with")
-                }));
+                let remedy = "Explore more, and validate each policy that you use it with";
+                fit.warnings.extend(self.missed(outcomes.iter(), &name, remedy));
                 self.assess(&outcomes, &name)
             }
             Judged::ByTrials(trained) => {
@@ -111,6 +103,18 @@ impl<'a> Judge<'a> {
                         })
                         .transpose()
                 })?;
+                // A run sees its rates exactly. It cannot tell which levels it has met at which load, and sees sizes and keys only roughly.
+                let unwatched = self
+                    .trials
+                    .iter()
+                    .zip(&outcomes)
+                    .filter(|(trial, _)| trial.varies_more_than_rates());
+                let remedy = "Validate each such condition that you use it with, or observe it too";
+                fit.warnings.extend(self.missed(
+                    unwatched.map(|(_, outcome)| outcome),
+                    &name,
+                    remedy,
+                ));
                 let driven = self.trials.iter().zip(&outcomes).filter(|(trial, outcome)| {
                     trial.record.is_none() && !outcome.findings.is_empty()
                 });
@@ -134,6 +138,25 @@ impl<'a> Judge<'a> {
         };
         assessment.score += fit.handicap;
         Ok(Candidate { fit, assessment, agreed })
+    }
+
+    /// A warning that names the other trials which a model has failed.
+    fn missed<'o>(
+        &self,
+        outcomes: impl Iterator<Item = &'o Outcome<'o>>,
+        model: &str,
+        remedy: &str,
+    ) -> Option<Warning> {
+        let missed = outcomes
+            .filter(|it| it.purpose == Purpose::Other && !it.extends_frame(self.tolerance, false));
+        let names = Some(listed(missed.map(|outcome| outcome.name.to_owned())))
+            .filter(|names| !names.is_empty())?;
+        Some(
+            WarningKind::OtherInputs.with(
+                format!("{model} was off by more than twice the tolerance with {names}"),
+                remedy,
+            ),
+        )
     }
 
     /// The first are of the observed inputs.

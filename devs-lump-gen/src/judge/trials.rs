@@ -10,6 +10,7 @@ use super::measures::{Profile, Scheme};
 use crate::evidence::sample_path::{SamplePath, Visit};
 use crate::evidence::{Evidence, Observation};
 use crate::explore::base::{Base, replay};
+use crate::explore::levels::Plan;
 use crate::explore::workload::{Epoch, Workload, drive};
 use crate::noise::Paired;
 use crate::thresholds::judge::{FEWEST_DRIVEN, JOBS_WANTED, MOST_REPLAYS, SETTLING_PART};
@@ -148,6 +149,13 @@ fn settled(path: &SamplePath) -> SamplePath {
 }
 
 impl Trial<'_> {
+    /// Whether its levels, sizes or keys are not the observed ones.
+    pub(super) fn varies_more_than_rates(&self) -> bool {
+        self.driving.as_ref().is_some_and(|(_, epoch, _)| {
+            !epoch.tilts.is_empty() || matches!(epoch.levels, Plan::Held(_))
+        })
+    }
+
     pub(super) fn week(&self) -> Option<&Week> {
         self.record?.week()
     }

@@ -28,6 +28,7 @@ pub(crate) enum Origin {
     Same(String, String, u32),
     Difference(String, String),
     Recency(String),
+    Elapsed(String),
     Phase(u64),
     Level(u32, String),
 }
@@ -43,6 +44,7 @@ impl Origin {
             Self::Quotient(path, divisor) => Source::Quotient(path, *divisor),
             Self::Same(first, second, divisor) => Source::Same(first, second, *divisor),
             Self::Difference(first, second) => Source::Difference(first, second),
+            Self::Elapsed(path) => Source::Elapsed(path),
             Self::Recency(path) => Source::Recency(path),
             Self::Phase(period) => Source::Phase(*period),
             Self::Level(port, path) => Source::Level(*port, path),
@@ -56,7 +58,8 @@ impl Origin {
             Self::Field(path)
             | Self::Remainder(path, _)
             | Self::Quotient(path, _)
-            | Self::Recency(path) => vec![(path, 0.0)],
+            | Self::Recency(path)
+            | Self::Elapsed(path) => vec![(path, 0.0)],
             Self::Stamp(path, scale) => vec![(path, *scale)],
             Self::Same(first, second, _) | Self::Difference(first, second) => {
                 vec![(first, 0.0), (second, 0.0)]

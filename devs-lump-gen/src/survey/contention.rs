@@ -2,6 +2,7 @@
 
 use devs_core::__private::jobs::Derivation;
 use devs_core::__private::v2::Values;
+use rustc_hash::FxHashMap;
 
 use super::columns::Origin;
 use super::derived::{self, Plain};
@@ -87,12 +88,18 @@ fn significance(
         })
     };
     let counts: Vec<[f64; 2]> = met.iter().map(count).collect();
-    let share =
-        counts.iter().map(|it| it[1]).sum::<f64>() / counts.iter().map(|it| it[0]).sum::<f64>();
-    let terms = met
-        .iter()
-        .zip(counts)
-        .map(|((row, _), [all, same])| (same - share * all) * f64::from(residuals[*row]));
+    // A popular key meets more of its own anyway, and may be quick or slow for other reasons.
+    let mut by_key = FxHashMap::<u64, [f64; 2]>::default();
+    let key = |row: &usize| keys[*row].to_bits().rotate_left(32);
+    for ((row, _), [all, same]) in met.iter().zip(&counts) {
+        let sums = by_key.entry(key(row)).or_default();
+        *sums = [sums[0] + all, sums[1] + same];
+    }
+    let terms =
+        met.iter().zip(counts).filter(|(_, [all, _])| *all > 0.0).map(|((row, _), [all, same])| {
+            let sums = by_key[&key(row)];
+            (same - all * sums[1] / sums[0]) * f64::from(residuals[*row])
+        });
     let [sum, squares] =
         terms.fold([0.0; 2], |[sum, squares], term| [sum + term, squares + term * term]);
     sum / squares.sqrt()

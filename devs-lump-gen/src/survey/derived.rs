@@ -1,18 +1,19 @@
 //! Features that no one field tells: remainders, relations between two fields, and how recently a value came.
 
-use devs_core::__private::jobs::{Derivation, MAX_RELATIONS, Recency};
+use devs_core::__private::jobs::{Derivation, LastUse, MAX_RELATIONS, Recency};
 use devs_core::__private::trace::Sort;
-use devs_core::__private::v2::Values;
+use devs_core::__private::v2::{Node, Values, Variable};
+use devs_core::Time;
 use rustc_hash::FxHashSet;
 
-use super::cart::cuts_of;
+use super::cart::{self, Binned, Limits, cuts_of};
 use super::columns::{Column, Columns, Origin, categories};
 use super::screening::{Case, Selection};
 use super::{Coded, Feature, Known};
 use crate::evidence::Evidence;
 use crate::parallel;
 use crate::thresholds::derived::*;
-use crate::thresholds::survey::{FEATURE_CUTS, MOST_DISCRETE};
+use crate::thresholds::survey::{FEWEST_JOBS, MOST_DISCRETE};
 
 /// A field that varies, and is neither a serial number nor a time stamp.
 pub(super) struct Plain<'a> {
@@ -143,26 +144,15 @@ pub(super) struct Memory {
 pub(super) fn remembered(
     fields: &[Plain<'_>],
     columns: &mut Columns,
-    (cases, rows): (&[Case], usize),
+    (cases, arrivals): (&[Case], &[Time]),
 ) -> Memory {
+    let rows = arrivals.len();
     let keys: Vec<_> = fields
         .iter()
         .filter(|field| field.sort != Sort::Real && 2 * field.distinct < rows + rows / 2)
         .collect();
-    let distances = parallel::map(&keys, |field| {
-        let mut stack = Recency::default();
-        field.values.iter().map(|value| f64::from(stack.touch(value.to_bits()))).collect::<Vec<_>>()
-    });
-    let of_key = |(field, distances): (&&Plain<'_>, &Vec<f64>)| {
-        let bins =
-            distances.iter().map(|distance| (2.0 * (distance + 1.0).log2()) as u16).collect();
-        Column::of_labels(
-            Origin::Recency(field.path.to_owned()),
-            vec![String::new(); 2 * Recency::DEPTH.ilog2() as usize + 2],
-            bins,
-        )
-    };
-    let recencies: Vec<Column> = keys.iter().zip(&distances).map(of_key).collect();
+    let (recencies, cuts): (Vec<Column>, Vec<_>) =
+        parallel::map(&keys, |field| past_of(field, (cases, arrivals))).into_iter().unzip();
     let all: Vec<&Column> = columns.candidates.iter().chain(&recencies).collect();
     let [of_exit, of_time] =
         [Selection::for_exit(cases), Selection::for_time(cases)].map(|screen| screen.among(&all));
@@ -173,7 +163,7 @@ pub(super) fn remembered(
         .map(|index| all[*index].origin.clone())
         .collect();
     let mut features = Vec::new();
-    for ((field, distances), column) in keys.into_iter().zip(distances).zip(recencies) {
+    for ((field, cuts), column) in keys.into_iter().zip(cuts).zip(recencies) {
         let Some(place) = chosen.iter().position(|origin| *origin == column.origin) else {
             continue;
         };
@@ -182,12 +172,46 @@ pub(super) fn remembered(
             other.origin != plain || other.is_discrete() || chosen[..place].contains(&plain)
         });
         let feature = Feature { origin: column.origin, known: Known::Other(Values::Any) };
-        features.push(Coded {
-            feature,
-            values: field.values.to_vec(),
-            cuts: cuts_of(distances, FEATURE_CUTS),
-            names_classes: false,
-        });
+        features.push(Coded { feature, values: field.values.to_vec(), cuts, names_classes: false });
     }
     Memory { features, residuals: of_time.residuals(rows) }
+}
+
+/// A base forgets a key after so many others, or after a time. At one rate the two are much alike, and the
+/// true one parts the jobs more sharply. Gives its column, and where a tree may cut it.
+fn past_of(field: &Plain<'_>, (cases, arrivals): (&[Case], &[Time])) -> (Column, Vec<f64>) {
+    let (mut stack, mut uses) = (Recency::default(), LastUse::default());
+    let past = |(value, now): (&f64, &Time)| {
+        (f64::from(stack.touch(value.to_bits())), uses.touch(value.to_bits(), *now))
+    };
+    let both: [Vec<f64>; 2] =
+        field.values.iter().zip(arrivals).map(past).collect::<(_, _)>().into();
+    let cuts = both.clone().map(|values| cuts_of(values, PAST_CUTS));
+    let mut data = Binned::new(vec![Variable::Field(0), Variable::Field(1)], cuts.to_vec());
+    cases.iter().for_each(|case| data.push(both.iter().map(|values| values[case.row as usize])));
+    let targets: Vec<_> =
+        cases.iter().map(|case| [(0, case.slowness), (1 + case.exit, 1.0)]).collect();
+    let (limits, mut nodes) = (
+        Limits { leaves: 2, least_items: FEWEST_JOBS, least_distance: 0.0, sample: usize::MAX },
+        Vec::new(),
+    );
+    cart::grow(
+        (&data, &[0, 1]),
+        ((0..cases.len() as u32).collect(), &targets),
+        limits,
+        &mut nodes,
+        |_, _| Node::OfKind(0),
+    );
+    let (own, sharpest) = match nodes[0] {
+        Node::Above(Variable::Field(own), cut, _) => (usize::from(own), Some(cut)),
+        _ => (0, None),
+    };
+    // Screening needs few bins, with an edge where the jobs part.
+    let mut edges = cuts_of(both[own].clone(), MOST_DISCRETE / 2);
+    edges.extend(sharpest);
+    edges.sort_by(f64::total_cmp);
+    let bins =
+        both[own].iter().map(|value| edges.partition_point(|edge| value > edge) as u16).collect();
+    let origin = [Origin::Recency, Origin::Elapsed][own](field.path.to_owned());
+    (Column::of_labels(origin, vec![String::new(); edges.len() + 1], bins), cuts[own].clone())
 }

@@ -111,7 +111,9 @@ fn roles(survey: &Survey, evidence: &Evidence) -> impl Iterator<Item = String> {
 
 fn what_is_remembered(survey: &Survey) -> impl Iterator<Item = String> {
     let origins = survey.features.iter().map(|coded| &coded.feature.origin);
-    let past = origins.filter(|origin| matches!(origin, Origin::Recency(_) | Origin::Phase(_)));
+    let past = origins.filter(|origin| {
+        matches!(origin, Origin::Recency(_) | Origin::Elapsed(_) | Origin::Phase(_))
+    });
     let keys = listed(survey.contended().map(|index| survey.features[index].feature.origin.name()));
     let contention = (!keys.is_empty())
         .then(|| format!("jobs are slower if others inside agree with them in {keys}"));
@@ -153,7 +155,8 @@ fn extent(column: &Column) -> String {
 fn what_decides(survey: &Survey) -> String {
     let [exit, time, _] = survey.deciding.each_ref().map(|names| listed(names.iter().cloned()));
     let time = if time.is_empty() {
-        "the time depends on no field".to_owned()
+        let by_itself = if what_is_remembered(survey).next().is_some() { " by itself" } else { "" };
+        format!("the time depends on no field{by_itself}")
     } else {
         format!("the time depends on {time}")
     };

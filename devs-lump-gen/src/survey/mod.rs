@@ -216,7 +216,7 @@ impl Survey {
     pub(crate) fn contended(&self) -> impl Iterator<Item = usize> {
         let is_key = |Feature { origin, known }: &Feature| {
             matches!(known, Known::Other(Values::Any))
-                && !matches!(origin, Origin::Recency(_) | Origin::Phase(_))
+                && !matches!(origin, Origin::Recency(_) | Origin::Elapsed(_) | Origin::Phase(_))
         };
         (0..self.features.len()).filter(move |index| is_key(&self.features[*index].feature))
     }
@@ -296,7 +296,12 @@ impl Survey {
         );
         let relations = derived::relations(&fields, &columns.candidates, &cases);
         columns.candidates.extend(relations);
-        let memory = derived::remembered(&fields, columns, (&cases, rows));
+        let arrivals: Vec<Time> = self
+            .observed
+            .iter()
+            .flat_map(|path| path.visits.iter().map(|job| job.arrival))
+            .collect();
+        let memory = derived::remembered(&fields, columns, (&cases, &arrivals));
         self.find_kinds(columns);
         // Speeds may depend on the number of each kind anyway, and on the sum of a quantity.
         let is_read = |path: &str| {

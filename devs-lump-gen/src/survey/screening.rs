@@ -142,7 +142,7 @@ impl<'a> Selection<'a> {
                 * (variance * after.thinness).sqrt()
                 * variance.sqrt().max(f64::from(u8::from(*dimensions > 1)));
         let (handicap, least_share) = match (&column.origin, &column.scale) {
-            (Origin::Recency(_), _) => (1.0, REMEMBERED_SHARE),
+            (Origin::Recency(_) | Origin::Elapsed(_), _) => (1.0, REMEMBERED_SHARE),
             (Origin::Remainder(..) | Origin::Same(..) | Origin::Difference(..), _) => {
                 (CODES_HANDICAP, DERIVED_SHARE)
             }

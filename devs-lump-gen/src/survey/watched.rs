@@ -101,7 +101,7 @@ pub(super) fn tilts<'a>(features: impl Iterator<Item = &'a Coded>) -> Vec<Tilt> 
                     scores: normal_scores(values),
                 });
             }
-            (Origin::Recency(_), _) => {
+            (Origin::Recency(_) | Origin::Elapsed(_), _) => {
                 let mut counts = FxHashMap::<u64, f64>::default();
                 values.iter().for_each(|value| {
                     *counts.entry(value.to_bits().rotate_left(32)).or_default() += 1.0

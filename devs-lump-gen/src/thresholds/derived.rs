@@ -16,3 +16,5 @@ pub(crate) const MOST_MET: usize = 16;
 pub(crate) const CONTENTION_DEVIATIONS: f64 = 8.0;
 /// Each key costs time for every job inside, in every event.
 pub(crate) const MOST_KEYS: usize = 4;
+/// So many cuts place the end of a key's life within half a percent of the jobs, and still fit in a byte.
+pub(crate) const PAST_CUTS: usize = 240;

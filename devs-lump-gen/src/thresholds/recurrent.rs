@@ -40,3 +40,5 @@ pub(crate) const LONG_TRIAL: usize = 3;
 pub(crate) const SPREAD_WEIGHT: f64 = 0.03;
 /// Past this factor it calls for a warning. Twenty runs give a spread to a sixth.
 pub(crate) const SPREAD_FACTOR: f64 = 2.0;
+/// A count is fitted to within a few percent of its usual size, which is much of one that is only this share of that.
+pub(crate) const RARE_SHARE: f64 = 0.25;

@@ -106,3 +106,22 @@ fn each_shard_is_a_queue_of_its_own_at_any_rate() {
         assert_near(mean_sojourn(left.iter()), 1.0 / (1.0 - load), 0.07);
     }
 }
+
+#[test]
+fn a_cache_that_forgets_after_a_time_has_the_right_hits_at_any_rate() {
+    let expiring = Sorter::new(|order, clocks, cx| {
+        let now = cx.now().as_f64();
+        let last = std::mem::replace(&mut clocks[order.customer as usize], now);
+        Some((now + if last > 0.0 && now - last < 60.0 { 0.1 } else { 1.1 }, true))
+    });
+    let fitted = lump_of(expiring, 2.0).fit().unwrap();
+    assert_says(fitted.report(), &["the time depends on how long ago `customer` was used"]);
+    assert!(!fitted.report().to_string().contains("jobs are slower if"), "{}", fitted.report());
+    let of_60: Make = |id, cx| Order { customer: cx.rng().random_range(0..60), ..order(id, cx) };
+    for (rate, make, customers) in
+        [(2.0, order as Make, 200.0), (4.0, order, 200.0), (1.0, of_60, 60.0)]
+    {
+        let (left, _) = run(depot(rate, make, fitted.model::<Sorter>().unwrap()), 20_000.0);
+        assert_near(mean_sojourn(left.iter()), 0.1 + (-60.0 * rate / customers).exp(), 0.04);
+    }
+}

@@ -112,6 +112,23 @@ fn levels_and_events_become_readings_with_their_stamps_and_totals() {
     }
     assert!(run(12.0, 2.0, 400).1.contains(&AlarmKind::Level));
     assert!(run(5.0, 2.0, 4_000).1.contains(&AlarmKind::Horizon));
+
+    // As many litres as observed, in buckets of a new size, and in full ones only. Then hardly any buckets.
+    for (litres, gap, kind) in [
+        (4.0, 4.0, AlarmKind::FieldDistribution),
+        (3.0, 3.0, AlarmKind::FieldDistribution),
+        (2.0, 50.0, AlarmKind::Rate),
+    ] {
+        let mut simulator = fed(fitted.model::<Tank>().unwrap(), &[5.0], 500.0);
+        for number in 0..(400.0 / gap) as u32 {
+            simulator
+                .inject(gap * f64::from(number) + 0.1, |input| input.bucket.send(Bucket { litres }))
+                .unwrap();
+        }
+        simulator.run_to(402).unwrap();
+        let alarms = &simulator.lumping()[0].1.alarms;
+        assert!(alarms.iter().map(|alarm| alarm.kind).eq([kind]), "{alarms:?}");
+    }
 }
 
 #[test]

@@ -85,6 +85,8 @@ pub enum Source<'a> {
     Difference(&'a str, &'a str),
     /// The number of other values that a field has had since it last had this job's.
     Recency(&'a str),
+    /// The time since a field last had this job's value.
+    Elapsed(&'a str),
     /// The share that has passed of a period of so many ticks.
     Phase(u64),
     /// A field of the last message at the input with this index. These come after all other features.

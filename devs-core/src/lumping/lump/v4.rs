@@ -121,6 +121,8 @@ pub struct Recurrent {
     pub first: u64,
     /// The ticks between two steps.
     pub period: u64,
+    /// The steps of a run that it was fitted on. A shorter one may have met none of a rare count.
+    pub shortest: u64,
     /// The most steps for which it was tried.
     pub longest: u64,
     /// What it reads of the inputs.
@@ -153,6 +155,17 @@ pub struct Sense {
     pub scale: f64,
     /// The least and the greatest value that it was fitted on.
     pub range: (f64, f64),
+    /// What single events added to it, if it is a sum or a count of some.
+    pub singles: Option<Singles>,
+}
+
+/// The values of the events that were observed. A model sees only their sum in a step.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[allow(missing_docs)]
+pub struct Singles {
+    pub range: (f64, f64),
+    pub mean: f64,
+    pub deviation: f64,
 }
 
 /// How the messages of a step become one number.
@@ -189,6 +202,8 @@ pub struct Draw {
     pub range: (f64, f64),
     /// The least and the greatest that it may be, so that it cannot run away.
     pub limits: (f64, f64),
+    /// A count with a smaller mean over a run is too rare to be trusted.
+    pub least_mean: f64,
 }
 
 /// The messages of one output.

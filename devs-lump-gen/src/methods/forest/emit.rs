@@ -157,6 +157,7 @@ fn feature(Feature { origin, known }: &Feature) -> String {
         Origin::Difference(first, second) => {
             format!("Difference({}, {})", text(first), text(second))
         }
+        Origin::Elapsed(path) => format!("Elapsed({})", text(path)),
         Origin::Recency(path) => format!("Recency({})", text(path)),
         Origin::Level(port, path) => format!("Level({port}, {})", text(path)),
     };

@@ -287,6 +287,9 @@ fn plain_layout(survey: &Survey) -> Layout {
         remembered: (0..survey.features.len())
             .filter(|index| matches!(survey.features[*index].feature.origin, Origin::Recency(_)))
             .collect(),
+        timed: (0..survey.features.len())
+            .filter(|index| matches!(survey.features[*index].feature.origin, Origin::Elapsed(_)))
+            .collect(),
         usual_gap: 1.0 / survey.workloads[survey.central].rate,
     }
 }

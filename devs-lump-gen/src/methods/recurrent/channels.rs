@@ -302,5 +302,13 @@ fn draw(values: impl Iterator<Item = f64> + Clone, is_whole: bool) -> Draw {
         all.clone()
     };
     let scale = Some(scaled.variance().sqrt()).filter(|scale| *scale > 0.0).unwrap_or(1.0);
-    Draw { is_count, is_whole, centre: scaled.mean(), scale, range: (all.min(), all.max()), limits }
+    Draw {
+        is_count,
+        is_whole,
+        centre: scaled.mean(),
+        scale,
+        range: (all.min(), all.max()),
+        limits,
+        least_mean: 0.0,
+    }
 }

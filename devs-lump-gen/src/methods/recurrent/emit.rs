@@ -7,11 +7,22 @@ use crate::evidence::Frame;
 use crate::literals::{frame, packed, table};
 
 pub(super) fn items(cell: &Recurrent, observed: &Frame) -> String {
-    let Recurrent { first, period, longest, senses, draws, channels, is_fed, size, weights } = cell;
-    let sense = |Sense { port, field, summary, centre, scale, range }: &Sense| {
+    let Recurrent {
+        first,
+        period,
+        shortest,
+        longest,
+        senses,
+        draws,
+        channels,
+        is_fed,
+        size,
+        weights,
+    } = cell;
+    let sense = |Sense { port, field, summary, centre, scale, range, singles }: &Sense| {
         let field = Literal::string(field);
         format!(
-            "Sense {{ port: {port}, field: Borrowed({field}), summary: Summary::{summary:?}, centre: {centre:?}, scale: {scale:?}, range: {range:?} }}"
+            "Sense {{ port: {port}, field: Borrowed({field}), summary: Summary::{summary:?}, centre: {centre:?}, scale: {scale:?}, range: {range:?}, singles: {singles:?} }}"
         )
     };
     let channel = |(number, Channel { port, pace, example, .. }): (usize, &Channel)| {
@@ -36,6 +47,7 @@ pub(super) fn items(cell: &Recurrent, observed: &Frame) -> String {
     static CELL: Recurrent = Recurrent {{
         first: {first},
         period: {period},
+        shortest: {shortest},
         longest: {longest},
         senses: Borrowed(SENSES),
         draws: Borrowed(DRAWS),

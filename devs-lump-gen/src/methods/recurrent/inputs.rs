@@ -1,7 +1,8 @@
 //! What the cell reads of the inputs.
 
+use devs_core::__private::jobs::key_of;
 use devs_core::__private::trace::Sort;
-use devs_core::__private::v4::{Sense, Summary};
+use devs_core::__private::v4::{Sense, Singles, Summary};
 use devs_core::stats::Tally;
 
 use super::channels;
@@ -107,6 +108,7 @@ pub(super) fn controls<'a>(base: &Component<'a>, clock: [u64; 2]) -> Result<Cont
             centre,
             scale: 1.0,
             range: (0.0, 0.0),
+            singles: None,
         };
         controls.senses.push(sense(
             "",
@@ -137,7 +139,24 @@ pub(super) fn controls<'a>(base: &Component<'a>, clock: [u64; 2]) -> Result<Cont
         if is_level {
             controls.levels.push(dial);
         } else {
-            controls.events.push(observed.iter().filter(|note| note.port == port).collect());
+            let events: Vec<_> = observed.iter().filter(|note| note.port == port).collect();
+            for sense in controls
+                .senses
+                .iter_mut()
+                .filter(|it| it.port == port && it.summary != Summary::Count)
+            {
+                let values: Tally = events
+                    .iter()
+                    .map(|note| sense.of_event(note.get(key_of(&sense.field))))
+                    .collect();
+                let singles = Singles {
+                    range: (values.min(), values.max()),
+                    mean: values.mean(),
+                    deviation: values.variance().sqrt(),
+                };
+                sense.singles = Some(singles).filter(|it| it.deviation.is_finite());
+            }
+            controls.events.push(events);
         }
     }
     if controls.senses.len() > MOST_VALUES {

@@ -115,10 +115,13 @@ impl Family for Recurrent {
             .zip(0..runs as u64)
             .map(|(policy, seed)| ((*policy, steps), [seed; 2]))
             .collect();
-        let (mut tracks, mut failures) = (Vec::new(), Vec::new());
-        run_base(&plans, &controls)
-            .into_iter()
-            .for_each(|run| run.map(|it| tracks.push(it)).unwrap_or_else(|it| failures.push(it)));
+        let (mut tracks, mut failures, mut as_observed) = (Vec::new(), Vec::new(), Vec::new());
+        for (run, ((policy, _), _)) in run_base(&plans, &controls).into_iter().zip(&plans) {
+            as_observed.extend(
+                (run.is_ok() && matches!(policy, Policy::Observed(_))).then_some(tracks.len()),
+            );
+            run.map(|it| tracks.push(it)).unwrap_or_else(|it| failures.push(it));
+        }
         if let Some(first) = failures.first().filter(|_| 2 * tracks.len() < runs) {
             return Err(RefusalKind::Unsupported
                 .with(
@@ -128,9 +131,21 @@ impl Family for Recurrent {
                 .into());
         }
         inputs::standardise(&mut controls.senses, &tracks);
-        let (layout, targets) =
+        let (mut layout, targets) =
             channels::layout(evidence, observation, (&controls, &paces), &tracks)?;
+        let width = layout.draws.len();
+        for (index, draw) in
+            layout.draws.to_mut().iter_mut().enumerate().filter(|(_, draw)| draw.is_count)
+        {
+            let values = as_observed.iter().map(|track| {
+                targets[*track][index..].iter().step_by(width).filter(|it| !it.is_nan())
+            });
+            let least = values.map(|values| values.sum::<f64>() / steps as f64).reduce(f64::min);
+            // With a mean of one in a step, a count is no longer rare.
+            draw.least_mean = least.map_or(0.0, |least| (RARE_SHARE * least).min(1.0));
+        }
         let layout = Self {
+            shortest: steps as u64,
             longest: (LONG_TRIAL * steps).max(observed_steps + 1) as u64,
             size: SIZE as u32,
             ..layout

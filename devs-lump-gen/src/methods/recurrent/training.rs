@@ -244,6 +244,7 @@ mod tests {
     #[test]
     fn the_gradient_is_that_of_finite_differences() {
         let draw = |is_count| Draw {
+            least_mean: 0.0,
             is_count,
             is_whole: false,
             centre: 0.5,

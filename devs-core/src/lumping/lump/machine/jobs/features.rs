@@ -121,7 +121,8 @@ impl Features {
                 | Source::Quotient(path, _)
                 | Source::Same(path, ..)
                 | Source::Difference(path, _)
-                | Source::Recency(path) => (Origin::Field, Some(path)),
+                | Source::Recency(path)
+                | Source::Elapsed(path) => (Origin::Field, Some(path)),
                 Source::Phase(period) => (Origin::Phase(period), None),
                 Source::Level(port, path) => (Origin::Level(port as usize), Some(path)),
             };
@@ -219,6 +220,7 @@ pub fn source_name(source: Source<'_>, inputs: &[(&str, &str)]) -> String {
             format!("whether `{first}` and `{second}` are in one block of {divisor}")
         }
         Source::Difference(first, second) => format!("`{first}` less `{second}`"),
+        Source::Elapsed(path) => format!("how long ago {} was used", field(path)),
         Source::Recency(path) => format!("how recently {} was used", field(path)),
         Source::Phase(period) => format!("the clock, in a cycle of {}", Time::from_ticks(period)),
         Source::Level(port, path) => {

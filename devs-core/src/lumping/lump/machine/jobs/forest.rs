@@ -132,6 +132,9 @@ impl Forest {
                 order_key,
                 queue_key,
                 remembered: (0..features).filter(is_remembered).collect(),
+                timed: (0..features)
+                    .filter(|index| matches!(tables.features[*index].source, Source::Elapsed(_)))
+                    .collect(),
                 usual_gap: tables.usual_gap,
             },
             speeds,
@@ -225,6 +228,7 @@ impl Forest {
     pub(super) fn is_memoryless(&self) -> bool {
         self.settles_on_entry()
             && self.layout.remembered.is_empty()
+            && self.layout.timed.is_empty()
             && self.layout.batches.is_empty()
             && self.layout.order_key.or(self.layout.queue_key).is_none()
             && self.branches.iter().all(|branch| self.layout.is_of_job(branch.variable))

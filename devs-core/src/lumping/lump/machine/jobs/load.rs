@@ -5,6 +5,7 @@ use std::collections::BinaryHeap;
 
 use serde::{Deserialize, Serialize};
 
+use super::last_use::LastUse;
 use super::recency::Recency;
 use crate::lumping::lump::v2::{Batching, Queue, Variable};
 use crate::support::digest;
@@ -46,6 +47,8 @@ pub struct Layout {
     pub queue_key: Option<usize>,
     /// The features whose values are keys, of which the trees see how recently each was used.
     pub remembered: Vec<usize>,
+    /// Those of which they see how long ago that was.
+    pub timed: Vec<usize>,
     /// The mean time between arrivals, with which the moving means begin.
     pub usual_gap: f64,
 }
@@ -135,6 +138,8 @@ pub struct Load {
     keys: Vec<(u64, Time)>,
     #[serde(default)]
     stacks: Vec<Recency>,
+    #[serde(default)]
+    last_uses: Vec<LastUse>,
     /// For each slot of a queue's key, the kind of its last job.
     #[serde(default)]
     last_kinds: Vec<u8>,
@@ -176,6 +181,7 @@ impl Load {
                 .collect(),
             keys: vec![(0, Time::ZERO); layout.key().map_or(0, |_| KEY_SLOTS)],
             stacks: vec![Recency::default(); layout.remembered.len()],
+            last_uses: vec![LastUse::default(); layout.timed.len()],
             last_kinds: vec![0; layout.queue_key.map_or(0, |_| KEY_SLOTS)],
         }
     }
@@ -190,6 +196,7 @@ impl Load {
                 load.servers.len(),
                 load.keys.len(),
                 load.stacks.len(),
+                load.last_uses.len(),
                 load.last_kinds.len(),
             ]
         };
@@ -234,6 +241,10 @@ impl Load {
         for (feature, stack) in layout.remembered.iter().zip(&mut self.stacks) {
             let value = &mut self.variables[layout.first_feature() + feature];
             *value = stack.touch(value.to_bits()).into();
+        }
+        for (feature, uses) in layout.timed.iter().zip(&mut self.last_uses) {
+            let value = &mut self.variables[layout.first_feature() + feature];
+            *value = uses.touch(value.to_bits(), now);
         }
         let before = std::mem::replace(&mut self.now, units(now));
         if std::mem::replace(&mut self.has_had_arrival, true) {

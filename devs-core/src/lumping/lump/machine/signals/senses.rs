@@ -38,9 +38,7 @@ impl Sensed {
                 (Summary::Last | Summary::Mean, value) => *last = value,
                 (Summary::Is(label), value) => *last = f64::from(value == label),
                 (Summary::IsSet, _) => *last = 1.0,
-                (Summary::Count, _) => *sum += 1.0,
-                (Summary::CountOf(label), value) => *sum += f64::from(value == label),
-                (Summary::Sum, value) => *sum += if value.is_nan() { 0.0 } else { value },
+                (_, value) => *sum += sense.of_event(value),
             }
         }
     }
@@ -76,6 +74,16 @@ impl Sensed {
 }
 
 impl Sense {
+    /// What an event with this value of the field adds to it.
+    pub fn of_event(&self, value: f64) -> f64 {
+        match self.summary {
+            Summary::CountOf(label) => f64::from(value == label),
+            Summary::Sum if value.is_nan() => 0.0,
+            Summary::Sum => value,
+            _ => 1.0,
+        }
+    }
+
     /// A value as the cell reads it.
     pub fn standard(&self, value: f64) -> f32 {
         ((value - self.centre) / self.scale) as f32

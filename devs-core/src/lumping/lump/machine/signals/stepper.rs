@@ -3,17 +3,20 @@
 use rand::{Rng, RngExt};
 use serde::{Deserialize, Serialize};
 
-use super::super::monitor::{Alarms, NEW_RECORD_SHARE, number};
+use super::super::monitor::{Alarms, BAND_DEVIATIONS, NEW_RECORD_SHARE, number};
 use super::super::unsound;
 use super::{Sensed, Shape};
 use crate::kernel::model::lumping::AlarmKind;
 use crate::lumping::lump::machine::jobs::field_at;
-use crate::lumping::lump::v4::{Draw, Filling, Pace, Recurrent, Summary};
+use crate::lumping::lump::v4::{Draw, Filling, Pace, Recurrent, Singles, Summary};
 use crate::support::error::Result;
 use crate::support::time::Time;
 
 /// The most messages that an output sends in one step.
 const MAX_MESSAGES: f64 = 1e6;
+
+/// The mean of the events' values may move by this share of their deviation, and their deviation by this share of itself.
+const SINGLES_SLACK: f64 = 0.15;
 
 /// The state of a model of `recurrent`.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -31,6 +34,8 @@ pub struct Stepper {
     sent: Vec<u64>,
     /// For each sense and then for each draw, the steps in which it was outside its range.
     outside: Vec<u64>,
+    /// For each sense: its events, those outside their range, their sum, and their squared distances from their mean.
+    singles: Vec<[f64; 4]>,
     #[serde(skip)]
     sums: Vec<f32>,
 }
@@ -83,12 +88,15 @@ impl Stepper {
             next_step: now + Time::from_ticks(cell.first),
             sent: vec![0; cell.channels.len()],
             outside: vec![0; cell.senses.len() + cell.draws.len()],
+            singles: vec![[0.0; 4]; cell.senses.len()],
             ..Self::default()
         }
     }
 
     pub(super) fn fits(&self, cell: &Recurrent) -> bool {
-        let sizes = |it: &Self| [it.values.len(), it.drawn.len(), it.sent.len(), it.outside.len()];
+        let sizes = |it: &Self| {
+            [it.values.len(), it.drawn.len(), it.sent.len(), it.outside.len(), it.singles.len()]
+        };
         sizes(self) == sizes(&Self::new(cell, Time::ZERO))
             && self.sensed.fits(&cell.senses)
             && self.due.iter().all(|(_, channel)| (*channel as usize) < cell.channels.len())
@@ -101,6 +109,16 @@ impl Stepper {
         (now, port): (Time, usize),
         field: impl Fn(usize) -> f64,
     ) {
+        for (index, (sense, sums)) in cell.senses.iter().zip(&mut self.singles).enumerate() {
+            if let Some(Singles { range: (low, high), mean, .. }) =
+                sense.singles.filter(|_| sense.port as usize == port)
+            {
+                let value = sense.of_event(field(index));
+                let terms =
+                    [1.0, f64::from(!(low..=high).contains(&value)), value, (value - mean).powi(2)];
+                sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
+            }
+        }
         self.sensed.take(&cell.senses, (now, port), field);
     }
 
@@ -219,6 +237,31 @@ impl Stepper {
             };
             told.push(sense.port);
             alarms.raise(kind, cause);
+        }
+        for (sense, &[count, outside, sum, squares]) in cell.senses.iter().zip(&self.singles) {
+            let Some(Singles { mean, deviation, .. }) =
+                sense.singles.filter(|_| !told.contains(&sense.port))
+            else {
+                continue;
+            };
+            let slack =
+                (SINGLES_SLACK + BAND_DEVIATIONS / count.sqrt()) * deviation + 1e-9 * mean.abs();
+            let has_other_spread = sense.summary == Summary::Sum
+                && ((squares / count).sqrt() - deviation).abs() > 2.0 * slack;
+            if outside > NEW_RECORD_SHARE * count + 2.0
+                || (sum / count - mean).abs() > slack
+                || has_other_spread
+            {
+                told.push(sense.port);
+                let name = field_at(inputs[sense.port as usize], &sense.field);
+                alarms.raise(AlarmKind::FieldDistribution, format!("the values of {name} were not like those observed, and the model knows only their sum in a step"));
+            }
+        }
+        let is_rare = |(draw, [_, sum]): (&Draw, &[f64; 2])| {
+            draw.is_count && *sum < draw.least_mean * self.steps as f64
+        };
+        if self.steps >= cell.shortest && cell.draws.iter().zip(&self.drawn).any(is_rare) {
+            alarms.raise(AlarmKind::Rate, "a count in the outputs was far rarer than observed, and the model knows rare counts only roughly".to_owned());
         }
         if self.outside.iter().skip(cell.senses.len()).any(is_often) {
             alarms.raise(
