@@ -360,7 +360,7 @@ impl Fed for Boiler {
     }
 }
 
-/// Pots dry for a time by their size, so that they overtake each other, and are then fired six at a time.
+/// Pots dry for a time by their size, so that they overtake each other, and are then fired four at a time.
 #[derive(Coupled, Clone, Debug)]
 #[devs(input(pot: (u32, bool)), output(fired: Vec<(u32, bool)>))]
 #[couple(self.pot -> dry.job, dry.done -> load.job, load.batch -> self.fired)]
@@ -374,12 +374,15 @@ impl Default for Kiln {
         let drying = ByJob::new(|pot: &(u32, bool), cx| {
             8.0 * f64::from(pot.1) + cx.rng().random_range(0.1..6.0)
         });
-        Self { dry: Delay::new(drying), load: Batch::of(6) }
+        Self { dry: Delay::new(drying), load: Batch::of(4) }
     }
 }
 
 impl Fed for Kiln {
     fn feed(input: &mut Inputs<Self>, number: u32) {
-        input.pot.send((number, number.wrapping_mul(2_654_435_761) >> 13 & 1 == 1));
+        input.pot.extend(
+            [2 * number, 2 * number + 1]
+                .map(|pot| (pot, pot.wrapping_mul(2_654_435_761) >> 13 & 1 == 1)),
+        );
     }
 }

@@ -244,12 +244,7 @@ fn the_busy_stations_of_the_later_models_obey_the_utilisation_law() -> Result<()
     );
 
     let warehouse = quick(&models::warehouse::specimen(), "feedback")?;
-    assert_near(
-        &warehouse,
-        "warehouse.pack.utilization",
-        ORDER_RATE * 4.0 * PACK.1 / PACK.0 as f64,
-        0.01,
-    );
+    assert_near(&warehouse, "utilization", ORDER_RATE * 4.0 * PACK.1 / PACK.0 as f64, 0.01);
 
     let work =
         |(acuity, share): (usize, f64)| share * (CONSULTATION[acuity] + TESTED[acuity] * TESTS[1]);
@@ -257,7 +252,7 @@ fn the_busy_stations_of_the_later_models_obey_the_utilisation_law() -> Result<()
     let on_duty: f64 =
         SHIFTS.iter().map(|(length, doctors)| f64::from(*length) * *doctors as f64 / DAY).sum();
     let department = quick(&models::emergency::specimen(), "usual")?;
-    assert_near(&department, "department.doctors.utilization", busy / on_duty, 0.02);
+    assert_near(&department, "doctors.utilization", busy / on_duty, 0.02);
     Ok(())
 }
 
@@ -266,7 +261,7 @@ fn the_busy_stations_of_the_later_models_obey_the_utilisation_law() -> Result<()
 #[test]
 fn garbage_collection_copies_what_the_mean_field_says() -> Result<()> {
     let valid = 1.0 - theory::fixed_point(|free| 1.0 - (-free / 0.8).exp());
-    let copies = mean(&quick(&models::ssd::specimen(), "uniform")?, "drive.copies_mean");
+    let copies = mean(&quick(&models::ssd::specimen(), "uniform")?, "copies_mean");
     assert!((32.0 * valid - 2.0..32.0 * valid).contains(&copies), "{copies}");
     Ok(())
 }

@@ -117,8 +117,9 @@ pub enum Values<'a> {
     OrderKey,
     /// Any value will do.
     Any,
-    /// Jobs with equal values share a server: a job's turn is when those before it have left.
-    QueueKey,
+    /// Jobs with equal values share a server: a job's turn is when those before it have left. One that
+    /// takes less than this, in the model's unit, has skipped the server.
+    QueueKey(f64),
 }
 
 /// The label of a field that a job lacks, as with `None`.

@@ -138,10 +138,10 @@ impl Family for AutomatonTables {
 
 /// Whether `phase` gives the very behaviour of the base, which no other method could better.
 pub(super) fn is_exact(task: &Task<'_>) -> bool {
-    // A state map that keeps nothing is a homomorphism too, and then the outputs are mere draws.
+    // A state map that keeps nothing is a homomorphism too, and then the outputs are mere draws. One of them is silence.
     let tells_all = |(fit, outputs): (Fit, usize)| {
         fit.findings.is_homomorphism == Some(true)
-            && outputs <= fit.tables.family().describe().states
+            && outputs <= fit.tables.family().describe().states + 1
     };
     task.evidence.identities.is_empty() && fit(task, Method::Phase).is_ok_and(tells_all)
 }

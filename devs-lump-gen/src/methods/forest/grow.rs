@@ -30,8 +30,8 @@ impl JobTables {
             nodes: survey.kind_tree.clone(),
             ..Self::default()
         };
-        if let Some(key) = layout.queue_key {
-            tables.features[key].known = Known::Other(Values::QueueKey);
+        if let Some((key, skipping)) = layout.queue_key {
+            tables.features[key].known = Known::Other(Values::QueueKey(skipping));
             // The two share a table, and a queue keeps the order by itself.
             survey
                 .order_key()

@@ -10,12 +10,15 @@ pub(super) mod scaled;
 use devs_core::__private::jobs::Layout;
 use devs_core::__private::v2::Variable;
 use devs_core::Time;
+use devs_core::stats::Quantiles;
+use rustc_hash::FxHashMap;
 
 use super::samples::Samples;
 use super::{JobTables, plain_layout};
 use crate::evidence::sample_path::SamplePath;
 use crate::parallel;
 use crate::survey::Survey;
+use crate::survey::cart::short_between;
 use crate::thresholds::servers::*;
 use batches::{Closing, InOrder};
 
@@ -46,7 +49,10 @@ pub(super) fn forms(survey: &Survey, paths: &[&SamplePath]) -> Vec<(&'static str
             )
         },
     );
-    let queue_key = survey.contended().next();
+    let queue_key = survey
+        .contended()
+        .next()
+        .map(|key| (key, skipping(&survey.features[key].values, paths[0])));
     let forms = [
         Some(("", in_lanes.clone())),
         (!has_one_lane)
@@ -121,6 +127,24 @@ pub(crate) fn memoryless_like(survey: &Survey, full: &crate::methods::Tables) ->
     let mut tables = memoryless(survey, &survey.paths());
     tables.kinds.iter_mut().zip(&full.kinds).for_each(|(kind, full)| kind.rates = full.rates);
     Some(JobTables { band: full.band, ..tables })
+}
+
+/// A time between that of the jobs which overtake others with their key, such as the hits of a cache, and the
+/// service of those which wait. It is 0 unless those are apart.
+fn skipping(keys: &[f64], path: &SamplePath) -> f64 {
+    let (mut latest, mut skipped, mut served) =
+        (FxHashMap::<u64, Time>::default(), Quantiles::new(), Quantiles::new());
+    for job in path.usable().iter().filter(|job| job.departure.is_finite()) {
+        let last = latest.entry(keys[job.row as usize].to_bits().rotate_left(32)).or_default();
+        if job.departure < *last {
+            skipped.record((job.departure - job.arrival).as_f64());
+        } else if job.arrival < *last {
+            served.record((job.departure - *last).as_f64());
+        }
+        *last = job.departure.max(*last);
+    }
+    let [longest, shortest] = [skipped.quantile(1.0 - STRAY_SHARE), served.quantile(STRAY_SHARE)];
+    if longest < shortest { short_between(longest, shortest) } else { 0.0 }
 }
 
 /// The c for which a job's time varies least when counted from the c-th latest departure of the jobs

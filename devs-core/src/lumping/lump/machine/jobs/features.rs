@@ -150,7 +150,7 @@ impl Features {
                 Values::Numbers { low, high, mean, deviation } => {
                     Known::Numbers { low, high, mean, deviation }
                 }
-                Values::OrderKey | Values::QueueKey | Values::Any => Known::Any,
+                Values::OrderKey | Values::QueueKey(_) | Values::Any => Known::Any,
             };
             features.reads_fields |= path.is_some();
             features.keys.push(path.map_or(0, key_of));

@@ -98,11 +98,11 @@ impl Forest {
         }
         let order_key =
             tables.features.iter().position(|feature| matches!(feature.values, Values::OrderKey));
-        let queue_key = tables
-            .features
-            .iter()
-            .position(|feature| matches!(feature.values, Values::QueueKey))
-            .filter(|_| order_key.is_none());
+        let queue_key =
+            tables.features.iter().enumerate().find_map(|(index, feature)| match feature.values {
+                Values::QueueKey(skipping) if order_key.is_none() => Some((index, skipping)),
+                _ => None,
+            });
         let is_remembered =
             |index: &usize| matches!(tables.features[*index].source, Source::Recency(_));
         let (speeds, pace, later_trees) = match timing {
@@ -230,7 +230,7 @@ impl Forest {
             && self.layout.remembered.is_empty()
             && self.layout.timed.is_empty()
             && self.layout.batches.is_empty()
-            && self.layout.order_key.or(self.layout.queue_key).is_none()
+            && self.layout.key().is_none()
             && self.branches.iter().all(|branch| self.layout.is_of_job(branch.variable))
             && self.leaves.iter().all(|leaf| leaf.after == After::Entry)
     }

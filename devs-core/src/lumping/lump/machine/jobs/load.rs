@@ -43,8 +43,9 @@ pub struct Layout {
     pub queues: Vec<Queue>,
     /// The feature whose equal values keep their order.
     pub order_key: Option<usize>,
-    /// Without that, the feature whose equal values share a server, which decides a turn.
-    pub queue_key: Option<usize>,
+    /// Without that, the feature whose equal values share a server, which decides a turn, and the time below
+    /// which a job has skipped it.
+    pub queue_key: Option<(usize, f64)>,
     /// The features whose values are keys, of which the trees see how recently each was used.
     pub remembered: Vec<usize>,
     /// Those of which they see how long ago that was.
@@ -101,8 +102,8 @@ impl Layout {
     }
 
     #[inline(always)]
-    fn key(&self) -> Option<usize> {
-        self.order_key.or(self.queue_key)
+    pub(super) fn key(&self) -> Option<usize> {
+        self.order_key.or(self.queue_key.map(|(feature, _)| feature))
     }
 
     #[inline(always)]
@@ -320,9 +321,11 @@ impl Load {
             lane.add(due);
         }
         // A job that skips its queue leaves that as it is.
-        if let Some((slot, key, _)) =
-            self.key(layout).filter(|(.., last)| layout.queue_key.is_none() || due >= *last)
-        {
+        if let Some((slot, key, _)) = self.key(layout).filter(|(.., last)| {
+            layout
+                .queue_key
+                .is_none_or(|(_, skipping)| due >= *last && units(due) - self.now >= skipping)
+        }) {
             self.keys[slot] = (key, due);
             self.last_kinds.get_mut(slot).into_iter().for_each(|last| *last = kind);
         }
