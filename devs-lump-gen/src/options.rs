@@ -28,6 +28,8 @@ pub(crate) struct Options {
     pub(crate) probe_depth: Option<u32>,
     /// The number of jobs, unless the default applies.
     pub(crate) explore: Option<usize>,
+    /// Whether that default is to explore only a component without jobs, which cannot be fitted otherwise.
+    pub(crate) explores_only_signals: bool,
     pub(crate) roles: Vec<(String, Role)>,
     pub(crate) split: f64,
     pub(crate) seed: u64,
@@ -45,6 +47,7 @@ impl Default for Options {
             tolerance: DEFAULT_TOLERANCE,
             probe_depth: None,
             explore: None,
+            explores_only_signals: false,
             roles: Vec::new(),
             split: 0.5,
             seed: 1,
@@ -54,6 +57,11 @@ impl Default for Options {
 }
 
 impl Options {
+    /// The budget of exploring a component that jobs pass through, unless the default applies.
+    pub(crate) fn jobs_explored(&self) -> Option<usize> {
+        self.explore.or(self.explores_only_signals.then_some(0))
+    }
+
     pub(crate) fn check(&self) -> Result<()> {
         let is_share = |share: f64| (0.0..=1.0).contains(&share);
         let problem = if !(1..=1000).contains(&self.intervals) {

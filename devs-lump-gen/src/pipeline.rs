@@ -205,9 +205,9 @@ impl Observed {
     pub(crate) fn fit(mut self) -> Result<(Fitted, Option<Survey>)> {
         let Self { evidence, components, options, progress, survey, fingerprint, .. } = &mut self;
         progress.begin("exploring");
-        survey
-            .iter_mut()
-            .for_each(|survey| survey.complete(evidence, components, options.explore, progress));
+        survey.iter_mut().for_each(|survey| {
+            survey.complete(evidence, components, options.jobs_explored(), progress)
+        });
         progress.begin("fitting and trying the methods");
         let (Candidate { fit, agreed, .. }, report) =
             choose::best((evidence, components), survey, options, progress)?;

@@ -78,11 +78,13 @@ impl Sources {
         let (mut base, mut scratch) = (self.base().cloned(), None);
         let mut evidence = Evidence::new(PortList(Default::default()));
         let mut components = Vec::new();
-        let explores = options.explore != Some(0)
-            && matches!(
-                options.method,
-                None | Some(Method::Tree | Method::Shared | Method::Ranked | Method::Recurrent)
-            );
+        let explores = match options.method {
+            None | Some(Method::Recurrent) => options.explore != Some(0),
+            Some(Method::Tree | Method::Shared | Method::Ranked) => {
+                options.jobs_explored() != Some(0)
+            }
+            _ => false,
+        };
         for (number, (_, origin)) in self.traces.into_iter().enumerate() {
             let handover = Rc::<Handover>::default();
             let trace = match origin {

@@ -167,7 +167,7 @@ impl Study {
 
     /// Sets options of the [`Lump`] that fits each observed point, such as `identify_jobs` or `base`.
     ///
-    /// It is given one that explores nothing, and has the method `tree` if that applies.
+    /// It is given one that explores only a component without jobs, and has the method `tree` if that applies.
     pub fn with(self, options: impl Fn(Lump) -> Lump + Send + Sync + 'static) -> Self {
         Self { options: Arc::new(options), ..self }
     }
@@ -228,7 +228,9 @@ impl Study {
     }
 
     fn lump(&self, method: Option<Method>) -> Lump {
-        (self.options)(method.into_iter().fold(Lump::new(&self.name).explore(0), Lump::method))
+        let mut lump = Lump::new(&self.name);
+        lump.options.explores_only_signals = true;
+        (self.options)(method.into_iter().fold(lump, Lump::method))
     }
 
     fn surrogate<B: Observable>(

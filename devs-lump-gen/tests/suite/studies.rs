@@ -1,12 +1,14 @@
 //! Sweeps with a lumped component, against Erlang's formula.
 
-use devs_core::blocks::Queue;
+use devs_core::blocks::{Delay, Queue};
 use devs_core::experiment::{Experiment, Goal, Results};
-use devs_core::frame::{Generator, Transducer};
+use devs_core::frame::{Generator, Job, Transducer};
 use devs_core::lump::Lumpable;
 use devs_core::prelude::*;
 use devs_core::rand_distr::Exp;
 use devs_lump_gen::Study;
+
+use crate::parts::assert_near;
 
 #[derive(Coupled)]
 #[couple(door.job -> tellers.job, tellers.done -> exit.done)]
@@ -172,4 +174,97 @@ fn a_jump_that_validation_misses_is_found_by_the_spot_checks() {
     let sojourn = results.points()[6].estimate("sojourn_mean").unwrap().mean;
     assert!((sojourn / (erlang_c_sojourn(8.0, 1.5 / 0.4) / 0.4) - 1.0).abs() < 0.05, "{results}");
     assert!(results.to_string().contains("a spot check at servers=9"), "{results}");
+}
+
+#[test]
+fn a_component_with_a_milestone_is_lumped_over_a_range() {
+    #[derive(Coupled, Clone)]
+    #[devs(input(job: Job), output(served: Job, done: Job))]
+    #[couple(self.job -> desk.job, desk.done -> [self.served, walk.job], walk.done -> self.done)]
+    struct Clinic {
+        desk: Queue,
+        walk: Delay<Job, Time>,
+    }
+    #[derive(Coupled)]
+    #[couple(door.job -> clinic.job, clinic.served -> exit.done)]
+    struct Town {
+        door: Generator,
+        clinic: Lumpable<Clinic>,
+        exit: Transducer,
+    }
+    let town = |design: &Design| {
+        let desk = Queue::new(Exp::new(1.0)?).servers(design.servers);
+        let clinic = Clinic { desk, walk: Delay::new(Time::new(2)?) }.into();
+        Ok(Town { door: Generator::poisson(design.rate)?, clinic, exit: Transducer::new() })
+    };
+    let study = Study::new("LumpedClinic")
+        .range("rate", 1.0..=1.5)
+        .measure("sojourn_mean", 0.08)
+        .budget(60);
+    let experiment =
+        Experiment::new(town).unwrap().until(2_100).unwrap().warm_up(100).unwrap().replications(6);
+    let results = experiment
+        .sweep("rate", [1.2, 1.3])
+        .lumped(|town: &mut Town| &mut town.clinic, study)
+        .run()
+        .unwrap();
+    for (point, rate) in results.points().iter().zip([1.2, 1.3]) {
+        assert!(point.is_lumped(), "{results}");
+        assert_near(
+            point.estimate("sojourn_mean").unwrap().mean,
+            erlang_c_sojourn(3.0, rate),
+            0.08,
+        );
+    }
+}
+
+#[test]
+fn a_component_without_jobs_is_lumped_over_a_range() {
+    /// It settles at twice its power.
+    #[derive(Atomic, Clone)]
+    #[devs(output(degrees: f64))]
+    struct Boiler(f64, f64);
+    impl Behavior for Boiler {
+        fn start(&mut self, cx: &mut Context) -> Next {
+            self.internal(cx)
+        }
+
+        fn output(&self, out: &mut Outputs<Self>) {
+            out.degrees.send(self.1);
+        }
+
+        fn internal(&mut self, cx: &mut Context) -> Next {
+            self.1 = self.1 / 2.0 + self.0 + cx.rng().random_range(-0.1..0.1);
+            Next::after(1)
+        }
+    }
+    #[derive(Atomic, Default)]
+    #[devs(input(degrees: f64))]
+    struct Thermometer(f64);
+    impl Behavior for Thermometer {
+        fn external(&mut self, input: &Inputs<Self>, _: &mut Context) -> Next {
+            self.0 = input.degrees.iter().last().copied().unwrap_or(self.0);
+            Next::never()
+        }
+
+        fn measure(&self, measures: &mut Measures) {
+            measures.report("degrees", self.0);
+        }
+    }
+    #[derive(Coupled)]
+    #[couple(boiler.degrees -> thermometer.degrees)]
+    struct House {
+        boiler: Lumpable<Boiler>,
+        thermometer: Thermometer,
+    }
+    let house = |design: &Design| {
+        Ok(House { boiler: Boiler(design.rate, 0.0).into(), thermometer: Thermometer::default() })
+    };
+    let study =
+        Study::new("LumpedBoiler").range("rate", 10.0..=10.5).measure("degrees", 0.08).budget(60);
+    let experiment =
+        Experiment::new(house).unwrap().until(30).unwrap().replications(6).sweep("rate", [10.2]);
+    let results = experiment.lumped(|house: &mut House| &mut house.boiler, study).run().unwrap();
+    assert!(results.points()[0].is_lumped(), "{results}");
+    assert_near(results.points()[0].estimate("degrees").unwrap().mean, 20.4, 0.03);
 }
