@@ -107,9 +107,9 @@ fn earlier(candidates: &[Candidate], tolerance: f64) -> Earlier {
         candidates.iter().filter(|candidate| candidate.fit.method == Method::Recurrent);
     Earlier {
         job_error: of_jobs().map(error).reduce(f64::min),
-        is_fair: of_jobs().any(|it| {
-            it.assessment.is_within(tolerance)
-                && it.assessment.weighted_errors[1] <= FAR_OFF * tolerance
+        is_fair: of_jobs().map(|it| &it.assessment).any(|it| {
+            let [observed, mixed] = it.weighted_errors;
+            it.error.is_some() && observed <= tolerance && mixed <= FAR_OFF * tolerance
         }),
         is_settled: of_jobs().any(does_well),
         signal_error: of_signals.map(error).reduce(f64::min),

@@ -70,6 +70,8 @@ impl Finding {
 pub(super) struct Outcome<'a> {
     pub(super) name: &'a str,
     pub(super) purpose: Purpose,
+    /// Whether the jobs or the levels are others than observed, and not only their rate.
+    pub(super) is_mix: bool,
     pub(super) findings: Vec<Finding>,
 }
 
@@ -102,7 +104,7 @@ impl Outcome<'_> {
 pub(crate) struct Assessment {
     /// At the observed load, as a share. `None` if there was too little to tell.
     pub(crate) error: Option<f64>,
-    /// The same, with a rare exit counting for little: at the observed load, and in the other trials.
+    /// The same, with a rare exit counting for little: at the observed load, and with other jobs or levels.
     pub(crate) weighted_errors: [f64; 2],
     /// The largest error at the observed load as it was measured, with its interval, in words.
     pub(crate) measured: Option<String>,
@@ -255,7 +257,10 @@ impl Assessment {
             .flat_map(|outcome| &outcome.findings)
             .find_map(|finding| uneven_spacing(finding, tolerance));
         let elsewhere = largest(
-            of(&[Purpose::Other]).flat_map(Outcome::deciding).map(|it| it.weight() * size(it)),
+            of(&[Purpose::Other])
+                .filter(|it| it.is_mix)
+                .flat_map(Outcome::deciding)
+                .map(|it| it.weight() * size(it)),
         );
         let raw = |it: &&Finding| it.weight() * it.error.abs() / it.measure.standing.leeway();
         let largest =

@@ -71,6 +71,7 @@ impl<'a> Judge<'a> {
                 let outcome = Outcome {
                     name: "",
                     purpose: Purpose::HeldOut,
+                    is_mix: false,
                     findings: findings(measures.clone(), self.tolerance, |_| 1.0),
                 };
                 Assessment::new(
@@ -164,6 +165,7 @@ impl<'a> Judge<'a> {
         let outcome = |(index, (name, measures)): (usize, &'r (String, Vec<_>))| Outcome {
             name,
             purpose: if index == 0 { Purpose::Observed } else { Purpose::Other },
+            is_mix: index > 0,
             findings: findings(measures.clone(), self.tolerance, |_| 1.0),
         };
         runs.iter().enumerate().map(outcome).collect()
@@ -207,6 +209,7 @@ impl<'a> Judge<'a> {
             Ok(Outcome {
                 name: trial.name,
                 purpose: trial.purpose,
+                is_mix: trial.factor.is_none(),
                 findings: findings(measures, self.tolerance, |_| 1.0),
             })
         };

@@ -187,7 +187,7 @@ impl Scope {
 pub(crate) struct Earlier {
     /// The least error at the observed load of a model that hands jobs on, if there is one.
     pub(crate) job_error: Option<f64>,
-    /// Whether one holds there, and is far off in no trial.
+    /// Whether one holds there, and is far off with no other mix, which is where `ranked` does better.
     pub(crate) is_fair: bool,
     /// Whether one does well in all trials.
     pub(crate) is_settled: bool,

@@ -105,7 +105,7 @@ impl Family for JobTables {
         } else if method == Method::Ranked && !needs_ranks && !earlier.is_settled && earlier.is_fair
         {
             return Err(superseded(
-                "a faster method holds at the observed load, and is far off in no trial",
+                "a faster method holds at the observed load, and is far off with no other mix",
             ));
         } else if method == Method::Ranked
             && !needs_ranks
