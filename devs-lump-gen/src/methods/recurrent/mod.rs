@@ -169,33 +169,31 @@ impl Family for Recurrent {
             findings(evidence, &layout).into_iter().chain([explored]).chain(failed).collect();
         let naive = trials.compare(&running::Naive(&observation.events.signals, controls.span))?.0;
         let forms = [(", fed the inputs alone", false), (", fed its own outputs too", true)];
-        let fit = |(variant, is_fed): (&str, bool)| {
-            let mut cell = training::trained(Self { is_fed, ..layout.clone() }, &tracks, &targets);
-            let compare =
-                |cell: &Self| trials.compare(&running::Cell::new(cell.clone(), controls.start));
-            let (mut own, mut spread) = compare(&cell)?;
-            // Training takes what the cell cannot foretell for chance, and the base may have far less of that.
-            if let Some(excess) = spread.excess().filter(|_| {
-                !is_fed && cell.draws.iter().all(|draw| !draw.is_count || draw.range.0 > 0.0)
-            }) {
-                training::narrow(&mut cell, excess);
-                (own, spread) = compare(&cell)?;
-            }
+        let judged = |variant: &str, cell: Self| {
+            let (own, spread) =
+                trials.compare(&running::Cell::new(cell.clone(), controls.start))?;
             let findings = Findings {
                 notes: notes.iter().cloned().chain(spread.note()).collect(),
                 ..Findings::default()
             };
             let fit =
                 Fit::new(Method::Recurrent, variant, cell, Judged::ByRuns([own, naive.clone()]));
-            Ok(Fit {
-                is_simple: false,
-                handicap: spread.handicap(),
-                warnings: spread.warning().into_iter().collect(),
-                findings,
-                ..fit
-            })
+            let warnings = spread.warning().into_iter().collect();
+            Ok::<_, Failure>((
+                Fit { is_simple: false, handicap: spread.handicap(), warnings, findings, ..fit },
+                spread.excess(),
+            ))
         };
-        parallel::map(forms, fit).into_iter().collect()
+        let fits = |(variant, is_fed): (&str, bool)| {
+            let mut cell = training::trained(Self { is_fed, ..layout.clone() }, &tracks, &targets);
+            let (fit, excess) = judged(variant, cell.clone())?;
+            // Training takes what the cell cannot foretell for chance, and the base may have far less of that.
+            let Some(excess) = excess else { return Ok(vec![fit]) };
+            training::narrow(&mut cell, excess);
+            Ok(vec![fit, judged(&format!("{variant}, with less noise"), cell)?.0])
+        };
+        let fits: Result<Vec<_>, Failure> = parallel::map(forms, fits).into_iter().collect();
+        Ok(fits?.into_iter().flatten().collect())
     }
 
     fn run(&self, frame: v1::Frame<'_>, _: &Hooks, machine: &mut dyn FnMut(AnyTables<'_>)) {
