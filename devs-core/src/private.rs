@@ -42,6 +42,8 @@ pub use crate::lumping::lump::machine::{
 pub use crate::lumping::lump::observe::{BaseRun, Explorable, Handover, Identify};
 #[cfg(feature = "lump")]
 pub use crate::lumping::lump::week::{FULL_PACE, HOURS};
+#[cfg(feature = "records")]
+pub use crate::lumping::records::sheet::Sheet;
 #[cfg(feature = "lump")]
 pub use crate::lumping::validation::{DEFAULT_TOLERANCE, agreement::Tolerance};
 pub use crate::modelling::group::topology::{Rewire, Topology};

@@ -39,6 +39,15 @@ pub(crate) fn kept_fit(name: &str) -> Result<PathBuf> {
     Ok(folder.join(format!("{package}-{name}-{}.lump", env!("SOURCE_DIGEST"))))
 }
 
+/// Where `build` keeps the runs of a program, which serve any generator.
+#[cfg(feature = "programs")]
+pub(crate) fn kept_runs(fit: &std::path::Path, name: &str) -> PathBuf {
+    fit.with_file_name(format!(
+        "{}-{name}.runs",
+        std::env::var("CARGO_PKG_NAME").unwrap_or_default()
+    ))
+}
+
 /// Whether a kept fit is to be used as it is. Cargo runs the script again once that changes.
 pub(crate) fn skips_observing() -> bool {
     println!("cargo::rerun-if-env-changed=DEVS_LUMP_UNCHECKED");

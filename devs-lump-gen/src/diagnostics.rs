@@ -82,6 +82,12 @@ pub enum WarningKind {
     PooledValues,
     /// A log lacks the departures of some jobs, or the slow jobs at its end.
     IncompleteLog,
+    /// A program gives other results when it is run again with the same seed.
+    NotRepeatable,
+    /// The last jobs of a program's runs are missing, as if it had stopped before they left.
+    CutShort,
+    /// The sample comes faster than the program can take its jobs.
+    Overloaded,
 }
 
 /// The refusal behind an error of [`Lump::fit`](crate::Lump::fit), if no method gave a model. It is the

@@ -95,7 +95,7 @@ fn add_jobs(digest: &mut Xxh64, jobs: &[Visit]) {
     }
 }
 
-fn add_files(digest: &mut Xxh64, path: &Path) -> Result<()> {
+pub(crate) fn add_files(digest: &mut Xxh64, path: &Path) -> Result<()> {
     let cannot = |error| {
         Error::new(
             ErrorKind::Io,

@@ -10,6 +10,7 @@ use devs_core::{Error, ErrorKind, Model, Result, StorablePorts};
 use serde::{Deserialize, Serialize};
 
 use crate::code::Given;
+use crate::evidence::interface::Interface;
 use crate::evidence::{Frame, Logged};
 use crate::methods::Tables;
 use crate::names::Names;
@@ -61,6 +62,9 @@ pub(crate) struct Blueprint {
     pub(crate) frame: Frame,
     /// Present if the model was fitted on logs.
     pub(crate) logged: Option<Logged>,
+    /// Present if it was fitted on a program.
+    #[serde(default)]
+    pub(crate) program: Option<Interface>,
     pub(crate) given: Given,
     pub(crate) report: Record,
     pub(crate) tables: Tables,
@@ -131,16 +135,18 @@ impl Fitted {
         };
         let blueprint: Blueprint =
             ron::from_str(&read_lump(file)?).map_err(|error| damaged(&error))?;
-        let Blueprint { names, frame, logged, report, tables, .. } = &blueprint;
+        let Blueprint { names, frame, logged, program, report, tables, .. } = &blueprint;
         let ports = logged.iter().flat_map(|logged| &logged.outputs);
         ports
             .into_iter()
             .try_for_each(|(port, _)| names::parse_name(port, "name for a port").map(drop))
+            .and(program.iter().try_for_each(Interface::check))
             .and(names.parse())
             .map_err(|error| damaged(&error))?;
         let has_sound_week =
             logged.as_ref().is_none_or(|logged| logged.week.is_none() || logged.week().is_some());
         if !(has_sound_week
+            && program.iter().all(|it| logged.is_none() && it.ports(&names.name) == frame.ports)
             && tables.are_of(report.method)
             && tables.family().is_sound(frame, report.method))
         {

@@ -35,7 +35,8 @@
 //!
 //! With the feature `study`, a `Study` lumps a component of an experiment over ranges of its
 //! parameters. With the feature `records`, `Lump::log` fits a model to the log of a real system, and
-//! `Distributions` fits named distributions to its times. The default
+//! `Distributions` fits named distributions to its times. With the feature `programs`, `Lump::program`
+//! lumps another simulator. The default
 //! feature `cli` is the command `devs-lump`, which a build script does not need: depend on this
 //! crate with `default-features = false`.
 
@@ -72,6 +73,8 @@ mod parallel;
 mod pipeline;
 mod report;
 mod speedup;
+#[cfg(feature = "programs")]
+mod stand_in;
 #[cfg(feature = "study")]
 mod study;
 #[cfg(feature = "records")]
@@ -80,6 +83,8 @@ mod thresholds;
 mod wording;
 
 pub use check::Check;
+#[cfg(feature = "programs")]
+pub use check::program::ProgramCheck;
 pub use code::Code;
 pub use devs_core::lump::Method;
 #[cfg(feature = "records")]
@@ -87,6 +92,8 @@ pub use devs_core::records;
 pub use diagnostics::{Refusal, RefusalKind, Warning, WarningKind, refusal_of};
 #[cfg(feature = "records")]
 pub use distributions::{Distribution, Distributions};
+#[cfg(feature = "programs")]
+pub use evidence::program::{Arrivals, Program};
 pub use evidence::roles::Role;
 #[doc(hidden)]
 pub use evidence::sojourns as __sojourns;
@@ -94,5 +101,7 @@ pub use fitted::Fitted;
 pub use lump::Lump;
 pub use options::Holds;
 pub use report::FitReport;
+#[cfg(feature = "programs")]
+pub use stand_in::RunSummary;
 #[cfg(feature = "study")]
 pub use study::Study;

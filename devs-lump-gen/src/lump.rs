@@ -15,6 +15,8 @@ use serde::de::DeserializeOwned;
 use crate::evidence::sources::{BaseType, Origin, Sources, Watching};
 use crate::names::Names;
 use crate::options::{Holds, Options};
+#[cfg(feature = "programs")]
+use crate::{Arrivals, Program};
 use crate::{Code, Role};
 
 /// Makes a lumped model from observations of a base model, or from the log of a real system.
@@ -165,6 +167,17 @@ impl Lump {
         self
     }
 
+    /// Lumps another simulator. It is run on a sample of arrivals, and then on copies of those jobs at
+    /// other rates, mixes and sizes. Needs the Cargo feature `programs`.
+    ///
+    /// The model's source declares the type of its jobs, which has the model's name and `Job`, and a
+    /// field for each column of the sample. See [`Program`] for an example.
+    #[cfg(feature = "programs")]
+    pub fn program(mut self, program: Program, sample: impl Into<Arrivals>) -> Self {
+        self.sources.programs.push((program, sample.into()));
+        self
+    }
+
     /// Has [`Lump::build`] fit the model again when this file, or anything in this folder, changes.
     ///
     /// Name the data that the observed model reads by itself, and any source file whose every edit
@@ -181,7 +194,8 @@ impl Lump {
         self
     }
 
-    /// Says what the messages at a port are, where the generator has taken them for something else.
+    /// Says what the messages at a port are, where the generator has taken them for something else. For a
+    /// program, it says whether a further column of its departures is a milestone or is ignored.
     ///
     /// ```
     /// use devs_lump_gen::{Lump, Role};
@@ -281,7 +295,8 @@ impl Lump {
     /// The default is 50 for each observed job, but at most a million, and at most as many as take 60
     /// million transitions inside the component. State that clones of the component share, as through an
     /// `Rc<RefCell<_>>`, sees these jobs too. For a component without jobs it counts steps of the outputs'
-    /// clock: 300 for each observed one, and at most 200,000.
+    /// clock: 300 for each observed one, and at most 200,000. For a program it counts all the jobs that
+    /// it is given, those of the trials too.
     pub fn explore(mut self, jobs: usize) -> Self {
         self.options.explore = Some(jobs);
         self
@@ -307,7 +322,8 @@ impl Lump {
         self
     }
 
-    /// For [`Lump::check`]: the seed of the model's runs, 1 by default. Fitting needs none.
+    /// For [`Lump::check`]: the seed of the model's runs, 1 by default. For a program: the seed from which
+    /// those of its runs are made. No other fit needs one.
     pub fn seed(mut self, seed: u64) -> Self {
         self.options.seed = seed;
         self

@@ -92,6 +92,17 @@ pub(crate) fn identifier(prefix: &str, value: &str, is_taken: impl Fn(&str) -> b
     plain.into_iter().chain(numbered).find(|name| !is_taken(name)).unwrap_or(name)
 }
 
+/// A name in snake case as that of a type or a variant. No two give the same.
+pub(crate) fn camel_case(name: &str) -> String {
+    let word = |word: &str| match word.split_at_checked(1) {
+        Some((first, rest)) if first.chars().all(|c| c.is_ascii_lowercase()) => {
+            first.to_ascii_uppercase() + rest
+        }
+        _ => format!("_{word}"),
+    };
+    name.split('_').map(word).collect()
+}
+
 /// The first few words of ASCII letters and digits, each after an underscore.
 fn words(text: &str) -> String {
     const LONGEST: usize = 24;

@@ -41,6 +41,11 @@ pub(crate) struct Record {
     /// Whether the methods were judged against runs of the base.
     pub(crate) is_tried: bool,
     pub(crate) warnings: Vec<Warning>,
+    /// The number of a program's runs, and its capacity.
+    #[serde(default)]
+    pub(crate) runs: Option<usize>,
+    #[serde(default)]
+    pub(crate) capacity: Option<f64>,
 }
 
 /// The names of verdicts have spaces, which RON allows only in text.
@@ -87,6 +92,23 @@ impl FitReport {
     /// of transitions to go by. A log, a trace of version 1 and a loaded model do not tell.
     pub fn predicted_speedup(&self) -> Option<f64> {
         self.speedup.as_ref().map(|speedup| speedup.whole)
+    }
+
+    /// For a model of a program: the number of its runs that the model rests on, kept ones included.
+    pub fn program_runs(&self) -> Option<usize> {
+        self.record.runs
+    }
+
+    /// For a model of a program: the most jobs like the sample's that it passes in a unit of time, unless
+    /// it kept up with every rate.
+    pub fn program_capacity(&self) -> Option<f64> {
+        self.record.capacity
+    }
+
+    /// For a model of a program that has just been fitted: the number of jobs from which making the
+    /// model and running it in Rust costs less processor time than running the program.
+    pub fn break_even_jobs(&self) -> Option<f64> {
+        self.speedup.as_ref()?.cost.map(|[_, jobs]| jobs)
     }
 
     /// The states from which, for want of observations, the model would never have sent anything

@@ -22,6 +22,8 @@ pub(crate) struct Speedup {
     pub(crate) whole: f64,
     /// Whether the base was timed. A stored trace has only its count of transitions.
     is_timed: bool,
+    /// For a program: the seconds that its runs and the fit took, and the jobs that it would pass in that time.
+    pub(crate) cost: Option<[f64; 2]>,
     pub(crate) warning: Option<Warning>,
 }
 
@@ -72,11 +74,31 @@ impl Speedup {
             part,
             whole,
             is_timed: evidence.observations.iter().all(|it| it.seconds.is_some()),
+            cost: None,
             warning,
         })
     }
 
+    /// `seconds` are those of a job in the program, and those that making the model took.
+    #[cfg(feature = "programs")]
+    pub(crate) fn of_program(
+        evidence: &Evidence,
+        (tables, method): (&Tables, Method),
+        [job, making]: [f64; 2],
+    ) -> Option<Self> {
+        let own = of_a_message(evidence, tables, method).ok()? + 2.0 * plain_transition().ok()?;
+        let cost = (job > own).then_some([making, making / (job - own)]);
+        Some(Self { part: job / own, whole: job / own, is_timed: true, cost, warning: None })
+    }
+
     pub(crate) fn describe(&self) -> String {
+        if let Self { part, cost: Some([seconds, jobs]), .. } = self {
+            let step = 10_f64.powf(jobs.log10().floor() - 1.0).max(1.0);
+            let jobs = (jobs / step).round() * step;
+            return format!(
+                "in Rust, expect it to run about {part:.0} times as fast as the program. The runs and the fit took about {seconds:.0} s of processor time, so lumping pays from about {jobs:.0} jobs on"
+            );
+        }
         let (Self { part, whole, .. }, basis) = (
             self,
             if self.is_timed {

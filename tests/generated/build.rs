@@ -9,6 +9,8 @@ mod lumping;
 mod models;
 #[path = "src/from_logs/office.rs"]
 mod office;
+#[path = "src/from_program/lump.rs"]
+mod program;
 #[path = "src/study.rs"]
 mod study;
 
@@ -17,7 +19,7 @@ use std::path::{Path, PathBuf};
 use devs_core::lump::{Method, Observer};
 use models::Server;
 
-fn main() -> devs_core::Result<()> {
+fn main() -> Result<(), Box<dyn std::error::Error>> {
     if !Path::new(lumping::STORED_TRACE).exists() {
         let observer = Observer::<Server>::new("", lumping::STORED_TRACE).only_for(Method::Flow);
         let mut simulator = models::fed::<Server, _>(Server::default(), 2)?.watch(observer)?;
@@ -29,6 +31,7 @@ fn main() -> devs_core::Result<()> {
     for (name, lump) in logs::lumps(&folder).into_iter().chain(office::lumps(&folder)) {
         lump.fit()?.write(folder.join(format!("{name}.rs")))?;
     }
+    program::build(&folder)?;
     let fits = devs_lump_gen::Distributions::of((1..=100).map(f64::from))?;
     for (function, name) in [("named", "gamma"), ("empirical", "empirical")] {
         let fit = fits.ranked().iter().find(|fit| fit.name() == name).expect("it can be fitted");
@@ -40,5 +43,5 @@ fn main() -> devs_core::Result<()> {
     tellers
         .with(|lump| lump.base("devs_core::blocks::Queue"))
         .build(&study::experiment()?, study::tellers)?;
-    lumping::NAMES.into_iter().try_for_each(|name| lumping::lump(name)?.build().map(drop))
+    Ok(lumping::NAMES.into_iter().try_for_each(|name| lumping::lump(name)?.build().map(drop))?)
 }

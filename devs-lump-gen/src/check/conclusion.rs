@@ -2,9 +2,9 @@
 
 use devs_core::validation::{Agreement, Comparison, Verdict};
 
-use super::Recent;
 use super::display::number;
 use super::drift::Drift;
+use super::{Recent, Subject};
 use crate::noise::{Paired, Standing};
 use crate::options::Options;
 use crate::thresholds::check::MOST_LISTED;
@@ -13,12 +13,17 @@ use crate::wording::percent;
 /// `undecided` has the measures that were neither shown to hold nor refuted.
 pub(super) fn of(
     (comparison, measures, undecided): (&Comparison, &[Paired], &[&str]),
-    drift: Option<&Drift>,
+    (subject, drift): (Subject, Option<&Drift>),
     recent: Option<Recent>,
     options: &Options,
 ) -> String {
     let part = if options.split == 0.5 { "half" } else { "part" };
-    let mut words = verdict((comparison, measures), drift, options.tolerance, part);
+    let base = if subject == Subject::LaterPart {
+        format!("the later {part}")
+    } else {
+        "these arrivals".to_owned()
+    };
+    let mut words = verdict((comparison, measures), drift, options.tolerance, [&base, part]);
     if comparison.is_valid() && !undecided.is_empty() {
         let more = undecided.len().saturating_sub(MOST_LISTED);
         words += &format!(
@@ -46,7 +51,7 @@ fn verdict(
     (comparison, measures): (&Comparison, &[Paired]),
     drift: Option<&Drift>,
     tolerance: f64,
-    part: &str,
+    [base, part]: [&str; 2],
 ) -> String {
     let size = |agreement: &Agreement| {
         if agreement.error.mean.is_nan() { f64::INFINITY } else { agreement.error.mean.abs() }
@@ -72,20 +77,20 @@ fn verdict(
     );
     match comparison.verdict() {
         Verdict::Valid => format!(
-            "The model holds on the later {part}: no error in the whole exceeds {}, and the tolerance is {allowed}.",
+            "The model holds on {base}: no error in the whole exceeds {}, and the tolerance is {allowed}.",
             percent(size(worst))
         ),
         Verdict::NotValid if !is_headline(worst) => {
             format!(
-                "The model does not hold on the later {part}, although its totals may: {miss}, which is more than the tolerance of {allowed} and chance excuse."
+                "The model does not hold on {base}, although its totals may: {miss}, which is more than the tolerance of {allowed} and chance excuse."
             )
         }
         Verdict::NotValid => format!(
-            "The model does not hold on the later {part}: {miss}, and the tolerance is {allowed}.{}",
+            "The model does not hold on {base}: {miss}, and the tolerance is {allowed}.{}",
             drift.map(|drift| cause(drift, tolerance, part)).unwrap_or_default()
         ),
         _ => format!(
-            "There are too few records to tell whether the model holds on the later {part}: {miss}{noise}, and the tolerance is {allowed}. \
+            "There are too few records to tell whether the model holds on {base}: {miss}{noise}, and the tolerance is {allowed}. \
              A longer record or a wider tolerance may settle it."
         ),
     }

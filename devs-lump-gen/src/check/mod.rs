@@ -5,6 +5,8 @@ mod display;
 mod drift;
 #[cfg(feature = "report")]
 mod page;
+#[cfg(feature = "programs")]
+pub(crate) mod program;
 mod replay;
 
 use devs_core::__private::Progress;
@@ -25,7 +27,8 @@ use crate::{FitReport, choose};
 use drift::{Drift, Periods};
 
 /// The outcome of [`Lump::check`](crate::Lump::check): whether a model of the earlier part of an
-/// observation holds on the later part, and how the two drift apart.
+/// observation holds on the later part, and how the two drift apart. It is also the outcome of a
+/// `ProgramCheck`, whose base is the program's runs, and which has no drift.
 ///
 /// It prints as text. It serialises as its comparison does, with the further keys `conclusion`,
 /// `chance`, `recent`, `drift`, `warnings` and `diagnostics`.
@@ -63,6 +66,16 @@ struct Trial {
     lumping: Lumping,
     setting: String,
     drift: Option<Drift>,
+    subject: Subject,
+}
+
+/// What a model is compared with.
+#[derive(Clone, Copy, PartialEq)]
+enum Subject {
+    LaterPart,
+    /// With the seconds that its runs took.
+    #[cfg_attr(not(feature = "programs"), expect(dead_code))]
+    Program(f64),
 }
 
 impl Check {
@@ -161,7 +174,15 @@ fn of_prediction(
          given the state that the base was in. That shows neither holds nor errors that build up; a validation does."
     );
     let lumping = Lumping::__new(report.method.name(), report.states, [transitions, unseen]);
-    Ok(Trial { measures, runs: (1, 0.0), times: None, lumping, setting, drift: None })
+    Ok(Trial {
+        measures,
+        runs: (1, 0.0),
+        times: None,
+        lumping,
+        setting,
+        drift: None,
+        subject: Subject::LaterPart,
+    })
 }
 
 fn conclude(
@@ -170,7 +191,7 @@ fn conclude(
     recent: Option<Recent>,
     options: &Options,
 ) -> Result<Check> {
-    let Trial { measures, runs, times, lumping, setting, drift } = trial;
+    let Trial { measures, runs, times, lumping, setting, drift, subject } = trial;
     // The earlier part is a sample too, and its noise is no reason to blame the method or the system.
     let widening = |measure: &Paired| {
         let of = |drift: &Drift| {
@@ -190,6 +211,13 @@ fn conclude(
     // or if it is a share.
     let (mut listed, mut finer): (Vec<_>, Vec<_>) =
         measures.iter().partition(|it| matches!(it.standing, Standing::Headline | Standing::Shown));
+    // Against a program, whose classes are what the modeller asks about, all are listed.
+    let seconds = if let Subject::Program(seconds) = subject {
+        listed.extend(finer.drain(..).filter(|it| it.sides.iter().any(|side| side.whole > 0.0)));
+        seconds
+    } else {
+        0.0
+    };
     finer.retain(|it| verdict(it) == Verdict::NotValid || it.standing == Standing::Share);
     let weight = |it: &Paired| {
         if verdict(it) == Verdict::NotValid {
@@ -216,14 +244,14 @@ fn conclude(
         Runs::__new((runs.0, seconds), values.collect(), times.collect(), lumping)
     };
     let comparison =
-        Comparison::__new(side(0, 0.0, None), side(1, runs.1, Some(lumping)), &tolerances)?;
+        Comparison::__new(side(0, seconds, None), side(1, runs.1, Some(lumping)), &tolerances)?;
     let undecided = findings
         .iter()
         .filter(|it: &&Finding| it.verdict == Verdict::TooFewRuns)
         .map(|it| it.measure.names[0].as_str());
     let conclusion = conclusion::of(
         (&comparison, &measures, &undecided.collect::<Vec<_>>()),
-        drift.as_ref(),
+        (subject, drift.as_ref()),
         recent,
         options,
     );

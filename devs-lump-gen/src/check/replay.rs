@@ -9,7 +9,7 @@ use devs_core::stats::{Estimate, Quantiles};
 use devs_core::{Error, ErrorKind, Lumping, Result, Time};
 
 use super::drift::{Drift, Periods};
-use super::{Trial, too_little};
+use super::{Subject, Trial, too_little};
 use crate::evidence::Evidence;
 use crate::evidence::sample_path::Visit;
 use crate::explore::base::replay;
@@ -134,6 +134,7 @@ pub(super) fn trial(
         lumping,
         setting,
         drift: Some(drift),
+        subject: Subject::LaterPart,
     })
 }
 

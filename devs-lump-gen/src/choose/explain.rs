@@ -110,5 +110,7 @@ pub(super) fn report(
         naive_error: naive.and_then(|naive| naive.error),
         is_tried: judge.has_explored() || fit.method == Method::Recurrent,
         warnings,
+        runs: None,
+        capacity: None,
     })
 }

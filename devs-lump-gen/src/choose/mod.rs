@@ -43,7 +43,10 @@ pub(crate) fn best(
             scope != Scope::Observed && fit.method.passes_jobs() && judge.has_explored();
         let is_off = assessment.is_refuted(options.tolerance)
             || scope == Scope::All && assessment.weighted_errors[0] > options.tolerance;
-        if !(may_narrow && is_off) {
+        // A program's runs for the next scope have been paid for already.
+        let is_free =
+            scope == Scope::All && survey.as_ref().is_ok_and(|it| !it.at_other_rates.is_empty());
+        if !(may_narrow && (is_off || is_free)) {
             let setting = (evidence, survey.as_ref().ok(), &judge);
             let report = explain::report((candidates, std::mem::take(refusals)), chosen, setting)?;
             return Ok((candidates.swap_remove(chosen), report));

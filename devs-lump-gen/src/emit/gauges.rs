@@ -24,7 +24,7 @@ fn {name}(hooks: {core}::__private::v2::Hooks) -> {core}::__private::v2::Hooks {
 
 /// `WATCHED`, which wraps the item with this name and type.
 pub(super) fn items(
-    Gauges { other_ports, all, settings }: &Gauges,
+    Gauges { other_ports, all, settings, in_phase }: &Gauges,
     model: &Ident,
     (root, kind): (&str, &str),
     core: &str,
@@ -73,6 +73,7 @@ pub(super) fn items(
         other_ports: v4::Borrowed(&{other_ports:?}),
         all: v4::Borrowed(ALL_GAUGES),
         settings: v4::Borrowed(SETTINGS),
+        in_phase: {in_phase:?},
     }};
 
 {all}

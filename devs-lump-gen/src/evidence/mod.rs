@@ -1,11 +1,14 @@
-//! The first stage: observed models, stored traces and logs all become port events with roles.
+//! The first stage: observed models, stored traces, logs and programs all become port events with roles.
 
 pub(crate) mod events;
 pub(crate) mod exits;
 pub(crate) mod fields;
+pub(crate) mod interface;
 #[cfg(feature = "records")]
 mod logs;
 pub(crate) mod matching;
+#[cfg(feature = "programs")]
+pub(crate) mod program;
 pub(crate) mod roles;
 pub(crate) mod sample_path;
 pub(crate) mod sources;
@@ -27,6 +30,7 @@ use crate::thresholds::evidence::HELD_OUT_PART;
 use events::PortEvents;
 use exits::Exits;
 use fields::Fields;
+use interface::Interface;
 use roles::{Role, Roles};
 use sample_path::Visit;
 use traces::Matching;
@@ -56,12 +60,14 @@ pub(crate) struct Evidence {
     pub(crate) identities: Vec<String>,
     /// Present if the observations are logs of a real system.
     pub(crate) logged: Option<Logged>,
+    /// Present if the observation is a run of another simulator.
+    pub(crate) program: Option<Interface>,
     /// Whether the traces were given as files.
     pub(crate) is_stored: bool,
     pub(crate) notes: Vec<String>,
     pub(crate) warnings: Vec<Warning>,
     /// Holds the traces that exist only while fitting.
-    _scratch: Option<Arc<TempDir>>,
+    pub(crate) _scratch: Option<Arc<TempDir>>,
 }
 
 /// One trace or log, cut into warm-up, training and held-out time.
@@ -77,6 +83,7 @@ pub(crate) struct Observation {
     pub(crate) matching: Matching,
     /// The mean seconds of an atomic transition inside the component and outside it, if it was timed.
     pub(crate) seconds: Option<[f64; 2]>,
+    pub(crate) start: Time,
     /// The end of the warm-up.
     pub(crate) warm: Time,
     /// The start of the part that is held out to judge the methods on.
@@ -128,7 +135,7 @@ impl Observation {
         let (jobs, end) =
             (self.from(warm), self.jobs().last().map_or(Time::ZERO, |job| job.arrival));
         if warm >= end {
-            return Err(nothing_left(&self.title, [Time::ZERO, end], warm));
+            return Err(nothing_left(&self.title, [self.start, end], warm - self.start));
         }
         let held_out = jobs[jobs.len() * (HELD_OUT_PART - 1) / HELD_OUT_PART].arrival;
         Ok(Self { warm, held_out, end, ..self })
@@ -158,12 +165,13 @@ impl Observation {
 
     /// The rate of messages at an input.
     fn rate(&self, port: usize) -> f64 {
-        match &self.trace {
-            Some(trace) => {
-                trace.summary.received[port] as f64 / (self.end - trace.header.start).as_f64()
-            }
-            None => self.jobs().len() as f64 / self.end.as_f64(),
-        }
+        let levels = || self.events.inputs.iter().filter(|note| note.port as usize == port).count();
+        let count = match &self.trace {
+            Some(trace) => trace.summary.received[port] as f64,
+            None if port == 0 => self.jobs().len() as f64,
+            None => levels() as f64,
+        };
+        count / (self.end - self.start).as_f64()
     }
 
     pub(crate) fn describe(&self) -> String {
@@ -201,7 +209,7 @@ impl Evidence {
     fn new(ports: PortList) -> Self {
         let (observations, classes, exits, fields, not_jobs, identities) = Default::default();
         let (logged, is_stored, notes, warnings, _scratch) = Default::default();
-        let (roles, given_roles, milestones) = Default::default();
+        let (roles, given_roles, milestones, program) = Default::default();
         Self {
             roles,
             given_roles,
@@ -214,6 +222,7 @@ impl Evidence {
             not_jobs,
             identities,
             logged,
+            program,
             is_stored,
             notes,
             warnings,
@@ -237,6 +246,7 @@ impl Evidence {
             events,
             matching,
             seconds,
+            start,
             warm,
             end,
             ..Observation::default()

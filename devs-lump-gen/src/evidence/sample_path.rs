@@ -86,6 +86,40 @@ impl SamplePath {
         Self { visits, usable, ..Self::default() }
     }
 
+    /// The usable jobs of several runs as one, each run after the last departure of the one before. It is only
+    /// for measuring, and has the levels of the first.
+    pub(crate) fn joined(mut paths: Vec<Self>) -> Self {
+        if paths.len() == 1 {
+            return paths.remove(0);
+        }
+        let count = paths.iter().map(|path| path.milestones.len()).max().unwrap_or(0);
+        let (mut visits, mut milestones, mut end) =
+            (Vec::new(), vec![Vec::new(); count], Time::ZERO);
+        for path in paths.iter().filter(|path| !path.usable.is_empty()) {
+            let (from, to) = (path.usable()[0].arrival, end);
+            let moved = |time: Time| {
+                if time.is_finite() { (to + (time - from)).min(Time::MAX) } else { time }
+            };
+            for (index, job) in path.usable.clone().zip(path.usable()) {
+                let job =
+                    Visit { arrival: moved(job.arrival), departure: moved(job.departure), ..*job };
+                end = end.max(if job.departure.is_finite() { job.departure } else { job.arrival });
+                visits.push(job);
+                for (milestone, times) in milestones.iter_mut().enumerate() {
+                    let passed = path.milestones.get(milestone).and_then(|own| own.get(index));
+                    times.push(passed.map_or(Time::INFINITY, |time| moved(*time)));
+                }
+            }
+        }
+        let levels = paths.first().map(|path| Arc::clone(&path.levels)).unwrap_or_default();
+        Self {
+            usable: 0..visits.len(),
+            visits: Arc::new(visits),
+            milestones: Arc::new(milestones),
+            levels,
+        }
+    }
+
     /// The stay of a job that has begun a stage at this time.
     pub(crate) fn stay(&self, job: usize, stage: u8, from: Time) -> Stay {
         let later = (1..).zip(&*self.milestones).skip(stage.into());

@@ -25,6 +25,8 @@ pub(crate) struct Sources {
     pub(crate) given: Given,
     #[cfg(feature = "records")]
     pub(crate) logs: super::logs::Logs,
+    #[cfg(feature = "programs")]
+    pub(crate) programs: Vec<(super::program::Program, super::program::Arrivals)>,
 }
 
 #[derive(Clone)]
@@ -60,6 +62,12 @@ impl Sources {
 
     /// Runs the observations, and opens the files.
     pub(crate) fn gather(self, options: &Options, warm_up: Time) -> Result<(Evidence, Components)> {
+        #[cfg(feature = "programs")]
+        if !self.programs.is_empty() {
+            let cause =
+                "a program has no later part to check on; fit the model, and use a `ProgramCheck`";
+            return Err(Error::new(ErrorKind::Setting, cause));
+        }
         #[cfg(feature = "records")]
         if !self.logs.files.is_empty() {
             if !self.traces.is_empty() {

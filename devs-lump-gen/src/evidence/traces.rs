@@ -273,7 +273,11 @@ fn keep(notes: &mut Vec<Note>, note: Note) -> Option<Refusal> {
 }
 
 /// Sorts the milestones: as in earlier observations, and else by how many others most jobs pass before each.
-fn in_order(ports: Vec<u32>, passed: Vec<Vec<Time>>, known: &[u32]) -> (Vec<u32>, Vec<Vec<Time>>) {
+pub(super) fn in_order(
+    ports: Vec<u32>,
+    passed: Vec<Vec<Time>>,
+    known: &[u32],
+) -> (Vec<u32>, Vec<Vec<Time>>) {
     let is_before = |first: &[Time], second: &[Time]| {
         let both = first.iter().zip(second).filter(|(a, b)| a.is_finite() && b.is_finite());
         both.map(|(a, b)| b.cmp(a) as i64).sum::<i64>() > 0

@@ -3,12 +3,13 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::sync::Arc;
 
-use devs_core::{Result, Time};
+use devs_core::{Lumping, Result, Time};
 
 use crate::evidence::events::{Note, note_milestone};
 use crate::evidence::exits::{Exits, VANISHED};
-use crate::evidence::sample_path::Visit;
+use crate::evidence::sample_path::{SamplePath, Visit};
 
 pub(crate) trait Base: Sync {
     /// Starts a fresh run with the random numbers of a seed.
@@ -32,6 +33,12 @@ pub(crate) trait Run {
 
     /// Runs until its next event that may send something and gives that time, or else until `until`.
     fn advance(&mut self, until: Time, sent: &mut Sent) -> Result<Option<Time>>;
+
+    /// Adds the ways in which it has left its frame, if it watches that.
+    #[cfg_attr(not(feature = "programs"), expect(dead_code))]
+    fn lumping(&self, counts: Lumping) -> Lumping {
+        counts
+    }
 
     /// What it tells of itself, beyond its outputs.
     fn facts(&self) -> RunFacts<'_> {
@@ -77,12 +84,37 @@ impl Departures {
 /// Gives a base the very arrivals and levels of an observation, and follows it until `horizon`.
 pub(crate) fn replay(
     base: &dyn Base,
-    (jobs, levels): (&[Visit], &[Note]),
+    inputs: (&[Visit], &[Note]),
     horizon: Time,
     seed: u64,
 ) -> Result<Departures> {
+    feed(&mut *base.start(seed)?, inputs, horizon, |job| job)
+}
+
+/// Gives a run the very arrivals and levels of a path, whose jobs are copies of the `observed` ones.
+pub(crate) fn repeat(
+    run: &mut dyn Run,
+    path: &SamplePath,
+    observed: &[Visit],
+) -> Result<SamplePath> {
+    let original = |job: &Visit| &observed[(job.row - observed[0].row) as usize];
+    let left = feed(run, (&path.visits, &path.levels), Time::MAX, original)?;
+    let visits = path.visits.iter().enumerate().map(|(index, job)| left.of(index, job)).collect();
+    Ok(SamplePath {
+        visits: Arc::new(visits),
+        milestones: Arc::new(left.milestones),
+        ..path.clone()
+    })
+}
+
+fn feed<'a>(
+    run: &mut dyn Run,
+    (jobs, levels): (&'a [Visit], &[Note]),
+    horizon: Time,
+    original: impl Fn(&'a Visit) -> &'a Visit,
+) -> Result<Departures> {
     let (mut times, mut exits) = (vec![Time::INFINITY; jobs.len()], vec![VANISHED; jobs.len()]);
-    let (mut run, mut sent, mut milestones) = (base.start(seed)?, Sent::default(), Vec::new());
+    let (mut sent, mut milestones) = (Sent::default(), Vec::new());
     let mut levels = levels.iter().peekable();
     // Jobs that come together enter in one transition.
     for together in jobs.chunk_by(|a, b| a.arrival == b.arrival).chain([&[][..]]) {
@@ -103,7 +135,7 @@ pub(crate) fn replay(
             let Some(level) = level else { break };
             run.send(level.time, level)?;
         }
-        together.iter().try_for_each(|job| run.input(job.arrival, job))?;
+        together.iter().try_for_each(|job| run.input(job.arrival, original(job)))?;
     }
     Ok(Departures { times, exits, milestones, unseen: run.facts().unseen })
 }

@@ -43,7 +43,7 @@ impl Dial {
         .clone()
     }
 
-    /// One for each input at which such messages were observed. Without a copy, none can have a new value.
+    /// One for each input at which such messages were observed. Only a copy or a program can be given a new value.
     pub(crate) fn all(
         evidence: &Evidence,
         observation: &Observation,
@@ -65,8 +65,11 @@ impl Dial {
             settings.sort_by(|a, b| order(a, b).unwrap_or(std::cmp::Ordering::Equal));
             settings.dedup_by(|a, b| order(&&**a, &&**b).is_none());
             let (first, last) = (*settings.first()?, *settings.last()?);
-            let is_continuous = settings.len() > 1
-                && copy.is_some_and(|copy| copy.is_number(first.pattern as usize));
+            let sort = match &evidence.program {
+                Some(interface) => interface.inputs().find(|it| it.0 == port)?.1.number(),
+                None => copy.and_then(|copy| copy.number(first.pattern as usize)),
+            };
+            let is_continuous = settings.len() > 1 && sort.is_some();
             if !is_continuous {
                 let spread = settings.iter().step_by(settings.len().div_ceil(MOST_SETTINGS));
                 return Some(Self {
@@ -78,11 +81,8 @@ impl Dial {
                     is_continuous,
                 });
             }
-            let (is_whole, low, high) = (
-                evidence.fields.paths.get(&keys[0])?.1 == Sort::Whole,
-                values(first)[0],
-                values(last)[0],
-            );
+            let (is_whole, low, high) =
+                (sort == Some(Sort::Whole), values(first)[0], values(last)[0]);
             let steps = if is_whole && high - low <= MOST_WHOLE_KNOTS { high - low } else { KNOTS };
             let round = |value: f64| if is_whole { value.round() } else { value };
             let mut knots: Vec<f64> = (0..steps as u32)
@@ -126,6 +126,8 @@ pub(crate) enum Plan {
 #[derive(Default)]
 pub(crate) struct Levels {
     pub(crate) dials: Vec<Dial>,
+    /// Those of a program's settings, which no plan moves.
+    pub(crate) fixed: Vec<Dial>,
     /// With times that count from the start, and the time after which they start over.
     observed: Vec<Note>,
     span: Time,
@@ -137,19 +139,19 @@ impl Levels {
         observation: &Observation,
         copy: Option<&dyn Explorable>,
     ) -> Self {
-        let (notes, start) = (
-            &observation.events.inputs,
-            observation.trace.as_ref().map_or(Time::ZERO, |trace| trace.header.start),
-        );
-        let kept = notes.partition_point(|note| {
-            copy.is_none_or(|copy| (note.pattern as usize) < copy.patterns())
+        let Observation { events, start, end, .. } = observation;
+        let is_fixed = |port: u32| evidence.program.as_ref().is_some_and(|it| it.is_setting(port));
+        let kept = events.inputs.partition_point(|note| {
+            note.time <= *end && copy.is_none_or(|copy| (note.pattern as usize) < copy.patterns())
         });
-        let observed = notes[..kept]
-            .iter()
-            .map(|note| Note { time: note.time - start, ..note.clone() })
-            .collect();
-        let span = notes.get(kept).map_or(observation.end, |note| note.time) - start;
-        Self { dials: Dial::all(evidence, observation, copy), observed, span }
+        let observed = events.inputs[..kept].iter().filter(|note| !is_fixed(note.port));
+        let observed =
+            observed.map(|note| Note { time: note.time - *start, ..note.clone() }).collect();
+        let span = events.inputs.get(kept).map_or(*end, |note| note.time.min(*end)) - *start;
+        let (fixed, dials) = Dial::all(evidence, observation, copy)
+            .into_iter()
+            .partition(|dial| is_fixed(dial.port));
+        Self { dials, fixed, observed, span }
     }
 
     /// The messages of a run that starts at `start`, without end unless there are none.

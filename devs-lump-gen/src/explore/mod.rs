@@ -4,6 +4,8 @@ pub(crate) mod base;
 pub(crate) mod component;
 pub(crate) mod levels;
 pub(crate) mod policies;
+#[cfg(feature = "programs")]
+pub(crate) mod program;
 pub(crate) mod workload;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -56,20 +58,44 @@ pub(crate) enum Varied {
 #[derive(Clone)]
 pub(crate) struct Explored {
     pub(crate) path: SamplePath,
+    /// Empty if the base could not answer, so that its very arrivals serve for any other.
     pub(crate) epochs: Vec<Epoch>,
     pub(crate) seed: u64,
     /// The index of its workload.
     pub(crate) site: usize,
 }
 
-/// A run of the base that the candidates are compared with.
-pub(crate) struct Trial {
+impl Explored {
+    /// Drives a model as the base was. Each round has other random numbers in the model.
+    pub(crate) fn again(
+        &self,
+        model: &dyn Base,
+        pattern: (&Workload, &Kinds),
+        round: u64,
+    ) -> devs_core::Result<SamplePath> {
+        let mut run = model.start(self.seed.wrapping_add(round))?;
+        match &self.epochs[..] {
+            [] => base::repeat(&mut *run, &self.path, &pattern.0.patterns.visits),
+            epochs => drive(&mut *run, pattern, epochs, self.seed),
+        }
+    }
+}
+
+/// A way to drive the base that the candidates are tried in.
+#[derive(Clone)]
+pub(crate) struct Condition {
     pub(crate) name: String,
     pub(crate) epoch: Epoch,
-    pub(crate) seed: u64,
-    /// The multiple of the observed load, unless the mix is another.
+    /// The multiple of the observed load, unless more than that differs.
     pub(crate) factor: Option<f64>,
-    pub(crate) reference: SamplePath,
+    /// Whether its levels, settings, sizes or keys are not the observed ones.
+    pub(crate) varies_more_than_rates: bool,
+}
+
+/// The runs of the base in one condition.
+pub(crate) struct Trial {
+    pub(crate) condition: Condition,
+    pub(crate) runs: Vec<Explored>,
 }
 
 /// What the runs so far have shown, beyond their jobs.
@@ -216,19 +242,25 @@ impl Explorer<'_> {
         found: &mut Discoveries,
     ) -> Vec<Explored> {
         let (mut random, shares) = (Xoshiro256PlusPlus::seed_from_u64(seed), self.shares());
-        let plan = |_| {
-            (
-                (0..EPOCHS_PER_RUN)
-                    .map(|_| self.epoch((capacity, varied), &shares, &mut random))
-                    .collect(),
-                random.random(),
-            )
-        };
+        let plan = |_| self.plan((capacity, varied), &shares, &mut random);
         let plans: Vec<_> =
             (0..jobs.div_ceil(self.short_run() * EPOCHS_PER_RUN)).map(plan).collect();
         let runs = self.run_all(&plans, found).into_iter().zip(plans);
         runs.filter_map(|(path, (epochs, seed))| Some(Explored { path: path?, epochs, seed, site }))
             .collect()
+    }
+
+    /// The epochs and the seed of one explored run.
+    fn plan(
+        &self,
+        setting: (f64, Varied),
+        shares: &[f64],
+        random: &mut Xoshiro256PlusPlus,
+    ) -> (Vec<Epoch>, u64) {
+        (
+            (0..EPOCHS_PER_RUN).map(|_| self.epoch(setting, shares, random)).collect(),
+            random.random(),
+        )
     }
 
     /// The shortest time for which a level is worth holding, and the longest that fits in a run.
@@ -325,11 +357,9 @@ impl Explorer<'_> {
         choices.filter_map(mix).take(MOST_MIXES).collect()
     }
 
-    /// Runs the base at the observed load, below and above it, and with other jobs and levels.
-    pub(crate) fn trials(&self, capacity: f64, found: &mut Discoveries) -> Vec<Trial> {
-        let (workload, jobs) =
-            (self.workload, (self.budget / TRIALS_IN_BUDGET).max(2 * self.short_run()));
-        let high = (NEAR_CAPACITY * capacity).min(HIGHEST_TRIED);
+    /// The observed load, and loads below it and above it, up to `high`.
+    fn at_other_loads(&self, jobs: usize, high: f64) -> Vec<Condition> {
+        let workload = self.workload;
         let (factors, what) = match workload.users {
             Some(_) => (TRIED_USERS.to_vec(), "users"),
             None if high > ROOM_FOR_TRIALS[1] => {
@@ -345,9 +375,15 @@ impl Explorer<'_> {
                 format!("{factor:.2} times the {what}")
             };
             // Near the capacity, queues swing slowly.
-            (name, workload.epoch(if factor > 1.0 { 2 * jobs } else { jobs }, factor), Some(factor))
+            let epoch = workload.epoch(if factor > 1.0 { 2 * jobs } else { jobs }, factor);
+            Condition { name, epoch, factor: Some(factor), varies_more_than_rates: false }
         };
-        let mut plans: Vec<_> = factors.into_iter().map(at_factor).collect();
+        factors.into_iter().map(at_factor).collect()
+    }
+
+    /// Other mixes, sizes, keys and levels, so far at the observed rate.
+    fn with_other_inputs(&self, jobs: usize) -> Vec<Condition> {
+        let workload = self.workload;
         let (usual, [shortest, longest]) = (workload.epoch(jobs, 1.0), self.holds());
         let mixed = self
             .other_mixes(&self.shares())
@@ -368,24 +404,47 @@ impl Explorer<'_> {
         let held = held.into_iter().filter(|_| has_levels).map(|(name, holds)| {
             (name.to_owned(), Epoch { levels: Plan::Held(holds), ..usual.clone() })
         });
-        let (names, mixes): (Vec<_>, Vec<_>) = mixed.chain(tilted).chain(held).unzip();
-        let capacities = if workload.users.is_some() {
-            vec![capacity; mixes.len()]
+        let condition = |(name, epoch): (String, Epoch)| Condition {
+            name,
+            factor: None,
+            varies_more_than_rates: epoch.mix.is_empty(),
+            epoch,
+        };
+        mixed.chain(tilted).chain(held).map(condition).collect()
+    }
+
+    /// Runs the base at the observed load, below and above it, and with other jobs and levels.
+    pub(crate) fn trials(
+        &self,
+        (site, capacity): (usize, f64),
+        found: &mut Discoveries,
+    ) -> Vec<Trial> {
+        let jobs = (self.budget / TRIALS_IN_BUDGET).max(2 * self.short_run());
+        let mut conditions =
+            self.at_other_loads(jobs, (NEAR_CAPACITY * capacity).min(HIGHEST_TRIED));
+        let others = self.with_other_inputs(jobs);
+        let capacities = if self.workload.users.is_some() {
+            vec![capacity; others.len()]
         } else {
-            self.capacities(&mixes, found)
+            self.capacities(&others.iter().map(|it| it.epoch.clone()).collect::<Vec<_>>(), found)
         };
-        for ((name, mix), own) in names.into_iter().zip(mixes).zip(capacities) {
-            plans.push((name, Epoch { rate: (own / capacity).min(FASTEST_MIX), ..mix }, None));
-        }
-        let runs: Vec<_> = plans
-            .iter()
-            .zip(100..)
-            .map(|((_, epoch, _), seed)| (vec![epoch.clone()], seed))
-            .collect();
-        let trial = |(((name, epoch, factor), seed), reference): (_, Option<_>)| {
-            Some(Trial { name, epoch, seed, factor, reference: reference? })
+        conditions.extend(
+            others.into_iter().zip(capacities).map(|(it, own)| it.at_same_load(own / capacity)),
+        );
+        let plans: Vec<_> = conditions.iter().map(|it| vec![it.epoch.clone()]).zip(100..).collect();
+        let paths = self.run_all(&plans, found);
+        let trial = |((condition, (epochs, seed)), path): (_, Option<_>)| {
+            Some(Trial { condition, runs: vec![Explored { path: path?, epochs, seed, site }] })
         };
-        plans.into_iter().zip(100..).zip(self.run_all(&runs, found)).filter_map(trial).collect()
+        conditions.into_iter().zip(plans).zip(paths).filter_map(trial).collect()
+    }
+}
+
+impl Condition {
+    /// At the observed share of its own capacity, which is this multiple of the observed one.
+    fn at_same_load(mut self, capacity: f64) -> Self {
+        self.epoch.rate = capacity.min(FASTEST_MIX);
+        self
     }
 }
 

@@ -24,14 +24,20 @@ pub(crate) struct Workload {
     gaps: Vec<f64>,
     pub(crate) rate: f64,
     pub(crate) occupancy: Occupancy,
-    longest: Time,
+    /// The longest time in system.
+    pub(crate) longest: Time,
     /// If arrivals slowed as jobs gathered inside: the size of a population that would do so.
     pub(crate) users: Option<f64>,
     pub(crate) levels: Levels,
 }
 
 impl Workload {
-    pub(crate) fn new(observed: &SamplePath, patterns: usize, levels: Levels) -> Self {
+    /// A program is given all its arrivals at once, so their loop is never closed.
+    pub(crate) fn new(
+        observed: &SamplePath,
+        patterns: usize,
+        (levels, may_be_closed): (Levels, bool),
+    ) -> Self {
         let gaps: Vec<f64> = observed
             .usable()
             .windows(2)
@@ -41,7 +47,8 @@ impl Workload {
         // Poisson arrivals see the mean over time. If the rate is proportional to the users outside,
         // they see less by the variance over those users. Regular arrivals see less for another reason.
         let spacing: Tally = gaps.iter().copied().collect();
-        let is_closed = mean - found > CLOSED_DEVIATIONS * (variance / gaps.len() as f64).sqrt()
+        let is_closed = may_be_closed
+            && mean - found > CLOSED_DEVIATIONS * (variance / gaps.len() as f64).sqrt()
             && spacing.variance() > CLOSED_GAP_VARIATION * spacing.mean().powi(2);
         let times = observed.usable().iter().filter(|job| job.departure.is_finite());
         Self {

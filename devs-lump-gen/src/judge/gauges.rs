@@ -91,6 +91,7 @@ pub(crate) fn of(
     Gauges {
         other_ports: evidence.roles.ports(Role::Level).collect(),
         all: gauges.into(),
+        in_phase: survey.in_phase.filter(|_| reads_jobs),
         ..Gauges::default()
     }
 }

@@ -61,6 +61,20 @@ pub(crate) struct Profile {
     pub(crate) times: Quantiles,
 }
 
+impl Profile {
+    /// That of several runs on the same arrivals.
+    #[cfg(feature = "programs")]
+    pub(crate) fn mean(runs: &[Self]) -> Self {
+        let value = |index: usize| {
+            let own = runs.iter().map(move |run| run.values[index]);
+            (Batched::mean(own.clone().map(|it| it.0)), own.map(|it| it.1).sum())
+        };
+        let mut times = Quantiles::new();
+        runs.iter().for_each(|run| times.merge(&run.times));
+        Self { values: (0..runs[0].values.len()).map(value).collect(), times }
+    }
+}
+
 /// The times of each group and then of each exit, and the count for each group and exit.
 #[derive(Clone)]
 struct Sums(Vec<(f64, Quantiles)>, Vec<u64>);
@@ -78,8 +92,12 @@ impl<'a> Scheme<'a> {
         let mut measures: Vec<_> =
             timed.flat_map(|subset| [Measure::Mean(subset), Measure::Tail(subset)]).collect();
         measures.extend(outputs().map(|exit| Measure::Share(Subset::All, exit)));
-        if survey.is_some() {
+        if survey.is_some() || evidence.program.is_some() {
             measures.extend(of_groups().chain([Subset::All]).map(Measure::FarTail));
+        }
+        if survey.is_none() && evidence.program.is_some() {
+            measures.push(Measure::Share(Subset::All, VANISHED.into()));
+        } else if survey.is_some() {
             let shared = of_groups().chain((groups == 1).then_some(Subset::All));
             measures.extend(
                 shared.flat_map(|subset| (0..exits).map(move |exit| Measure::Share(subset, exit))),
@@ -96,7 +114,7 @@ impl<'a> Scheme<'a> {
     }
 
     /// One for each milestone, which measures the jobs as if they left there.
-    pub(super) fn of_milestones(&self) -> Vec<Self> {
+    pub(crate) fn of_milestones(&self) -> Vec<Self> {
         let is_kept = |measure: &Measure| {
             matches!(
                 measure,
@@ -177,8 +195,9 @@ impl<'a> Scheme<'a> {
             vec![Default::default(); self.groups + self.exits],
             vec![0; self.groups * self.exits],
         );
-        // Only a survey tells a job that vanished from one that is still inside.
-        for job in jobs.filter(|job| job.exit != VANISHED || self.survey.is_some()) {
+        // Only a survey and a program tell a job that vanished from one that is still inside.
+        let counts_lost = self.survey.is_some() || self.evidence.program.is_some();
+        for job in jobs.filter(|job| job.exit != VANISHED || counts_lost) {
             let (group, exit) = (self.group(&job), usize::from(job.exit));
             counts[group * self.exits + exit] += 1;
             let Some(time) = job.sojourn() else { continue };
@@ -305,7 +324,7 @@ impl<'a> Scheme<'a> {
     fn names(&self, measure: Measure) -> [String; 2] {
         let exits = self.survey.map_or(&self.evidence.exits, |survey| &survey.exits);
         let port = |exit: usize| {
-            exits.get(exit).map_or("", |exit| &self.evidence.ports.0[1][exit.port as usize].0)
+            exits.get(exit).map_or("lost", |exit| &self.evidence.ports.0[1][exit.port as usize].0)
         };
         let of = |subset| match (subset, self.survey) {
             (Subset::All, _) => Default::default(),

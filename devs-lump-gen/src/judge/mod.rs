@@ -109,7 +109,7 @@ impl<'a> Judge<'a> {
                     .trials
                     .iter()
                     .zip(&outcomes)
-                    .filter(|(trial, _)| trial.varies_more_than_rates());
+                    .filter(|(trial, _)| trial.varies_more_than_rates);
                 let remedy = "Validate each such condition that you use it with, or observe it too";
                 fit.warnings.extend(self.missed(
                     unwatched.map(|(_, outcome)| outcome),

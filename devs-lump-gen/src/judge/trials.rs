@@ -10,10 +10,12 @@ use super::measures::{Profile, Scheme};
 use crate::evidence::sample_path::{SamplePath, Visit};
 use crate::evidence::{Evidence, Observation};
 use crate::explore::base::{Base, replay};
-use crate::explore::levels::Plan;
-use crate::explore::workload::{Epoch, Workload, drive};
+use crate::explore::workload::Workload;
+use crate::explore::{self, Condition, Explored};
 use crate::noise::Paired;
-use crate::thresholds::judge::{FEWEST_DRIVEN, JOBS_WANTED, MOST_REPLAYS, SETTLING_PART};
+use crate::thresholds::judge::{
+    FEWEST_DRIVEN, JOBS_WANTED, MOST_REPLAYS, REPLAYS_FOR_VERDICT, SETTLING_PART,
+};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Purpose {
@@ -37,8 +39,10 @@ pub(super) struct Trial<'a> {
     pub(super) record: Option<&'a Observation>,
     /// The multiple of the observed load, unless the mix is another.
     pub(super) factor: Option<f64>,
-    /// How a model is driven, and with which seed. `None` to replay the reference's own arrivals.
-    driving: Option<(&'a Workload, Epoch, u64)>,
+    /// Whether its levels, settings, sizes or keys are not the observed ones.
+    pub(super) varies_more_than_rates: bool,
+    /// The runs that a model is driven as. Empty to replay the reference's own arrivals.
+    driving: Vec<Explored>,
     /// By the scheme, and then by that of each milestone.
     profiles: Vec<Profile>,
 }
@@ -68,10 +72,24 @@ pub(crate) fn recorded_jobs(
 pub(super) fn all<'a>(evidence: &'a Evidence, scheme: &Scheme<'a>) -> Vec<Trial<'a>> {
     let (mut trials, explored) =
         (Vec::new(), scheme.survey.map_or(&[][..], |survey| &survey.trials));
-    let mut add = |name, purpose, reference: SamplePath, record: Option<_>, factor, driving| {
+    let mut add = |name,
+                   purpose,
+                   reference: SamplePath,
+                   record: Option<_>,
+                   (factor, varies_more_than_rates),
+                   driving| {
         if scheme.survey.is_none() || reference.usable.len() >= FEWEST_DRIVEN {
             let profiles = profiles_of(scheme, &reference, &reference, record.is_some());
-            trials.push(Trial { name, purpose, reference, record, factor, driving, profiles });
+            trials.push(Trial {
+                name,
+                purpose,
+                reference,
+                record,
+                factor,
+                varies_more_than_rates,
+                driving,
+                profiles,
+            });
         }
     };
     for (index, observation) in evidence.observations.iter().enumerate() {
@@ -89,8 +107,13 @@ pub(super) fn all<'a>(evidence: &'a Evidence, scheme: &Scheme<'a>) -> Vec<Trial<
             .survey
             .map(|survey| &survey.workloads[index])
             .filter(|workload| workload.users.is_some());
-        let driving = closed
-            .map(|workload| (workload, workload.epoch(whole.visits.len(), 1.0), index as u64));
+        let driven = |workload: &Workload| Explored {
+            path: SamplePath::default(),
+            epochs: vec![workload.epoch(whole.visits.len(), 1.0)],
+            seed: index as u64,
+            site: index,
+        };
+        let driving: Vec<_> = closed.map(driven).into_iter().collect();
         let last_part =
             observation.count_before(observation.held_out).min(whole.usable.end)..whole.usable.end;
         let parts = [
@@ -107,17 +130,16 @@ pub(super) fn all<'a>(evidence: &'a Evidence, scheme: &Scheme<'a>) -> Vec<Trial<
                 purpose,
                 whole.with_usable(part),
                 Some(observation),
-                Some(1.0),
+                (Some(1.0), false),
                 driving.clone(),
             );
         }
     }
-    for trial in explored {
-        let purpose = if trial.factor == Some(1.0) { Purpose::Observed } else { Purpose::Other };
-        let driving = scheme
-            .survey
-            .map(|survey| (&survey.workloads[survey.central], trial.epoch.clone(), trial.seed));
-        add(&trial.name, purpose, settled(&trial.reference), None, trial.factor, driving);
+    for explore::Trial { condition, runs } in explored {
+        let Condition { name, factor, varies_more_than_rates, .. } = condition;
+        let purpose = if *factor == Some(1.0) { Purpose::Observed } else { Purpose::Other };
+        let reference = SamplePath::joined(runs.iter().map(|run| settled(&run.path)).collect());
+        add(name, purpose, reference, None, (*factor, *varies_more_than_rates), runs.clone());
     }
     trials
 }
@@ -149,34 +171,26 @@ fn settled(path: &SamplePath) -> SamplePath {
 }
 
 impl Trial<'_> {
-    /// Whether its levels, sizes or keys are not the observed ones.
-    pub(super) fn varies_more_than_rates(&self) -> bool {
-        self.driving.as_ref().is_some_and(|(_, epoch, _)| {
-            !epoch.tilts.is_empty() || matches!(epoch.levels, Plan::Held(_))
-        })
-    }
-
     pub(super) fn week(&self) -> Option<&Week> {
         self.record?.week()
     }
 
     pub(super) fn run(&self, scheme: &Scheme<'_>, model: &dyn Base) -> Result<Vec<Paired>> {
         let Self { reference, record, .. } = self;
-        if let (Some((workload, epoch, seed)), Some(survey)) = (&self.driving, scheme.survey) {
-            // A model that is far off may drive the clock past its range.
-            let path = drive(
-                &mut *model.start(*seed)?,
-                (workload, &survey.kinds),
-                std::slice::from_ref(epoch),
-                *seed,
-            );
-            let profiles = profiles_of(
-                scheme,
-                &settled(&path.unwrap_or_default()),
-                reference,
-                record.is_some(),
-            );
-            return Ok(self.pair(scheme, &[profiles]));
+        if let (Some(first), Some(survey)) = (self.driving.first(), scheme.survey) {
+            let run = |round: u64| {
+                // A model that is far off may drive the clock past its range.
+                let again = |run: &Explored| {
+                    let pattern = (&survey.workloads[run.site], &survey.kinds);
+                    settled(&run.again(model, pattern, round).unwrap_or_default())
+                };
+                let path = SamplePath::joined(self.driving.iter().map(again).collect());
+                profiles_of(scheme, &path, reference, record.is_some())
+            };
+            // Where the arrivals are fixed, the model's own noise can be averaged out of the verdict.
+            let is_repeated = first.epochs.is_empty() && self.purpose == Purpose::Observed;
+            let rounds = if is_repeated { REPLAYS_FOR_VERDICT } else { 1 };
+            return Ok(self.pair(scheme, &(0..rounds).map(run).collect::<Vec<_>>()));
         }
         let (first, Range { start, end }) = (self.run_up(), reference.usable.clone());
         // Only a survey leaves out the jobs that the end of the observation cut short.

@@ -26,6 +26,8 @@ use crate::noise::Paired;
 use crate::options::Options;
 use crate::survey::Survey;
 pub(crate) use trial::Setting;
+#[cfg(feature = "programs")]
+pub(crate) use trial::watching;
 
 /// Makes `Tables`, which holds those of any family, and `FITTERS`.
 macro_rules! families {

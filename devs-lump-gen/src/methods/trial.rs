@@ -5,7 +5,7 @@ use devs_core::__private::v2::Hooks;
 use devs_core::__private::v3::Week;
 use devs_core::__private::{Portless, RecordedJob, WayOut};
 use devs_core::lump::Method;
-use devs_core::{Error, ErrorKind, Result, Time};
+use devs_core::{Error, ErrorKind, Lumping, Result, Time};
 
 use super::Family;
 use crate::evidence::events::Note;
@@ -42,6 +42,25 @@ pub(super) fn of_machine<'a>(
     method: Method,
     setting: Setting<'a>,
 ) -> Result<Box<dyn Base + 'a>> {
+    Ok(on_records(tables, portless(tables, &setting.evidence.frame(), method)?, setting))
+}
+
+/// A model that watches its frame as a compiled one does.
+#[cfg(feature = "programs")]
+pub(crate) fn watching<'a>(
+    (tables, method): (&dyn Family, Method),
+    (frame, gauges): (&Frame, &devs_core::__private::v4::Gauges),
+    setting: Setting<'a>,
+) -> Result<Box<dyn Base + 'a>> {
+    let model = portless(tables, frame, method)?;
+    Ok(on_records(tables, frame.lend(|frame| model.watching(frame, gauges)), setting))
+}
+
+fn on_records<'a>(
+    tables: &(impl Family + ?Sized),
+    model: Portless,
+    setting: Setting<'a>,
+) -> Box<dyn Base + 'a> {
     let Setting { evidence, exits, .. } = setting;
     let mut fields = tables.describe().fields;
     // A job has each field once, however many features it is. A stamp is listed first, so that it moves.
@@ -49,14 +68,14 @@ pub(super) fn of_machine<'a>(
     fields.dedup_by_key(|(path, _)| *path);
     let column =
         |(path, growth)| Some((key_of(path), &evidence.fields.columns.get(path)?.1[..], growth));
-    Ok(Box::new(Machine {
-        model: portless(tables, &evidence.frame(), method)?,
+    Box::new(Machine {
+        model,
         fields: fields.into_iter().filter_map(column).collect(),
         exit_of_port: (0..evidence.ports.0[1].len() as u32)
             .map(|port| exits.by_port(port).unwrap_or(VANISHED))
             .collect(),
         setting,
-    }))
+    })
 }
 
 struct Machine<'a> {
@@ -118,6 +137,10 @@ impl Run for Running<'_> {
             });
         }
         Ok(next)
+    }
+
+    fn lumping(&self, counts: Lumping) -> Lumping {
+        self.model.lumping(counts)
     }
 
     fn facts(&self) -> RunFacts<'_> {

@@ -172,6 +172,38 @@ pub(crate) fn grow<const N: usize>(
     root
 }
 
+/// Halves the items by one column so many times, whatever that gains, and has `grow` append a tree for each part,
+/// which it is given with its share of all. Gives the root.
+pub(crate) fn stratified(
+    (data, column): (&Binned, usize),
+    (items, halvings): (Vec<u32>, u32),
+    nodes: &mut Vec<Node>,
+    grow: &mut impl FnMut(Vec<u32>, f64, &mut Vec<Node>),
+) -> u32 {
+    let (root, all) = (nodes.len() as u32, items.len() as f64);
+    let mut pending = vec![(items, halvings, None)];
+    while let Some((items, halvings, parent)) = pending.pop() {
+        let own = nodes.len();
+        if let Some(Node::Above(.., above)) = parent.and_then(|parent: usize| nodes.get_mut(parent))
+        {
+            *above = own as u32;
+        }
+        let mut bins: Vec<u8> =
+            items.iter().filter(|_| halvings > 0).map(|item| data.row(*item)[column]).collect();
+        bins.sort_unstable();
+        let Some(bin) = bins.get(bins.len() / 2).copied().filter(|bin| Some(bin) < bins.last())
+        else {
+            let share = items.len() as f64 / all;
+            grow(items, share, nodes);
+            continue;
+        };
+        let (low, high) = items.into_iter().partition(|item| data.row(*item)[column] <= bin);
+        nodes.push(Node::Above(data.variables[column], data.cuts[column][usize::from(bin)], 0));
+        pending.extend([(high, halvings - 1, Some(own)), (low, halvings - 1, None)]);
+    }
+    root
+}
+
 struct Search<'a, const N: usize> {
     data: &'a Binned,
     columns: &'a [usize],

@@ -134,7 +134,7 @@ impl Column {
 #[derive(Default)]
 pub(super) struct Columns {
     pub(super) candidates: Vec<Column>,
-    /// Fields with many values that may name a flow of jobs, with each job's value.
+    /// Fields with more than a few values that may name a flow of jobs, with each job's value.
     pub(super) keys: Vec<(String, Vec<f64>)>,
     /// The fields that go with the time of arrival.
     pub(super) stamps: Vec<String>,
@@ -236,7 +236,10 @@ impl Columns {
                 return;
             }
         }
-        if has_many && sort != Sort::Real {
+        let is_few = categories
+            .as_ref()
+            .is_some_and(|(distinct, _)| distinct.len() <= MOST_NUMBERED_CLASSES);
+        if !is_few && sort != Sort::Real {
             self.keys.push((path.to_owned(), values.clone()));
         }
         match (sort, categories) {

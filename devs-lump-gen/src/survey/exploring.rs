@@ -179,7 +179,7 @@ impl Survey {
         let central = &sites[sites.len() / 2];
         self.trials =
             self.with_explorer(central, (evidence, components, budget, progress), |explorer| {
-                explorer.trials(central.capacity, &mut found)
+                explorer.trials((central.index, central.capacity), &mut found)
             });
         (self.central, self.exits) = (central.index, found.exits);
         self.sites = (sites, share);

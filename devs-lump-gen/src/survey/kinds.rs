@@ -136,10 +136,10 @@ fn cuts(values: &[f64], cases: &[Case]) -> Vec<f64> {
 }
 
 /// The kinds, and the tree that tells them apart. Jobs are of one kind unless they differ in time, in
-/// exit, or in the `forced` features.
+/// exit, in the `forced` features, or in their `earlier` kind, if rows have one.
 pub(super) fn find(
     features: &[(&Column, &Coded)],
-    forced: &[usize],
+    (forced, earlier): (&[usize], &[u8]),
     cases: &[Case],
     rows: usize,
 ) -> (Kinds, Vec<Node>) {
@@ -153,7 +153,7 @@ pub(super) fn find(
         let cell = forced.iter().fold(0, |cell, feature| {
             cell << 16 | u64::from(features[*feature].0.bins[case.row as usize])
         });
-        let cell = cells.insert_full(cell).0.min(MAX_EXITS) as u8;
+        let cell = cells.insert_full((cell, earlier.get(case.row as usize))).0.min(MAX_EXITS) as u8;
         targets.push([
             (0, case.slowness),
             (1 + case.exit, 1.0),

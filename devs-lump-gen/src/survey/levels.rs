@@ -45,9 +45,12 @@ impl Survey {
             self.observed.iter().flat_map(|path| path.levels.iter().cloned()).collect();
         for port in evidence.roles.ports(Role::Level) {
             let dials = || {
-                self.workloads.iter().flat_map(|it| &it.levels.dials).filter(|dial| {
-                    dial.port == port && dial.is_continuous && !self.trials.is_empty()
-                })
+                self.workloads
+                    .iter()
+                    .flat_map(|it| it.levels.dials.iter().chain(&it.levels.fixed))
+                    .filter(|dial| {
+                        dial.port == port && dial.is_continuous && !self.trials.is_empty()
+                    })
             };
             for key in telling_fields(&notes, port) {
                 let Some((path, sort)) = evidence.fields.paths.get(&key) else { continue };

@@ -11,6 +11,8 @@ mod findings;
 mod kinds;
 mod levels;
 pub(crate) mod order;
+#[cfg(feature = "programs")]
+mod program;
 mod screening;
 pub(crate) mod watched;
 
@@ -50,7 +52,7 @@ pub(crate) struct Survey {
     pub(crate) explored: Vec<Explored>,
     /// Runs with other sizes and keys. Only speeds can follow what those do to other jobs, and they blur trees.
     pub(crate) tilted: Vec<Explored>,
-    /// Runs of the observed mix. They are made only if the others mislead.
+    /// Runs of the observed mix. A component makes them only if the others mislead.
     pub(crate) at_other_rates: Vec<Explored>,
     /// How each component is driven, and the number of jobs for that.
     sites: (Vec<exploring::Site>, usize),
@@ -68,6 +70,8 @@ pub(crate) struct Survey {
     pub(crate) watched: Vec<watched::Watched>,
     /// Whether the period of the clock has seven parts that are much alike.
     pub(crate) has_weeks: bool,
+    /// The times between which a program's cycle is known to keep in phase.
+    pub(crate) in_phase: Option<(f64, f64)>,
     pub(crate) kinds: Kinds,
     /// The tree that tells the kinds apart.
     pub(crate) kind_tree: Vec<Node>,
@@ -120,32 +124,50 @@ impl Survey {
         budget: Option<usize>,
         progress: &Progress,
     ) {
+        let (mut columns, stamps) = self.screen(evidence);
+        let failures = self.explore((evidence, components), &mut columns, budget, progress);
+        self.conclude(evidence, (&columns, &stamps), &failures);
+    }
+
+    /// Finds the kinds among the observed jobs. Also gives the time stamps, which exploring may rule out.
+    fn screen(&mut self, evidence: &Evidence) -> (Columns, Vec<Origin>) {
         let mut columns = Columns::read(evidence, &self.observed);
         let stamps = columns.candidates.iter().map(|column| column.origin.clone());
         let stamps: Vec<_> = stamps.filter(|origin| matches!(origin, Origin::Stamp(..))).collect();
         // A log has a calendar of its own, and its model may be given jobs that have no fields.
-        let is_of_a_base = evidence.logged.is_none();
-        if is_of_a_base {
+        if evidence.logged.is_none() {
             self.find_derived(evidence, &mut columns);
         }
         self.find_kinds(&columns);
-        let failures = self.explore((evidence, components), &mut columns, budget, progress);
+        (columns, stamps)
+    }
+
+    /// Finds what takes the explored runs too. `failures` are those of exploring.
+    fn conclude(
+        &mut self,
+        evidence: &Evidence,
+        (columns, stamps): (&Columns, &[Origin]),
+        failures: &[String],
+    ) {
+        let is_of_a_base = evidence.logged.is_none();
         let ((lanes, key), clock) = parallel::join(
-            || self.find_order(&columns),
-            || is_of_a_base.then(|| self.find_clock()).flatten(),
+            || self.find_order(columns),
+            || is_of_a_base.then(|| self.find_clock(evidence)).flatten(),
         );
         self.lanes = lanes;
         self.deciding[2].extend(key.iter().map(|key| key.feature.origin.name()));
         self.features.extend(key.into_iter().chain(self.keys.drain(..)));
-        if let Some((phase, has_weeks)) = clock {
+        if let Some((phase, has_weeks, [first, last])) = clock {
             self.features.push(phase);
             self.has_weeks = has_weeks;
+            self.in_phase =
+                evidence.program.as_ref().map(|_| ((2.0 * first - last).max(0.0), last));
         }
         if is_of_a_base {
             self.add_levels(evidence);
-            self.find_watched(evidence, &columns, &stamps);
+            self.find_watched(evidence, columns, stamps);
         }
-        findings::write(self, evidence, &failures);
+        findings::write(self, evidence, failures);
         findings::write_unread(self, &columns.candidates, is_of_a_base);
     }
 
@@ -193,7 +215,11 @@ impl Survey {
         let patterns =
             copy.map_or(usize::MAX, |copy| observation.events.jobs_among(copy.patterns()));
         let levels = Levels::new(evidence, observation, copy);
-        self.workloads.push(Workload::new(&path, patterns.min(path.visits.len()), levels));
+        self.workloads.push(Workload::new(
+            &path,
+            patterns.min(path.visits.len()),
+            (levels, evidence.program.is_none()),
+        ));
         self.held_out
             .push(observation.count_before(observation.held_out).clamp(path.usable.start + 1, end));
         self.observed_exits.extend(path.visits.iter().map(|job| job.exit));
@@ -324,17 +350,36 @@ impl Survey {
         self.keys = memory.features.into_iter().chain(contended).collect();
     }
 
-    /// The phase of a cycle if there is one, and whether it has weeks.
-    fn find_clock(&self) -> Option<(Coded, bool)> {
+    /// The longest run at the observed load that the models are tried on.
+    pub(crate) fn longest_trial(&self) -> Option<&SamplePath> {
+        let usual = self.trials.iter().filter(|trial| trial.condition.factor == Some(1.0));
+        usual.flat_map(|trial| &trial.runs).map(|run| &run.path).max_by_key(|it| it.visits.len())
+    }
+
+    /// The phase of a cycle if there is one, whether it has weeks, and the times between which it was measured.
+    fn find_clock(&self, evidence: &Evidence) -> Option<(Coded, bool, [f64; 2])> {
         let explored: Vec<_> = self.explored.iter().map(|run| &run.path).collect();
-        let (period, has_weeks) = clock::period(&self.observed[self.central], &explored)?;
+        let observed = &self.observed[self.central];
+        // A program's sample may have too few cycles. A longer run repeats any levels, which would look like one.
+        let longer = self.longest_trial().filter(|path| {
+            evidence.program.as_ref().is_some_and(|it| it.levels.is_empty())
+                && path.span() > observed.span()
+        });
+        let ((period, has_weeks), path) = (longer.into_iter().chain([observed]))
+            .find_map(|path| Some((clock::period(path, &explored)?, path)))?;
+        let ends = [0, path.visits.len() - 1].map(|job| path.visits[job].arrival.as_f64());
         let feature =
             Feature { origin: Origin::Phase(period.ticks()), known: Known::Other(Values::Any) };
         let cuts = (1..PHASES).map(|step| f64::from(step) / f64::from(PHASES)).collect();
-        Some((Coded { feature, values: Vec::new(), cuts, names_classes: false }, has_weeks))
+        Some((Coded { feature, values: Vec::new(), cuts, names_classes: false }, has_weeks, ends))
     }
 
     fn find_kinds(&mut self, columns: &Columns) {
+        self.find_kinds_within(columns, &[]);
+    }
+
+    /// Rows that differ in their `earlier` kind stay apart.
+    fn find_kinds_within(&mut self, columns: &Columns, earlier: &[u8]) {
         let cases_of = |view: &dyn Fn(&SamplePath) -> SamplePath| {
             let explored: Vec<_> = self.explored.iter().map(|run| view(&run.path)).collect();
             screening::cases(
@@ -344,7 +389,7 @@ impl Survey {
             )
         };
         let (candidates, cases) = (&columns.candidates, cases_of(&SamplePath::clone));
-        let (mut of_time, (mut of_exit, of_order)) = parallel::join(
+        let (mut of_time, (mut of_exit, mut of_order)) = parallel::join(
             || Selection::for_time(&cases).among(candidates).columns,
             || {
                 parallel::join(
@@ -371,6 +416,17 @@ impl Survey {
                 all.extend(new);
             }
         }
+        // A field that only names a flow is left to be its key. A kind for each value would thin out all others.
+        if let [only] = of_order[..]
+            && !of_time.contains(&only)
+            && !of_exit.columns.contains(&only)
+            && columns
+                .keys
+                .iter()
+                .any(|(path, _)| candidates[only].origin == Origin::Field(path.clone()))
+        {
+            of_order.clear();
+        }
         // The port is always read, so that a job at one that was silent is noticed.
         let port = candidates.iter().position(|column| column.origin == Origin::Port);
         let mut used: Vec<usize> = Vec::new();
@@ -388,7 +444,7 @@ impl Survey {
         let features: Vec<_> =
             used.iter().map(|index| &candidates[*index]).zip(&self.features).collect();
         (self.kinds, self.kind_tree) =
-            kinds::find(&features, &forced, &cases, self.observed_exits.len());
+            kinds::find(&features, (&forced, earlier), &cases, self.observed_exits.len());
         self.kinds.tilts = watched::tilts(self.features.iter().chain(&self.keys));
 
         // For each group of equal features: its size, and its exit if it has just one.

@@ -36,3 +36,7 @@ pub(crate) const MOST_EXITS_ASKED: usize = 16;
 pub(crate) const SCALE_BANDWIDTH: f64 = 0.7;
 /// With a larger share of jobs in order, `shared`, which keeps none, cannot be the mechanism.
 pub(crate) const MOSTLY_IN_ORDER: f64 = 0.95;
+/// A range of the offered load has at least so many jobs, so that it can still be split by the backlog.
+pub(crate) const JOBS_IN_A_STRATUM: usize = 4_000;
+/// More ranges would be narrower than the noise in that load.
+pub(crate) const MOST_STRATA: usize = 16;

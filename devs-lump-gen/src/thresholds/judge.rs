@@ -17,6 +17,8 @@ pub(crate) const FEWEST_DRIVEN: usize = 50;
 pub(crate) const JOBS_WANTED: usize = 50_000;
 /// By then, the record's noise is twenty times the model's.
 pub(crate) const MOST_REPLAYS: usize = 20;
+/// A program's runs are dear and the model's are not. With so many, the model adds a sixth to the noise.
+pub(crate) const REPLAYS_FOR_VERDICT: u64 = 3;
 /// The first such part of a trial found the model empty.
 pub(crate) const SETTLING_PART: usize = 20;
 /// The naive model draws from at most so many jobs, which give its mean within a few thousandths.

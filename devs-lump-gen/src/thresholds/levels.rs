@@ -6,3 +6,5 @@ pub(crate) const KNOTS: f64 = 16.0;
 pub(crate) const MOST_WHOLE_KNOTS: f64 = 32.0;
 /// Of other messages, so many different ones are sent.
 pub(crate) const MOST_SETTINGS: usize = 256;
+/// A run's rate may exceed that of a setting's trial by this factor, as in the band of a frame.
+pub(crate) const SETTING_SLACK: f64 = 1.05;

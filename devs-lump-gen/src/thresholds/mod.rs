@@ -19,6 +19,8 @@ pub(crate) mod levels;
 #[cfg_attr(not(feature = "records"), expect(dead_code))]
 pub(crate) mod logs;
 pub(crate) mod order;
+#[cfg(feature = "programs")]
+pub(crate) mod program;
 pub(crate) mod queues;
 pub(crate) mod ranked;
 pub(crate) mod recurrent;

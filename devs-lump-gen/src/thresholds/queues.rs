@@ -16,3 +16,15 @@ pub(crate) const LEAST_GAIN: f64 = 0.01;
 pub(crate) const OVERSHOOT: f64 = 1.1;
 /// A wait within this share of the true one counts as a hit.
 pub(crate) const NEAR: f64 = 0.08;
+/// The workload is followed at the capacity, and at a higher one, whose backlog is that of the latest burst.
+pub(crate) const WORKLOAD_PACES: [f64; 2] = [1.0, 0.7];
+/// A window starts with this many times the most jobs that were observed inside, and lasts until that most has left.
+pub(crate) const FULL_FOR_A_WINDOW: usize = 2;
+/// It has at least so many, so that the jobs in service at its ends matter little.
+pub(crate) const FEWEST_IN_A_WINDOW: usize = 20;
+/// Fewer give no capacity within a few percent.
+pub(crate) const FEWEST_WINDOWS: usize = 30;
+/// A size is part of the work if it leaves at most this share of the squared error.
+pub(crate) const SIZE_GAIN: f64 = 0.9;
+/// A size and a count go together, so descent along one at a time takes many rounds.
+pub(crate) const DESCENT_ROUNDS: usize = 20_000;

@@ -18,6 +18,8 @@ mod parts;
 mod phase;
 mod population;
 mod processes;
+#[cfg(all(feature = "cli", unix))]
+mod programs;
 mod scopes;
 mod settings;
 mod signals;

@@ -4,6 +4,7 @@
 #![deny(warnings, missing_docs, unreachable_pub, missing_debug_implementations)]
 
 pub mod from_logs;
+pub mod from_program;
 #[cfg(test)]
 mod lumping;
 pub mod models;

@@ -35,7 +35,7 @@ impl<const N: usize> Write for Buffer<N> {
 
 macro_rules! numbers {
     ($($leaf:ident: $($type:ty),+;)+) => {
-        fn as_number(message: &dyn Any) -> Option<Leaf<'static>> {
+        pub(super) fn as_number(message: &dyn Any) -> Option<Leaf<'static>> {
             $($(if let Some(number) = message.downcast_ref::<$type>() {
                 return Some(Leaf::$leaf(*number as f64));
             })+)+

@@ -162,6 +162,56 @@ macro_rules! lumped_code_v1 {
     };
 }
 
+/// Defines an enum for the texts in a column of a program's files. It is stored as those texts, by which
+/// the tables know it. Generated source calls it, so it accepts for ever all that it once did.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! lumped_labels_v1 {
+    ($(#[$doc:meta])* $vis:vis enum $name:ident { $($variant:ident = $text:literal),* $(,)? }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[allow(dead_code, missing_docs, non_camel_case_types, clippy::all, clippy::pedantic)]
+        $vis enum $name { $($variant),* }
+
+        #[allow(dead_code)]
+        impl $name {
+            /// All values, in the order of their texts.
+            $vis const ALL: &'static [Self] = &[$(Self::$variant),*];
+
+            /// The value as the files spell it.
+            #[inline]
+            $vis const fn as_str(self) -> &'static str {
+                match self { $(Self::$variant => $text),* }
+            }
+        }
+
+        impl ::core::str::FromStr for $name {
+            type Err = $crate::Error;
+
+            fn from_str(text: &str) -> $crate::Result<Self> {
+                Self::ALL.iter().copied().find(|value| value.as_str() == text).ok_or_else(|| {
+                    let name = ::core::stringify!($name);
+                    $crate::Error::new($crate::ErrorKind::Unseen, ::core::format_args!("{text:?} is no `{name}` of the sample"))
+                })
+            }
+        }
+
+        impl $crate::__private::Serialize for $name {
+            #[inline]
+            fn serialize<S: $crate::__private::Serializer>(&self, serializer: S) -> ::core::result::Result<S::Ok, S::Error> {
+                match self { $(Self::$variant => serializer.serialize_str($text)),* }
+            }
+        }
+
+        impl<'de> $crate::__private::Deserialize<'de> for $name {
+            fn deserialize<D: $crate::__private::Deserializer<'de>>(deserializer: D) -> ::core::result::Result<Self, D::Error> {
+                let text: ::std::string::String = $crate::__private::Deserialize::deserialize(deserializer)?;
+                text.parse().map_err($crate::__private::v4::serde::de::Error::custom)
+            }
+        }
+    };
+}
+
 /// Defines a generator from its tables, as [`lumped_model_v1`] defines other models.
 #[doc(hidden)]
 #[macro_export]

@@ -172,6 +172,9 @@ pub enum Timing<'a> {
     Ranked(&'a super::v4::Ranked),
     /// As the other timing, which is [`Timing::OnEntry`], once a job has waited its kind's number of ticks.
     Delayed(&'a [u64], &'a Timing<'a>),
+    /// As the other timing, which is [`Timing::OnEntry`]. In each [`Queue`], a job's size is its kind's number
+    /// here, plus the queue's feature if it has one.
+    Weighted(&'a [f64], &'a Timing<'a>),
 }
 
 /// How the jobs of a lane form batches. The last job of a batch draws the time for all.
@@ -288,4 +291,7 @@ pub enum Variable {
     KindBefore,
     /// The time since that job left.
     Idle,
+    /// With [`Timing::Weighted`]: the work that came to the first queue for each unit of time, over about the
+    /// last 256 arrivals.
+    OfferedLoad,
 }

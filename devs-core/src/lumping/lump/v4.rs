@@ -6,6 +6,8 @@
 use std::borrow::Cow;
 pub use std::borrow::Cow::Borrowed;
 
+/// For the types that the source of a program's model declares.
+pub use serde;
 use serde::{Deserialize, Serialize};
 
 pub use super::v2::*;
@@ -254,6 +256,16 @@ pub struct Gauges {
     pub all: List<Gauge>,
     /// Those of the levels that could be tried only as they were observed.
     pub settings: List<Settings>,
+    /// The times between which a measured cycle is known to keep in phase, if that is in doubt elsewhere.
+    pub in_phase: Option<(f64, f64)>,
+}
+
+/// The height of a curve whose points are in rising order.
+pub fn interpolated(curve: &[(f64, f64)], at: f64) -> f64 {
+    match curve.windows(2).find(|pair| at <= pair[1].0) {
+        Some(&[(from, low), (to, high)]) => low + (high - low) * (at - from) / (to - from),
+        _ => curve.last().map_or(0.0, |last| last.1),
+    }
 }
 
 /// The messages that a level is known at. Another may mix their values, and mean something else.

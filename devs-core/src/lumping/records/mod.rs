@@ -48,6 +48,7 @@ mod row;
 mod sample;
 mod scale;
 mod selection;
+pub(crate) mod sheet;
 mod slurm;
 mod stamp;
 mod summary;

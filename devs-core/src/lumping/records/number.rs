@@ -30,6 +30,11 @@ impl Decimal {
         format!("{}e{}", self.digits, self.exponent).parse().unwrap_or(f64::NAN)
     }
 
+    /// The number of digits that were written after the decimal mark.
+    pub(super) fn decimals(self) -> u32 {
+        self.exponent.min(0).unsigned_abs()
+    }
+
     pub(super) fn is_negative(self) -> bool {
         self.digits < 0
     }

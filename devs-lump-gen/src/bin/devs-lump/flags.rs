@@ -1,6 +1,6 @@
 //! The command line.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::parser::ValueSource;
 use clap::{Args, CommandFactory, Parser, Subcommand};
@@ -8,11 +8,12 @@ use devs_core::records::{Reader, Unit};
 use devs_core::{Error, ErrorKind, Result};
 use devs_lump_gen::{Lump, Method};
 
-use crate::files::Kind;
+use crate::files::{self, Kind};
+use crate::programs::{Compare, Explore, Run};
 
 const READING: &str = "Reading a log (all is detected, unless it is ambiguous)";
 
-/// Turns a trace, or the log of a real system, into the Rust source of a lumped DEVS model.
+/// Turns a trace, the log of a real system, or another simulator into a lumped DEVS model.
 #[derive(Parser)]
 #[command(name = "devs-lump", version)]
 pub(crate) struct Arguments {
@@ -48,6 +49,12 @@ pub(crate) enum Command {
     Generate(Generate),
     /// Fits named distributions to a log's times or to a column, and ranks them
     Fit(Fit),
+    /// Lumps another simulator, which it runs on a sample of arrivals and on many others
+    Explore(Explore),
+    /// Stands in for that simulator: reads arrivals, and writes departures
+    Run(Run),
+    /// Runs that simulator and its model on the same arrivals, and says whether they agree
+    Compare(Compare),
 }
 
 #[derive(Args)]
@@ -109,20 +116,34 @@ pub(crate) struct Generate {
     /// The file to write: Rust source, or the model as data if the name ends in `.lump`
     #[arg(short, long, value_name = "OUT.rs")]
     pub(crate) output: PathBuf,
-    /// The name of the model's type [default: the output's name in camel case]
-    #[arg(long)]
-    pub(crate) name: Option<String>,
     /// The type whose ports the model has [default: a trace's own; a log needs none]
     #[arg(long, value_name = "TYPE")]
     pub(crate) base: Option<String>,
-    /// Makes the type `pub`, not `pub(crate)`
-    #[arg(long)]
-    pub(crate) public: bool,
-    /// The path of devs-core, where the dependency is renamed
-    #[arg(long, value_name = "PATH", default_value = "::devs_core")]
-    pub(crate) core_crate: String,
+    #[command(flatten)]
+    pub(crate) naming: Naming,
     #[command(flatten)]
     pub(crate) fitting: Fitting,
+}
+
+#[derive(Args)]
+pub(crate) struct Naming {
+    /// The name of the model's type [default: the output's name in camel case]
+    #[arg(long)]
+    name: Option<String>,
+    /// Makes the type `pub`, not `pub(crate)`
+    #[arg(long)]
+    public: bool,
+    /// The path of devs-core, where the dependency is renamed
+    #[arg(long, value_name = "PATH", default_value = "::devs_core")]
+    core_crate: String,
+}
+
+impl Naming {
+    pub(crate) fn lump(self, output: &Path) -> Lump {
+        let lump = Lump::new(self.name.unwrap_or_else(|| files::type_name(output)))
+            .core_crate(self.core_crate);
+        if self.public { lump.public() } else { lump }
+    }
 }
 
 #[derive(Args)]
@@ -157,7 +178,7 @@ pub(crate) struct Fitting {
 }
 
 impl Fitting {
-    pub(crate) fn lump(self, name: &str, files: &[PathBuf]) -> Result<Lump> {
+    pub(crate) fn add_to(self, lump: Lump, files: &[PathBuf]) -> Result<Lump> {
         let Self {
             method,
             tolerance,
@@ -169,8 +190,7 @@ impl Fitting {
             seed,
             reader,
         } = self;
-        let mut lump =
-            Lump::new(name).tolerance(tolerance).warm_up(warmup)?.seed(seed).reader(reader);
+        let mut lump = lump.tolerance(tolerance).warm_up(warmup)?.seed(seed).reader(reader);
         if let Some(method) = method {
             lump = lump.method(method);
         }

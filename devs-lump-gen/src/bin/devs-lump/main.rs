@@ -1,7 +1,8 @@
-//! Turns a trace, or the log of a real system, into the Rust source of a lumped model.
+//! Turns a trace, the log of a real system, or another simulator into a lumped model.
 
 mod files;
 mod flags;
+mod programs;
 mod trace_summary;
 
 use std::fmt::Display;
@@ -26,6 +27,9 @@ fn main() -> ExitCode {
         Command::Check(flags) => check(flags, json),
         Command::Generate(flags) => generate(flags, json),
         Command::Fit(flags) => fit(flags, json),
+        Command::Explore(flags) => programs::explore(flags, json),
+        Command::Run(flags) => programs::run(flags, json),
+        Command::Compare(flags) => programs::compare(flags, json),
     };
     match done {
         Ok(()) => ExitCode::SUCCESS,
@@ -79,7 +83,7 @@ fn listed(title: &str, values: &[String]) -> String {
 fn check(Check { file, split, replications, report, fitting }: Check, json: bool) -> Result<()> {
     let files = [file];
     report.iter().try_for_each(|report| files::check_target(report, &files))?;
-    let mut lump = fitting.lump("Checked", &files)?.split(split);
+    let mut lump = fitting.add_to(Lump::new("Checked"), &files)?.split(split);
     if let Some(replications) = replications {
         lump = lump.replications(replications);
     }
@@ -92,7 +96,7 @@ fn check(Check { file, split, replications, report, fitting }: Check, json: bool
 }
 
 fn generate(flags: Generate, json: bool) -> Result<()> {
-    let Generate { files, output, name, base, public, core_crate, fitting } = flags;
+    let Generate { files, output, base, naming, fitting } = flags;
     files::check_target(&output, &files)?;
     let fitted = if matches!(&files[..], [file] if Kind::of(file)? == Kind::Model) {
         if flags::has_more_than(&["files", "output", "json"]) {
@@ -104,11 +108,8 @@ fn generate(flags: Generate, json: bool) -> Result<()> {
         }
         Fitted::load(&files[0])?
     } else {
-        let lump = fitting
-            .lump(&name.unwrap_or_else(|| files::type_name(&output)), &files)?
-            .core_crate(core_crate);
-        let lump = base.into_iter().fold(lump, Lump::base);
-        if public { lump.public() } else { lump }.fit()?
+        let lump = fitting.add_to(naming.lump(&output), &files)?;
+        base.into_iter().fold(lump, Lump::base).fit()?
     };
     if output.extension().is_some_and(|extension| extension == "lump") {
         fitted.save(&output)

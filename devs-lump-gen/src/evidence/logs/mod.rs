@@ -18,6 +18,7 @@ use devs_core::records::{Log, Reader, Record, Unit};
 use devs_core::{Error, ErrorKind, Result, Time};
 
 use super::events::{PortEvent, PortEvents};
+use super::interface::JOB_PORT;
 use super::sample_path::Visit;
 use super::{ANY_TYPE, Evidence, Logged, Observation};
 use crate::diagnostics::WarningKind;
@@ -25,7 +26,7 @@ use crate::thresholds::logs::{MOST_FOR_TREES, MOST_WITH_FEATURES};
 use crate::wording::abridged;
 use ending::trim_biased_end;
 pub(super) use steady::make_steady;
-use values::{Classes, JOB_PORT, Outputs};
+use values::{Classes, Outputs};
 
 const EXPORT_LATER: &str = "Export a longer log, with its unfinished jobs";
 

@@ -7,11 +7,10 @@ use devs_core::records::{Log, Record};
 
 use crate::diagnostics::{Warning, WarningKind};
 use crate::evidence::NO_CLASS;
+use crate::evidence::interface::JOB_PORT;
 use crate::names;
 use crate::thresholds::logs::{MOST_CLASSES, MOST_OUTPUTS};
 
-/// The input of a model that jobs pass through, and the output of a generator.
-pub(super) const JOB_PORT: &str = "job";
 const KEEP_FEWER: &str = "Name a column with fewer values, or keep fewer rows with --where";
 
 /// A column of text: its values in a log, and the index of a job's.

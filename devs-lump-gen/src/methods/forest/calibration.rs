@@ -4,18 +4,17 @@
 //! bring its mean time right, and spread out or drawn together to bring its 95th percentile right.
 
 use std::ops::Range;
-use std::sync::Arc;
 
 use devs_core::__private::v2::Node;
+use devs_core::Result;
 use devs_core::lump::Method;
 use devs_core::stats::Tally;
-use devs_core::{Result, Time};
 
 use super::JobTables;
 use crate::evidence::Evidence;
 use crate::evidence::exits::VANISHED;
 use crate::evidence::sample_path::SamplePath;
-use crate::explore::base::replay;
+use crate::explore::base::repeat;
 use crate::explore::workload::drive;
 use crate::methods::{Family, Setting};
 use crate::noise::{Batched, Paired, Standing};
@@ -66,14 +65,7 @@ fn run(
         let epoch = workload.epoch(observed.visits.len(), 1.0);
         return drive(&mut *model.start(seed)?, (workload, &survey.kinds), &[epoch], seed);
     }
-    let left = replay(&*model, (&observed.visits, &observed.levels), Time::MAX, seed)?;
-    let visits =
-        observed.visits.iter().enumerate().map(|(index, job)| left.of(index, job)).collect();
-    Ok(SamplePath {
-        visits: Arc::new(visits),
-        milestones: Arc::new(left.milestones),
-        ..observed.clone()
-    })
+    repeat(&mut *model.start(seed)?, observed, &survey.observed[survey.central].visits)
 }
 
 /// For each stage and kind that has enough jobs: the mean time, and by what share the 95th percentile exceeds it.

@@ -46,12 +46,14 @@ fn items(tables: &JobTables, observed: &Frame, given: Option<&Ident>) -> String 
             .lanes
             .chunks(tables.servers.len())
             .map(|row| row.iter().map(lane).collect::<Vec<_>>().join(", "));
-        let JobTables { servers, batches, queues, delays, .. } = tables;
+        let JobTables { servers, batches, queues, delays, kind_weights, .. } = tables;
         let on_entry = format!(
             "OnEntry {{ lanes: LANES, servers: &{servers:?}, batches: &{batches:?}, queues: &{queues:?} }}"
         );
         (
-            if delays.is_empty() {
+            if !kind_weights.is_empty() {
+                format!("Weighted(&{kind_weights:?}, &Timing::{on_entry})")
+            } else if delays.is_empty() {
                 on_entry
             } else {
                 format!("Delayed(&{delays:?}, &Timing::{on_entry})")

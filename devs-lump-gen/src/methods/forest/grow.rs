@@ -25,6 +25,7 @@ impl JobTables {
             servers: layout.servers.clone(),
             batches: layout.batches.clone(),
             queues: layout.queues.clone(),
+            kind_weights: layout.weights.clone(),
             band: Band { most_inside: samples.most_inside as u64, ..Band::default() },
             usual_gap: layout.usual_gap,
             nodes: survey.kind_tree.clone(),
@@ -79,6 +80,7 @@ impl JobTables {
                     | Variable::InQueue(_)
                     | Variable::KindBefore
                     | Variable::Idle
+                    | Variable::OfferedLoad
             )
         });
         let (after_exit, exits): (_, Vec<_>) =
@@ -123,16 +125,29 @@ impl JobTables {
                 |items, _| exit_leaf(items, jobs, weights),
             );
             let values_per_job = share * VALUES as f64 / timed.len() as f64;
-            let time_tree =
-                cart::grow((data, &after_exit), (timed, &times), limits, nodes, |items, _| {
-                    time_leaf(
-                        items,
-                        jobs,
-                        ((values_per_job * items.len() as f64) as usize)
-                            .clamp(VALUES_IN_A_LEAF[0], VALUES_IN_A_LEAF[1]),
-                        values,
-                    )
-                });
+            let mut leaf = |items: &[u32], _: &[usize]| {
+                let count = (values_per_job * items.len() as f64) as usize;
+                time_leaf(
+                    items,
+                    jobs,
+                    count.clamp(VALUES_IN_A_LEAF[0], VALUES_IN_A_LEAF[1]),
+                    values,
+                )
+            };
+            let load =
+                data.variables.iter().position(|it| *it == Variable::OfferedLoad).unwrap_or(0);
+            let strata = if samples.is_by_load { timed.len() / JOBS_IN_A_STRATUM } else { 0 };
+            let halvings = strata.clamp(1, MOST_STRATA).ilog2();
+            let time_tree = cart::stratified(
+                (data, load),
+                (timed, halvings),
+                nodes,
+                &mut |items, share, nodes| {
+                    let limits =
+                        Limits { leaves: (share * limits.leaves as f64).ceil() as usize, ..limits };
+                    cart::grow((data, &after_exit), (items, &times), limits, nodes, &mut leaf);
+                },
+            );
             roots.push([exit_tree, time_tree]);
         }
         roots

@@ -44,7 +44,9 @@ pub(crate) struct JobTables {
     pub(crate) servers: Vec<u32>,
     pub(crate) batches: Vec<v2::Batching>,
     pub(crate) queues: Vec<v2::Queue>,
-    /// For each kind, if there are any.
+    /// For each kind, if there are any, as are the delays.
+    #[serde(default)]
+    pub(crate) kind_weights: Vec<f64>,
     pub(crate) delays: Vec<u64>,
     /// Those of `shared`, as the starts of ranges and their speeds. Empty for `tree`.
     pub(crate) factors: Vec<(Vec<u32>, Vec<f64>)>,
@@ -221,6 +223,8 @@ impl Family for JobTables {
                 Timing::Ranked(ranked)
             } else if !factors.is_empty() {
                 Timing::Shared(&factors)
+            } else if !self.kind_weights.is_empty() {
+                Timing::Weighted(&self.kind_weights, &on_entry)
             } else if self.delays.is_empty() {
                 on_entry
             } else {
@@ -282,6 +286,7 @@ fn plain_layout(survey: &Survey) -> Layout {
         servers: vec![0; exits],
         batches: Vec::new(),
         queues: Vec::new(),
+        weights: Vec::new(),
         order_key: survey.order_key(),
         queue_key: None,
         remembered: (0..survey.features.len())

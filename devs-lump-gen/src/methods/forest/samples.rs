@@ -29,6 +29,8 @@ pub(crate) struct Samples {
     pub(super) data: Binned,
     pub(crate) jobs: Vec<Sample>,
     pub(super) most_inside: usize,
+    /// Whether the time trees are to be split by the offered load first.
+    pub(super) is_by_load: bool,
 }
 
 impl Samples {
@@ -52,11 +54,15 @@ impl Samples {
             variables.iter().filter_map(|variable| layout.address(*variable)).collect();
         let stride = paths.iter().map(|path| path.usable.len()).sum::<usize>() / CUTS_PLACED_BY + 1;
         // Queues that follow the arrivals carry a model into overload by themselves, and what jobs do
-        // there, such as overtaking by far, would only blur the leaves.
+        // there, such as overtaking by far, would only blur the leaves. The backlog of one server is no
+        // job's own wait, so the leaves must learn that at every load.
         let observed =
             survey.workloads.iter().map(|workload| workload.occupancy.most).max().unwrap_or(0);
-        let most =
-            if layout.queues.is_empty() { usize::MAX } else { observed - observed / BEYOND_QUEUES };
+        let most = if layout.queues.is_empty() || !layout.weights.is_empty() {
+            usize::MAX
+        } else {
+            observed - observed / BEYOND_QUEUES
+        };
         let firsts = paths
             .iter()
             .scan(0, |seen, path| Some(std::mem::replace(seen, *seen + path.usable.len())));
@@ -89,7 +95,12 @@ impl Samples {
                 }
             },
         );
-        let mut all = Self { data: Binned::new(variables, cuts), jobs: Vec::new(), most_inside: 0 };
+        let mut all = Self {
+            data: Binned::new(variables, cuts),
+            jobs: Vec::new(),
+            most_inside: 0,
+            is_by_load: false,
+        };
         let of_path = |path: &&SamplePath| {
             let (mut bins, mut jobs, mut most_inside) = (Vec::new(), Vec::new(), 0);
             each_job(survey, path, layout, |load, job| {
@@ -109,6 +120,15 @@ impl Samples {
             all.most_inside = all.most_inside.max(most_inside);
         }
         all
+    }
+
+    /// For jobs that do not wait in turn. No time counts from one. The load then decides the tail, which
+    /// is too faint in single jobs for a tree to ask about it by itself.
+    pub(super) fn in_any_order(mut self) -> Self {
+        self.jobs
+            .iter_mut()
+            .for_each(|job| job.after[After::Turn as usize] = job.after[After::Lane as usize]);
+        Self { is_by_load: true, ..self }
     }
 
     /// Scales the times so that a kind's mean is the same whatever number of jobs was found inside.
@@ -172,6 +192,7 @@ fn variables(layout: &Layout, knows_departures: bool) -> Vec<Variable> {
     if knows_departures {
         all.extend([Variable::Wait, Variable::Backlog, Variable::Together]);
         all.extend((0..layout.queues.len() as u8).map(Variable::InQueue));
+        all.extend(layout.weights.first().map(|_| Variable::OfferedLoad));
         all.extend(layout.queue_key.iter().flat_map(|_| [Variable::KindBefore, Variable::Idle]));
         all.extend(
             layout

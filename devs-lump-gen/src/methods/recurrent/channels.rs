@@ -23,10 +23,7 @@ pub(super) fn paces(
     evidence: &Evidence,
     observation: &Observation,
 ) -> Result<([u64; 2], Paces), Refusal> {
-    let (signals, start) = (
-        &observation.events.signals,
-        observation.trace.as_ref().map_or(evidence.start(), |trace| trace.header.start),
-    );
+    let (signals, start) = (&observation.events.signals, observation.start);
     if signals.len() < FEWEST_MESSAGES {
         return Err(RefusalKind::TooLittleObserved
             .with(format!("only {} signals were observed", signals.len()), OBSERVE_LONGER));

@@ -48,10 +48,7 @@ pub(super) fn distinct(notes: &[Note], port: u32, key: u64) -> Vec<f64> {
 /// An input takes events if sending each of its messages twice makes a difference, and is else a level.
 pub(super) fn controls<'a>(base: &Component<'a>, clock: [u64; 2]) -> Result<Controls<'a>, Refusal> {
     let Component { copy, evidence, observation, .. } = *base;
-    let (notes, start) = (
-        &observation.events.inputs,
-        observation.trace.as_ref().map_or(evidence.start(), |trace| trace.header.start),
-    );
+    let (notes, start) = (&observation.events.inputs, observation.start);
     let (observed, end) = match notes.get(copy.patterns()) {
         Some(first_lost) => (&notes[..copy.patterns()], first_lost.time),
         None => (&notes[..], observation.end),

@@ -8,7 +8,7 @@ use serde_json::json;
 use super::program::{Program, mean};
 use super::*;
 
-pub(super) fn devs_lump(words: &str) -> Program {
+pub(crate) fn devs_lump(words: &str) -> Program {
     Program::new(env!("CARGO_BIN_EXE_devs-lump"), words)
 }
 

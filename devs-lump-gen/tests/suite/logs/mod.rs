@@ -2,7 +2,7 @@
 
 mod calendars;
 mod checks;
-mod command;
+pub(crate) mod command;
 mod distributions;
 mod generators;
 mod jobs;

@@ -2,9 +2,6 @@
 //!
 //! They are taken on a sample of the jobs, in blocks, so that patterns show and a job costs little.
 
-use std::any::Any;
-use std::fmt::Debug;
-
 use serde::{Deserialize, Serialize};
 
 use super::monitor::{Alarms, BAND_DEVIATIONS, number};
@@ -19,6 +16,9 @@ use crate::support::time::Time;
 
 /// The slots in which [`Statistic::Repeats`] remembers values.
 const SLOTS: usize = 256;
+
+/// Gives the fields of a message.
+type Read<'a> = &'a dyn Fn(&mut Picker<'_>);
 
 /// [`Gauges`], ready to run.
 #[derive(Debug)]
@@ -134,23 +134,33 @@ impl Panel {
         impl BagVisitor for Watch<'_> {
             #[inline(always)]
             fn bag<T: Message>(&mut self, port: usize, bag: &Bag<T>) {
+                let Self(panel, now, sampler) = self;
                 for job in bag {
-                    if self.0.gauges.other_ports.contains(&(port as u32)) {
-                        self.0.compare(port as u32, (job, job), self.2);
-                        continue;
+                    if panel.gauges.other_ports.contains(&(port as u32)) {
+                        let read =
+                            |picker: &mut Picker<'_>| panel.hooks.pick_any((job, job), picker);
+                        panel.compare(port as u32, &read, sampler);
+                    } else {
+                        panel.count(port, &|picker| panel.hooks.pick(job, picker), *now, sampler);
                     }
-                    if (self.2.jobs as usize / Sampler::BLOCK).is_multiple_of(Sampler::STRIDE) {
-                        self.0.sample(port, job, self.1, self.2);
-                    }
-                    self.2.jobs = self.2.jobs.wrapping_add(1);
                 }
             }
         }
         input.__visit(&mut Watch(self, now, sampler));
     }
 
+    /// Takes a job, which is read only if it is sampled.
+    #[inline(always)]
+    pub(super) fn count(&self, port: usize, job: Read<'_>, now: Time, sampler: &mut Sampler) {
+        if (sampler.jobs as usize / Sampler::BLOCK).is_multiple_of(Sampler::STRIDE) {
+            self.sample(port, job, now, sampler);
+        }
+        sampler.jobs = sampler.jobs.wrapping_add(1);
+    }
+
+    /// Takes a level.
     #[inline(never)]
-    fn compare(&self, port: u32, level: (&dyn Any, &dyn Debug), sampler: &mut Sampler) {
+    pub(super) fn compare(&self, port: u32, level: Read<'_>, sampler: &mut Sampler) {
         let Some(Settings { fields, values, .. }) =
             self.gauges.settings.iter().find(|it| it.port == port)
         else {
@@ -158,7 +168,7 @@ impl Panel {
         };
         let read = |path: &str| {
             let mut value = [label_value(ABSENT)];
-            self.hooks.pick_any(level, &mut Picker { keys: &[key_of(path)], values: &mut value });
+            level(&mut Picker { keys: &[key_of(path)], values: &mut value });
             value[0]
         };
         sampler.fields.clear();
@@ -171,11 +181,11 @@ impl Panel {
     }
 
     #[inline(never)]
-    fn sample(&self, port: usize, job: &dyn Any, now: Time, sampler: &mut Sampler) {
+    fn sample(&self, port: usize, job: Read<'_>, now: Time, sampler: &mut Sampler) {
         let (mut values, jobs) = (std::mem::take(&mut sampler.fields), sampler.jobs as usize);
         values.clear();
         values.resize(self.keys.len(), f64::NAN);
-        self.hooks.pick(job, &mut Picker { keys: &self.keys, values: &mut values });
+        job(&mut Picker { keys: &self.keys, values: &mut values });
         let serial =
             jobs / Sampler::BLOCK / Sampler::STRIDE * Sampler::BLOCK + jobs % Sampler::BLOCK;
         let field = |gauge: usize| self.places[gauge].map_or(port as f64, |place| values[place]);
@@ -190,6 +200,17 @@ impl Panel {
                 AlarmKind::Level,
                 format!("a message came at `{name}` that is none of those observed"),
             );
+        }
+        let now = sampler.times[0];
+        if let Some((from, until)) = self.gauges.in_phase
+            && sampler.jobs > 0
+            && !(from..=until).contains(&now)
+        {
+            let [now, from, until] = [now, from, until].map(number);
+            let cause = format!(
+                "a job came at time {now}, and the cycle that the model follows is known to keep in phase only from {from} to {until}"
+            );
+            alarms.raise(AlarmKind::Horizon, cause);
         }
         let mut told = Vec::new();
         for (Gauge { name, field, statistic, range, deviation }, reading) in

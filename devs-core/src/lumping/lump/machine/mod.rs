@@ -190,6 +190,8 @@ pub struct Machine<B: Model, R: Rules<B>> {
     #[devs(keep = R::kept)]
     state: R,
     monitor: Monitor,
+    /// The levels that it is given as it starts.
+    preset: Option<Box<B::Inputs>>,
 }
 
 impl<B: Model, R: Rules<B>> Machine<B, R> {
@@ -226,7 +228,12 @@ impl<B: Model, R: Rules<B>> Machine<B, R> {
     }
 
     fn sharing(shared: Arc<Shared<R::Tables>>) -> Self {
-        Self { shared, state: R::default(), monitor: Monitor::new(B::Inputs::NAMES.len()) }
+        Self {
+            shared,
+            state: R::default(),
+            monitor: Monitor::new(B::Inputs::NAMES.len()),
+            preset: None,
+        }
     }
 
     /// Makes a model that has just been made count working time.
@@ -250,6 +257,16 @@ impl<B: Model, R: Rules<B>> Machine<B, R> {
     pub fn on_unseen(mut self, unseen: Unseen) -> Self {
         self.monitor.policy = unseen;
         self
+    }
+
+    /// Gives it the levels that `send` sends, as it starts, with which it is valid up to this rate of jobs.
+    /// Generated source calls this.
+    #[must_use]
+    pub fn preset(mut self, highest_rate: f64, send: impl FnOnce(&mut B::Inputs)) -> Self {
+        let mut levels = Box::<B::Inputs>::default();
+        send(&mut levels);
+        self.monitor.highest_rate = Some(highest_rate);
+        Self { preset: Some(levels), ..self }
     }
 
     /// The state map.
@@ -305,7 +322,14 @@ impl<B: Model, R: Rules<B>> Behavior for Machine<B, R> {
             Some(problem) => problem.clone().into(),
             None => {
                 let mut step = RuleContext::new(shared, &mut self.monitor, cx);
-                shared.answer(self.state.start(&shared.tables, &mut step), now)
+                let next = self.state.start(&shared.tables, &mut step);
+                let preset = |next| match &self.preset {
+                    Some(levels) => {
+                        self.state.external(&shared.tables, levels, Time::ZERO, &mut step)
+                    }
+                    None => Ok(next),
+                };
+                shared.answer(next.and_then(preset), now)
             }
         }
     }
@@ -402,6 +426,7 @@ impl<B: Model, R: Rules<B>> Clone for Machine<B, R> {
             shared: Arc::clone(&self.shared),
             state: self.state.clone(),
             monitor: self.monitor.clone(),
+            preset: self.preset.clone(),
         }
     }
 }

@@ -94,6 +94,9 @@ pub(super) struct Monitor {
     crowded: (u64, u64),
     #[serde(default)]
     pub(super) sampler: Sampler,
+    /// The highest rate at the first input that the model is known to be valid at with its settings.
+    #[serde(default)]
+    pub(super) highest_rate: Option<f64>,
 }
 
 impl Monitor {
@@ -107,6 +110,7 @@ impl Monitor {
             unseen: 0,
             crowded: (0, 0),
             sampler: Sampler::default(),
+            highest_rate: None,
         }
     }
 
@@ -134,6 +138,16 @@ impl Monitor {
     pub(super) fn check_frame(&self, frame: &Frame, alarms: &mut Alarms) {
         for ((port, rates), count) in frame.0.iter().zip(&self.received) {
             alarms.check_rate(&format!("at `{port}`"), *count, *rates);
+        }
+        if let Some((most, count)) = self.highest_rate.zip(self.received.first()) {
+            let (count, expected) = (*count as f64, most * alarms.span);
+            if alarms.span > 0.0 && count > expected + RATE_DEVIATIONS * expected.sqrt() {
+                let [rate, most] = [count / alarms.span, most].map(number);
+                let cause = format!(
+                    "the rate of jobs was {rate}, and with its settings the model is known to be valid up to {most}"
+                );
+                alarms.raise(AlarmKind::Level, cause);
+            }
         }
         let share = self.crowded.0 as f64 / self.received.iter().sum::<u64>() as f64;
         if share > NEW_RECORD_SHARE {

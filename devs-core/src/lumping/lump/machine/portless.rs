@@ -1,7 +1,8 @@
 //! The machines of the methods that pass jobs, without ports or a simulator.
 //!
 //! The generator's trials have only records of jobs, and no types. They run here, through the same
-//! field reader, tables and rules as a compiled model, so what passes a trial is what ships.
+//! field reader, tables and rules as a compiled model, so what passes a trial is what ships. A model that
+//! stands in for a program runs here too.
 
 use std::sync::Arc;
 
@@ -9,13 +10,17 @@ use super::class_cache::{ClassCache, ClassNumbers};
 use super::delay::Timers;
 use super::fitted::AnyTables;
 use super::flow::Fifo;
-use super::jobs::{Entering, Station, Trees};
-use super::monitor::Monitor;
+use super::gauges::Panel;
+use super::jobs::{Entering, Station, Trees, Watch};
+use super::monitor::{Alarms, Frame, Monitor};
 use super::sojourn::{Holder, Sojourns};
 use super::{RuleContext, Source, unsound};
+use crate::kernel::model::lumping::Lumping;
 use crate::kernel::model::step::Place;
 use crate::lumping::lump::fields::{Leaf, Picker, Sink};
+use crate::lumping::lump::hooks::Hooks;
 use crate::lumping::lump::v3::Week;
+use crate::lumping::lump::v4::Gauges;
 use crate::lumping::lump::{Method, v1};
 use crate::support::error::Result;
 use crate::support::random::RandomStream;
@@ -70,6 +75,16 @@ pub struct Portless {
     cache: ClassCache,
     monitor: Monitor,
     random: RandomStream,
+    lookout: Option<Lookout>,
+}
+
+/// What tells whether a run has left its frame. Trials do without.
+#[derive(Clone, Debug)]
+struct Lookout {
+    shared: Arc<(Frame, Panel, Vec<String>)>,
+    watch: Watch,
+    /// The first arrival and the last.
+    span: Option<[Time; 2]>,
 }
 
 #[derive(Clone, Debug)]
@@ -104,7 +119,37 @@ impl Portless {
         };
         let (cache, monitor, random) =
             (ClassCache::default(), Monitor::new(0), RandomStream::from_key(0));
-        Ok(Self { rules, week: None, next: Time::INFINITY, cache, monitor, random })
+        Ok(Self { rules, week: None, next: Time::INFINITY, cache, monitor, random, lookout: None })
+    }
+
+    /// Has it watch its frame as a compiled model does, for [`Portless::lumping`].
+    #[must_use]
+    pub fn watching(self, frame: v1::Frame<'_>, gauges: &Gauges) -> Self {
+        let (watch, rates) = match &self.rules {
+            // The tables of trees have a band in place of the observed rates.
+            AnyRules::Trees(trees, _) => (trees.watch(), Frame::default()),
+            _ => (Watch::default(), Frame::new(frame)),
+        };
+        let inputs = frame.inputs.iter().map(|(name, _)| (*name).to_owned()).collect();
+        let shared = Arc::new((rates, Panel::new(gauges, Hooks::default()), inputs));
+        let lookout = Some(Lookout { shared, watch, span: None });
+        Self { lookout, monitor: Monitor::new(frame.inputs.len()), ..self }
+    }
+
+    /// Adds the alarms of a model that is watching, over the time in which jobs came.
+    pub fn lumping(&self, lumping: Lumping) -> Lumping {
+        let Some(Lookout { shared, watch, span: Some([first, last]) }) = &self.lookout else {
+            return lumping;
+        };
+        let ((frame, panel, inputs), span) = (&**shared, (*last - *first).as_f64());
+        let mut alarms = Alarms { lumping, span, counts_working_time: false, has_gauges: true };
+        self.monitor.check_frame(frame, &mut alarms);
+        if let AnyRules::Trees(trees, station) = &self.rules {
+            trees.check_frame(watch, station, &mut alarms);
+        }
+        let inputs: Vec<_> = inputs.iter().map(String::as_str).collect();
+        panel.check(&self.monitor.sampler, &inputs, &mut alarms);
+        alarms.lumping
     }
 
     /// A copy with the random numbers of a model that is simulated alone with this seed. With a
@@ -121,7 +166,13 @@ impl Portless {
     /// If the job lacks a field that a model from a log needs.
     #[inline]
     pub fn arrive(&mut self, now: Time, number: u32, job: &RecordedJob<'_>) -> Result<()> {
-        let Self { rules, cache, monitor, random, .. } = self;
+        let Self { rules, cache, monitor, random, lookout, .. } = self;
+        let mut watch = lookout.as_mut().map(|Lookout { shared, watch, span }| {
+            *span = Some([span.map_or(now, |[first, _]| first), now]);
+            monitor.received[job.port] += 1;
+            shared.1.count(job.port, &|picker| job.read(picker), now, &mut monitor.sampler);
+            watch
+        });
         let working = self.week.as_ref().map_or(now, |week| week.working(now));
         let mut class =
             |tables: &Sojourns| job.class(cache, &tables.classes).unwrap_or(v1::ANY_JOB);
@@ -136,8 +187,13 @@ impl Portless {
             }
             AnyRules::Trees(trees, station) => {
                 let mut step = RuleContext { now: working, random, monitor };
-                trees.read(job, cache, &mut step, station.features(&trees.forest), |_, _, _| ())?;
-                station.arrive(number, working, &trees.forest, step.random);
+                let note = |index, value, was_observed| {
+                    watch.iter_mut().for_each(|watch| watch.value(index, value, was_observed));
+                };
+                trees.read(job, cache, &mut step, station.features(&trees.forest), note)?;
+                let found = station.inside();
+                let held = station.arrive(number, working, &trees.forest, step.random);
+                watch.into_iter().for_each(|watch| watch.arrival(held.kind, found));
                 (station.inside(), trees.limits.band.most_inside)
             }
         };
@@ -150,17 +206,17 @@ impl Portless {
     /// # Errors
     /// As a compiled model would fail.
     pub fn set_levels(&mut self, now: Time, port: usize, fields: &[(u64, f64)]) -> Result<()> {
-        let Self { rules: AnyRules::Trees(trees, station), monitor, random, .. } = self else {
+        let Self { rules: AnyRules::Trees(trees, station), monitor, random, lookout, .. } = self
+        else {
             return Ok(());
         };
         let read =
             |picker: &mut Picker<'_>| RecordedJob { port, class: (0, ""), fields }.read(picker);
-        trees.set_levels(
-            station,
-            (port, read),
-            &mut RuleContext { now, random, monitor },
-            |_, _, _| (),
-        )?;
+        lookout.iter().for_each(|it| it.shared.1.compare(port as u32, &read, &mut monitor.sampler));
+        let note = |index, value, was_observed| {
+            lookout.iter_mut().for_each(|it| it.watch.value(index, value, was_observed));
+        };
+        trees.set_levels(station, (port, read), &mut RuleContext { now, random, monitor }, note)?;
         self.schedule(now);
         Ok(())
     }

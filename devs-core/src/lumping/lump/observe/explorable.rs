@@ -12,7 +12,9 @@ use crate::kernel::engine::Simulator;
 use crate::kernel::model::Model;
 use crate::kernel::port::set::{self, BagVisitor};
 use crate::kernel::port::{Bag, Message, Ports, StorablePorts};
+use crate::lumping::lump::fields::Leaf;
 use crate::lumping::lump::hooks::{Edit, Hooks};
+use crate::lumping::lump::trace::Sort;
 use crate::lumping::lump::{debug_fields, erased_job};
 use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::thread_safety::Shareable;
@@ -26,8 +28,8 @@ pub trait Explorable: Sync {
     /// The number of messages that it can be given: the first so many that were observed.
     fn patterns(&self) -> usize;
 
-    /// Whether a message is a bare number, so that a copy of it can have another value.
-    fn is_number(&self, pattern: usize) -> bool;
+    /// The sort of a message that is a bare number, so that a copy of it can have another value.
+    fn number(&self, pattern: usize) -> Option<Sort>;
 
     /// Whether it can be used only on the thread that observed it.
     fn is_local(&self) -> bool;
@@ -116,10 +118,19 @@ impl<M: Model<Outputs: StorablePorts> + Clone> Explorable
         self.0.jobs.len()
     }
 
-    fn is_number(&self, pattern: usize) -> bool {
-        let mut copy = M::Inputs::default();
-        self.0.jobs[pattern].1.__visit(&mut Renumber { copy: &mut copy, value: 0.0 });
-        !copy.is_empty()
+    fn number(&self, pattern: usize) -> Option<Sort> {
+        struct Find(Option<Sort>);
+        impl BagVisitor for Find {
+            fn bag<T: Message>(&mut self, _: usize, bag: &Bag<T>) {
+                if let Some(number) = bag.first().and_then(|it| debug_fields::as_number(it)) {
+                    let is_whole = matches!(number, Leaf::Whole(_));
+                    self.0 = Some(if is_whole { Sort::Whole } else { Sort::Real });
+                }
+            }
+        }
+        let mut found = Find(None);
+        self.0.jobs[pattern].1.__visit(&mut found);
+        found.0
     }
 
     fn is_local(&self) -> bool {

@@ -13,7 +13,6 @@ use super::search::rounded;
 use crate::evidence::Evidence;
 use crate::evidence::sample_path::SamplePath;
 use crate::explore::Explored;
-use crate::explore::workload::drive;
 use crate::methods::forest::JobTables;
 use crate::methods::{Family, Setting};
 use crate::parallel;
@@ -44,11 +43,8 @@ pub(super) fn balanced(
                 .to_base(Method::Ranked, Setting { evidence, exits: &survey.exits, week: None })
                 .ok()?;
             let own = parallel::map(&runs, |run| {
-                let mut model = model.start(run.seed.wrapping_add(round)).ok()?;
                 let workload = (&survey.workloads[run.site], &survey.kinds);
-                Some(
-                    cells.rates(survey, &drive(&mut *model, workload, &run.epochs, run.seed).ok()?),
-                )
+                Some(cells.rates(survey, &run.again(&*model, workload, round).ok()?))
             });
             for ((logarithm, [left, time]), [own_left, own_time]) in
                 logarithms.iter_mut().zip(&wanted).zip(sum(own.into_iter().flatten().collect())?)

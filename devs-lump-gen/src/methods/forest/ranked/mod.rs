@@ -160,7 +160,8 @@ fn samples(survey: &Survey, paths: &[&SamplePath], ranked: &Ranked) -> Option<Ve
         Samples {
             data: all.data.without_rows(),
             jobs: Vec::new(),
-            most_inside: all.most_inside
+            most_inside: all.most_inside,
+            is_by_load: false
         };
         ranked.milestones.len() + 1
     ];

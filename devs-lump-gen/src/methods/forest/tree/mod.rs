@@ -6,6 +6,7 @@
 mod batches;
 mod queues;
 pub(super) mod scaled;
+mod workload;
 
 use devs_core::__private::jobs::Layout;
 use devs_core::__private::v2::Variable;
@@ -23,11 +24,13 @@ use crate::thresholds::servers::*;
 use batches::{Closing, InOrder};
 
 /// One way to decide a job's turn.
+#[derive(Clone)]
 struct Form<'a> {
     name: &'static str,
     layout: Layout,
     paths: Vec<&'a SamplePath>,
     delays: &'a [u64],
+    is_in_turn: bool,
 }
 
 /// Each form with its name.
@@ -69,11 +72,27 @@ pub(super) fn forms(survey: &Survey, paths: &[&SamplePath]) -> Vec<(&'static str
                 Layout { batches, ..in_lanes.clone() },
             )
         }),
-        (!queues.is_empty())
-            .then_some((", with queues that follow the arrivals", Layout { queues, ..in_lanes })),
+        (!queues.is_empty()).then_some((
+            ", with queues that follow the arrivals",
+            Layout { queues, ..in_lanes.clone() },
+        )),
     ];
-    let form = |(name, layout)| Form { name, layout, paths: paths.to_vec(), delays: &[] };
+    let form = |(name, layout)| Form {
+        name,
+        layout,
+        paths: paths.to_vec(),
+        delays: &[],
+        is_in_turn: true,
+    };
     let mut forms: Vec<_> = forms.into_iter().flatten().map(form).collect();
+    // These learn each load apart, so they need runs that differ in nothing else.
+    let has_rates = !has_one_lane && !survey.at_other_rates.is_empty();
+    if let Some((queues, weights)) = has_rates.then(|| workload::find(survey)).flatten() {
+        let in_turn =
+            form((", with the backlog of one server", Layout { queues, weights, ..in_lanes }));
+        let name = ", with the backlog of one server that takes jobs in any order";
+        forms.extend([Form { name, is_in_turn: false, ..in_turn.clone() }, in_turn]);
+    }
     if let Some(InOrder { lanes, delays, paths }) = &in_order {
         let paths: Vec<_> = paths.iter().collect();
         // A timeout starts when a job reaches the batch, so arrivals tell it only roughly, and the trials decide.
@@ -84,10 +103,10 @@ pub(super) fn forms(survey: &Survey, paths: &[&SamplePath]) -> Vec<(&'static str
             [(", with batches that are filled in order", gathering)].into_iter().chain(closing)
         {
             let layout = Layout { lanes: lanes.clone(), batches, ..plain_layout(survey) };
-            forms.push(Form { name, layout, paths: paths.clone(), delays });
+            forms.push(Form { name, layout, paths: paths.clone(), delays, is_in_turn: true });
         }
     }
-    parallel::map(&forms, |Form { name, layout, paths, delays }| {
+    parallel::map(&forms, |Form { name, layout, paths, delays, is_in_turn }| {
         use Variable::{Backlog, BacklogOf, Field, Inside, InsideOf, Together, WaitAt};
         let may_ask = |variable| match variable {
             // Beside queues that follow the arrivals, asking what the model itself has drawn would let its noise pile up.
@@ -98,12 +117,9 @@ pub(super) fn forms(survey: &Survey, paths: &[&SamplePath]) -> Vec<(&'static str
             Field(_) => delays.is_empty(),
             _ => true,
         };
-        let tables = JobTables::grow(
-            survey,
-            layout,
-            &Samples::with_backlogs(survey, paths, layout),
-            may_ask,
-        );
+        let samples = Samples::with_backlogs(survey, paths, layout);
+        let samples = if *is_in_turn { samples } else { samples.in_any_order() };
+        let tables = JobTables::grow(survey, layout, &samples, may_ask);
         (*name, JobTables { delays: delays.to_vec(), ..tables })
     })
 }

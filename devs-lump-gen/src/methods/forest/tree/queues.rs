@@ -30,10 +30,7 @@ pub(super) fn find(survey: &Survey, paths: &[&SamplePath]) -> Vec<Queue> {
     let worth = |wait: f64| wait / (wait + usual);
     let mut of_kinds = vec![0.0; survey.kinds.names.len()];
     jobs.iter().for_each(|job| of_kinds[usize::from(job.kind)] += worth(job.wait));
-    let is_size = |feature: &u8| matches!(survey.features[usize::from(*feature)].feature.known, Known::Other(Values::Numbers { low, mean, .. }) if low >= 0.0 && mean > 0.0);
-    let sizes = [None]
-        .into_iter()
-        .chain((0..survey.features.len() as u8).filter(is_size).take(2).map(Some));
+    let sizes = [None].into_iter().chain(sizes(survey).map(Some));
     let mut offers = Vec::new();
     for size in sizes.filter(|_| usual > 0.0) {
         let sizes: Vec<f64> = jobs
@@ -87,6 +84,12 @@ pub(super) fn find(survey: &Survey, paths: &[&SamplePath]) -> Vec<Queue> {
     } else {
         Vec::new()
     }
+}
+
+/// The first features that could be sizes.
+pub(super) fn sizes(survey: &Survey) -> impl Iterator<Item = u8> {
+    let is_size = |feature: &u8| matches!(survey.features[usize::from(*feature)].feature.known, Known::Other(Values::Numbers { low, mean, .. }) if low >= 0.0 && mean > 0.0);
+    (0..survey.features.len() as u8).filter(is_size).take(2)
 }
 
 fn sample(survey: &Survey, paths: &[&SamplePath]) -> Vec<Job> {

@@ -279,7 +279,10 @@ impl Feature {
                 *value = read;
                 !(read < *low || read > *high)
             }
-            Known::Any => true,
+            Known::Any => {
+                *value = read;
+                true
+            }
         }
     }
 }

@@ -77,6 +77,14 @@ impl Forest {
             }
             timing => (Vec::new(), timing),
         };
+        let (weights, timing) = match timing {
+            Timing::Weighted(weights, then @ Timing::OnEntry { queues: [_, ..], .. })
+                if weights.len() == kinds && weights.iter().all(|it| it.is_finite()) =>
+            {
+                (weights.to_vec(), *then)
+            }
+            timing => (Vec::new(), timing),
+        };
         let (lanes, servers, batches, queues) = match timing {
             Timing::OnEntry { lanes, servers, batches, queues } => {
                 (lanes.to_vec(), servers.to_vec(), batches.to_vec(), queues.to_vec())
@@ -119,7 +127,9 @@ impl Forest {
                 (None, Some(Box::new(pace)), &ranked.later_trees[..])
             }
             Timing::Ranked(_) => return Err(unsound("a stage has no trees")),
-            Timing::Delayed(..) => return Err(unsound("the delays are out of order")),
+            Timing::Delayed(..) | Timing::Weighted(..) => {
+                return Err(unsound("the delays or the weights are out of order"));
+            }
         };
         let mut forest = Self {
             layout: Layout {
@@ -129,6 +139,7 @@ impl Forest {
                 servers,
                 batches,
                 queues,
+                weights,
                 order_key,
                 queue_key,
                 remembered: (0..features).filter(is_remembered).collect(),

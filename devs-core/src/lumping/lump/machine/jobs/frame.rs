@@ -32,7 +32,7 @@ impl Limits {
 
 /// What has come in a run.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(super) struct Watch {
+pub(crate) struct Watch {
     by_kind: Vec<u64>,
     /// The sum of the numbers of jobs that the arrivals found.
     found: u64,
@@ -61,7 +61,7 @@ impl Watch {
     }
 
     #[inline(always)]
-    pub(super) fn value(&mut self, feature: usize, value: f64, was_observed: bool) {
+    pub(crate) fn value(&mut self, feature: usize, value: f64, was_observed: bool) {
         let seen = &mut self.features[feature];
         if value.is_finite() {
             seen.sum += value;
@@ -72,7 +72,7 @@ impl Watch {
     }
 
     #[inline(always)]
-    pub(super) fn arrival(&mut self, kind: u8, found: usize) {
+    pub(crate) fn arrival(&mut self, kind: u8, found: usize) {
         self.by_kind[usize::from(kind)] += 1;
         self.found = self.found.saturating_add(found as u64);
     }

@@ -21,8 +21,10 @@ const LANE_BACKLOG: usize = 6;
 const TOGETHER: usize = 7;
 const BACKLOG: usize = 8;
 const GATHERED: usize = 9;
-/// The variables of each kind, of each exit, of each queue, of a queue's key and of the job follow.
+/// The variables of each kind, of each exit, of each queue, of the offered load, of a queue's key and of the job follow.
 const FIXED: usize = 10;
+/// The arrivals over which the offered load is a mean. They give it within about 5%.
+const LOAD_MEMORY: f64 = 256.0;
 /// Order keys share this many slots. A new key takes the one of its eight whose job left first.
 const KEY_SLOTS: usize = 1 << 13;
 
@@ -41,6 +43,8 @@ pub struct Layout {
     pub batches: Vec<Batching>,
     /// The queues that decide a turn, in place of the servers.
     pub queues: Vec<Queue>,
+    /// For each kind, what it adds to the size of a job in those queues. Empty if nothing does.
+    pub weights: Vec<f64>,
     /// The feature whose equal values keep their order.
     pub order_key: Option<usize>,
     /// Without that, the feature whose equal values share a server, which decides a turn, and the time below
@@ -97,6 +101,7 @@ impl Layout {
             Variable::Gathered => (GATHERED, false),
             Variable::KindBefore => (self.queue_key.and(Some(self.first_feature() - 2))?, false),
             Variable::Idle => (self.queue_key.and(Some(self.first_feature() - 1))?, false),
+            Variable::OfferedLoad => (self.weights.first().map(|_| self.offered_load())?, false),
         };
         Some(Address { index: index as u32, is_due: f32::from(is_due) })
     }
@@ -108,7 +113,15 @@ impl Layout {
 
     #[inline(always)]
     fn first_feature(&self) -> usize {
-        self.first_queue() + self.queues.len() + 2 * usize::from(self.queue_key.is_some())
+        self.offered_load()
+            + 3 * usize::from(!self.weights.is_empty())
+            + 2 * usize::from(self.queue_key.is_some())
+    }
+
+    /// The moving sums of the work and of the time, whose ratio it is, follow it.
+    #[inline(always)]
+    fn offered_load(&self) -> usize {
+        self.first_queue() + self.queues.len()
     }
 
     #[inline(always)]
@@ -355,16 +368,25 @@ impl Load {
     /// Adds the job to its queues, and gives the latest time at which it starts in one.
     #[inline(always)]
     fn pass_queues(&mut self, layout: &Layout, now: Time, kind: u8) -> Time {
+        let gap = self.variables[GAP];
         let (queues, features) = self.variables[layout.first_queue()..]
             .split_at_mut(layout.first_feature() - layout.first_queue());
-        let mut latest = self.now;
+        let (mut latest, weight) = (self.now, layout.weights.get(usize::from(kind)));
+        let work = |queue: &Queue| {
+            let size = queue.size.map(|size| features[usize::from(size)].max(0.0));
+            queue.pace * weight.map_or(size.unwrap_or(1.0), |it| it + size.unwrap_or(0.0))
+        };
         for (free, queue) in
             queues.iter_mut().zip(&layout.queues).filter(|(_, queue)| queue.kinds >> kind & 1 == 1)
         {
             let start = free.max(self.now);
-            *free = start
-                + queue.pace * queue.size.map_or(1.0, |size| features[usize::from(size)].max(0.0));
+            *free = start + work(queue);
             latest = latest.max(start);
+        }
+        if let (Some(_), [load, works, time, ..]) = (weight, &mut queues[layout.queues.len()..]) {
+            *works += work(&layout.queues[0]) - *works / LOAD_MEMORY;
+            *time += gap - *time / LOAD_MEMORY;
+            *load = *works / *time;
         }
         now + Time::from_ticks(((latest - self.now) * Time::TICKS_PER_UNIT as f64) as u64)
     }

@@ -44,7 +44,8 @@ use crate::lumping::lump::{Method, v1, v2};
 use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::time::Time;
 use features::{Features, Known};
-use frame::{Limits, Watch};
+use frame::Limits;
+pub(super) use frame::Watch;
 
 /// The rules of `tree`, `shared` and `ranked` for the base model `B`.
 pub type ByTrees<B> = Inside<<B as Model>::Inputs>;
@@ -55,7 +56,7 @@ pub(crate) struct Held {
     /// The number that it was given.
     pub(super) slot: u32,
     /// Its kind.
-    kind: u8,
+    pub(super) kind: u8,
     /// Its exit.
     pub(super) exit: u8,
     /// Chooses the drawn response.
@@ -132,6 +133,16 @@ impl Trees {
     ) -> Result<()> {
         self.features.pick(job, values);
         self.encode(job, cache, step, values, note)
+    }
+
+    pub(super) fn watch(&self) -> Watch {
+        Watch::new(&self.limits, self.features.all.len())
+    }
+
+    pub(super) fn check_frame(&self, watch: &Watch, station: &Station, alarms: &mut Alarms) {
+        watch.check(&self.limits, &self.features, alarms);
+        let cause = station.beyond_horizon(&self.forest);
+        cause.into_iter().for_each(|cause| alarms.raise(AlarmKind::Horizon, cause));
     }
 
     pub(super) fn takes_levels(&self, port: usize) -> bool {
@@ -329,10 +340,9 @@ impl<B: Model> Rules<B> for Inside<B::Inputs> {
     }
 
     fn start(&mut self, tables: &Self::Tables, step: &mut RuleContext) -> Result<Time> {
-        let watch = Watch::new(&tables.trees.limits, tables.trees.features.all.len());
         *self = Self {
             station: Station::starting_at(step.now, &tables.trees.forest),
-            watch,
+            watch: tables.trees.watch(),
             ..Self::default()
         };
         Ok(Time::INFINITY)
@@ -360,6 +370,10 @@ impl<B: Model> Rules<B> for Inside<B::Inputs> {
         step: &mut RuleContext,
     ) -> Result<Time> {
         let mut admit = Admit::<B> { rules: self, tables, step: step.apart(), result: Ok(()) };
+        // A job finds the levels that come with it, as in the trials, whatever the order of the ports.
+        if tables.trees.forest.pace.is_some() {
+            input.__visit(&mut SetLevels(&mut admit));
+        }
         input.__visit(&mut admit);
         admit.result?;
         Ok(self.station.next_departure())
@@ -370,9 +384,7 @@ impl<B: Model> Rules<B> for Inside<B::Inputs> {
     }
 
     fn check_frame(&self, tables: &Self::Tables, alarms: &mut Alarms) {
-        self.watch.check(&tables.trees.limits, &tables.trees.features, alarms);
-        let cause = self.station.beyond_horizon(&tables.trees.forest);
-        cause.into_iter().for_each(|cause| alarms.raise(AlarmKind::Horizon, cause));
+        tables.trees.check_frame(&self.watch, &self.station, alarms);
     }
 
     fn kept(&self) -> Vec<u32> {
@@ -397,14 +409,26 @@ impl<B: Model> BagVisitor for Admit<'_, B> {
     #[inline(always)]
     fn bag<T: Message>(&mut self, port: usize, bag: &Bag<T>) {
         for job in bag {
-            let result = if self.tables.trees.takes_levels(port) {
-                self.set_levels(port, (job, job))
-            } else {
+            if !self.tables.trees.takes_levels(port) {
                 let slot = self.rules.slots.keep(port, job);
-                self.admit(port, slot, job)
-            };
-            if let Err(error) = result {
-                self.result = Err(error);
+                if let Err(error) = self.admit(port, slot, job) {
+                    self.result = Err(error);
+                }
+            }
+        }
+    }
+}
+
+struct SetLevels<'a, 'b, B: Model>(&'a mut Admit<'b, B>);
+
+impl<B: Model> BagVisitor for SetLevels<'_, '_, B> {
+    #[inline(always)]
+    fn bag<T: Message>(&mut self, port: usize, bag: &Bag<T>) {
+        for level in bag {
+            if self.0.tables.trees.takes_levels(port)
+                && let Err(error) = self.0.set_levels(port, (level, level))
+            {
+                self.0.result = Err(error);
             }
         }
     }

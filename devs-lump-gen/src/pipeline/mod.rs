@@ -1,5 +1,8 @@
 //! Runs the stages, from the observations to a model, and keeps a fit while it is current.
 
+#[cfg(feature = "programs")]
+mod program;
+
 use std::path::Path;
 use std::time::Instant;
 
@@ -9,6 +12,9 @@ use devs_core::{Error, ErrorKind, Result, Time};
 use crate::code::Given;
 use crate::diagnostics::Refusal;
 use crate::evidence::Evidence;
+#[cfg(feature = "programs")]
+use crate::evidence::program::Runner;
+use crate::evidence::sample_path::SamplePath;
 use crate::evidence::sources::Components;
 use crate::explore::base::replay;
 use crate::fingerprint::Fingerprint;
@@ -31,6 +37,8 @@ pub(crate) struct Observed {
     survey: Result<Survey, Refusal>,
     fingerprint: Fingerprint,
     progress: Progress,
+    #[cfg(feature = "programs")]
+    runner: Option<Runner>,
 }
 
 impl Lump {
@@ -73,7 +81,13 @@ impl Lump {
                 );
                 kept
             }
-            (kept, _) => self.observed()?.reuse_or_fit(kept, &file)?,
+            (kept, _) => {
+                #[cfg(feature = "programs")]
+                let observed = self.observed_in_build(&file)?;
+                #[cfg(not(feature = "programs"))]
+                let observed = self.observed()?;
+                observed.reuse_or_fit(kept, &file)?
+            }
         };
         cargo::watch_files_read();
         fitted.write(target)?;
@@ -170,6 +184,10 @@ impl Lump {
     }
 
     pub(crate) fn observed(self) -> Result<Observed> {
+        #[cfg(feature = "programs")]
+        if !self.sources.programs.is_empty() {
+            return self.observed_program();
+        }
         let Self { mut names, options, warm_up, sources, dependencies } = self;
         options.check()?;
         names.base = names.base.or_else(|| sources.base().map(|base| base.name.clone()));
@@ -186,7 +204,18 @@ impl Lump {
             survey.as_ref().map(|survey| survey.probes(&evidence, &components)).unwrap_or_default();
         let settings = format!("{names:?}{options:?}{:?}", given.tokens());
         let fingerprint = Fingerprint::new(&settings, &evidence, &probes, &dependencies)?;
-        Ok(Observed { names, options, given, evidence, components, survey, fingerprint, progress })
+        Ok(Observed {
+            names,
+            options,
+            given,
+            evidence,
+            components,
+            survey,
+            fingerprint,
+            progress,
+            #[cfg(feature = "programs")]
+            runner: None,
+        })
     }
 }
 
@@ -203,11 +232,22 @@ impl Observed {
 
     /// Also gives the survey, for a study.
     pub(crate) fn fit(mut self) -> Result<(Fitted, Option<Survey>)> {
-        let Self { evidence, components, options, progress, survey, fingerprint, .. } = &mut self;
+        #[cfg(feature = "programs")]
+        if let Some(runner) = self.runner.take() {
+            return self.fit_program(runner).map(|fitted| (fitted, None));
+        }
+        let Self { evidence, components, options, progress, survey, .. } = &mut self;
         progress.begin("exploring");
         survey.iter_mut().for_each(|survey| {
             survey.complete(evidence, components, options.jobs_explored(), progress)
         });
+        let (blueprint, _) = self.choose()?;
+        Ok((self.finish(blueprint), self.survey.ok()))
+    }
+
+    /// Also gives the runs of the base that the model agreed with.
+    fn choose(&mut self) -> Result<(Blueprint, Vec<SamplePath>)> {
+        let Self { evidence, components, options, progress, survey, fingerprint, .. } = self;
         progress.begin("fitting and trying the methods");
         let (Candidate { fit, agreed, .. }, report) =
             choose::best((evidence, components), survey, options, progress)?;
@@ -228,12 +268,13 @@ impl Observed {
             names: self.names.clone(),
             frame,
             logged,
+            program: evidence.program.clone(),
             given: self.given.clone(),
             report,
             tables: fit.tables,
             gauges,
         };
-        Ok((self.finish(blueprint), self.survey.ok()))
+        Ok((blueprint, agreed))
     }
 
     fn finish(&self, blueprint: Blueprint) -> Fitted {
